@@ -1,0 +1,102 @@
+"""The calls behind the archives in tests/data.
+
+`python tests/stored.py`, run once under a release, writes that release's archive. The calls must
+not change afterwards, because the archives record them.
+"""
+
+import contextlib
+import pickle
+import tempfile
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+import fastswarm as fs
+
+BOX = [(-5, 5)] * 3
+CENTRE = np.array([1.0, -2.0, 0.5])
+NOISE = np.random.default_rng(1)
+
+
+def bowl(x):
+    return float(np.sum((x - CENTRE) ** 2))
+
+
+def noisy_bowl(x):
+    return bowl(x) + NOISE.normal()
+
+
+def distance(x, centre):
+    return np.sum((x - centre) ** 2)
+
+
+def margins(x):
+    return [x[0] - 2, x[1] + 1]
+
+
+def falling(s):
+    return 0.9 - s / 2
+
+
+CONSTRAINED = {"constraints": {"type": "ineq", "fun": margins}, "integrality": [0, 1, 0]}
+CALLS = {name: {"func": bowl, "method": name} for name in fs.methods()} | {
+    "noisy": {"func": noisy_bowl},
+    "constrained": {"func": bowl, **CONSTRAINED},
+    "derived": {"func": bowl, "method": fs.preset("auto", topology="ring")},
+}
+
+
+def minimize(call, path, maxfev):
+    return fs.minimize(bounds=BOX, maxfev=maxfev, rng=1, checkpoint=path, **CALLS[call])
+
+
+def study(path):
+    methods = ["auto", "chiw", {"own": fs.PSO(inertia=falling)}]
+    problems = [fs.Problem(bowl, BOX, minimum=0, **CONSTRAINED), "booth"]
+    return fs.study(methods, problems, 2, rng=1, maxfev=200, path=path, threads=1)
+
+
+def objects():
+    from fastswarm.compat.pyswarms.single import GlobalBestPSO
+
+    method = fs.PSO(
+        inertia=fs.inertia.Linear(0.9, 0.4), de_phase=fs.DEPhase(), shrink=fs.Shrink(),
+        mutation=fs.Mutation(), local_search=fs.CLUS(), exchange=fs.Exchange(), vmax=0.5,
+        refinement=fs.Refinement(), restarts=fs.Restarts(), swarm_size=fs.SwarmSize(4, 2),
+    )  # fmt: skip
+    optimizer = fs.Optimizer(BOX, maxfev=3000, rng=1, **CONSTRAINED)
+    for _ in range(20):
+        optimizer.tell([bowl(x) for x in optimizer.ask()])
+    swarm = GlobalBestPSO(8, 3, {"c1": 0.5, "c2": 0.3, "w": 0.9})
+    swarm.optimize(lambda rows: np.sum(rows**2, axis=1), 5, verbose=False)
+    finished = study(None)
+    return {
+        "method": method,
+        "optimizer": optimizer,
+        "result": optimizer.result,
+        "function": fs.functions.sphere.shifted(rng=1),
+        "problem": fs.Problem("rastrigin", dimension=4),
+        "study": finished,
+        "table": finished.summary(),
+        "pyswarms": swarm,
+        "error": fs.CheckpointError("refused"),
+    }
+
+
+def write(archive):
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for call in CALLS:
+            minimize(call, f"{call}.checkpoint", 130)
+        study("study.jsonl")
+        Path("objects.pickle").write_bytes(pickle.dumps(objects()))
+        Path("jit.pickle").write_bytes(pickle.dumps(fs.jit(distance)))
+        with zipfile.ZipFile(archive, "x", zipfile.ZIP_DEFLATED) as files:
+            for path in sorted(Path().iterdir()):
+                files.write(path)
+
+
+if __name__ == "__main__":
+    import stored  # so that pickles name this module, and not __main__
+
+    stored.write(Path(__file__).resolve().parent / "data" / f"release-{fs.__version__}.zip")

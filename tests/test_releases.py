@@ -1,0 +1,55 @@
+"""What users stored with a release opens in this one. The archives are never written again."""
+
+import pickle
+import zipfile
+
+import numpy as np
+import pytest
+import stored
+from support import DATA, drive
+
+import fastswarm as fs
+
+
+@pytest.fixture(scope="module", params=sorted(DATA.glob("release-*.zip")), ids=lambda p: p.stem)
+def files(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("release")
+    with zipfile.ZipFile(request.param) as archive:
+        archive.extractall(folder)
+    return folder
+
+
+@pytest.mark.parametrize("call", stored.CALLS)
+def test_the_same_call_continues_a_checkpoint(files, call):
+    path = files / f"{call}.checkpoint"
+    before = fs.Optimizer.load(path, constraints=stored.CALLS[call].get("constraints")).result
+    after = stored.minimize(call, path, 3000)
+    assert before.nfev == 130 < after.nfev and after.success and after.fun < before.fun
+    np.testing.assert_array_equal(after.history[: before.nit], before.history[:-1])
+
+
+def test_the_same_call_continues_a_study(files):
+    lines = (files / "study.jsonl").read_bytes().splitlines(keepends=True)
+    (path := files / "cut.jsonl").write_bytes(b"".join(lines[:4]))
+    before, after = fs.Study.load(path).runs(), stored.study(path).runs()
+    assert len(before) < len(after) == 12 and set(before["fun"]) < set(after["fun"])
+
+
+def test_pickles(files):
+    loaded, fresh = pickle.loads((files / "objects.pickle").read_bytes()), stored.objects()
+    assert loaded["method"] == fresh["method"] and loaded["function"] == fresh["function"]
+    assert loaded["problem"].name == "rastrigin-4" and loaded["error"].args == ("refused",)
+    assert loaded["study"].summary().to_csv() == loaded["table"].to_csv()
+    result = loaded["result"]
+    assert result.fun == stored.bowl(result.x) and "running" in repr(result)
+    assert all(hasattr(result, name) for name in vars(fresh["result"]))
+    assert drive(loaded["optimizer"], stored.bowl).result.fun == pytest.approx(2, abs=1e-6)
+    swarm = loaded["pyswarms"]
+    swarm.optimize(lambda rows: np.sum(rows**2, axis=1), 5, verbose=False)
+    assert len(swarm.cost_history) == 10
+
+
+def test_a_pickled_jit(files):
+    jitted = pickle.loads((files / "jit.pickle").read_bytes())
+    result = fs.minimize(jitted, stored.BOX, (stored.CENTRE,), rng=1)
+    np.testing.assert_allclose(result.x, stored.CENTRE)

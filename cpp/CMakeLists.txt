@@ -16,12 +16,15 @@ target_compile_definitions(fastswarm PRIVATE FASTSWARM_VERSION="${PROJECT_VERSIO
 target_compile_options(fastswarm PRIVATE -ffp-contract=off -fno-math-errno)
 set_target_properties(fastswarm PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
-# Compiling each folder as one unit takes a third of the time, and inlines across its files.
+# Compiling related folders as one unit takes a third of the time, and inlines across their files.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
   set_target_properties(fastswarm PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  foreach(folder engine rules support)
-    file(GLOB members src/${folder}/*.cpp)
-    set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${folder})
+  set(unit_engine src/engine/*.cpp)
+  set(unit_search src/stages/*.cpp src/rules/*.cpp src/swarm/*.cpp)
+  set(unit_support src/support/*.cpp src/methods/*.cpp)
+  foreach(unit engine search support)
+    file(GLOB members ${unit_${unit}})
+    set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
 endif()
 

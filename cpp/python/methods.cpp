@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "rules/method.hpp"
+#include "methods/method.hpp"
 
 namespace fastswarm::python {
 

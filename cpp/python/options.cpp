@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "rules/space.hpp"
+#include "swarm/space.hpp"
 
 namespace fastswarm::python {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "rules/score.hpp"
+#include "swarm/score.hpp"
 
 namespace fastswarm::detail {
 namespace {

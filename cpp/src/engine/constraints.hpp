@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "fastswarm/objective.hpp"
-#include "rules/space.hpp"
 #include "support/archive.hpp"
+#include "swarm/space.hpp"
 
 namespace fastswarm::detail {
 

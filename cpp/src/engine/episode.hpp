@@ -4,11 +4,11 @@
 #include <optional>
 
 #include "engine/watch.hpp"
-#include "rules/clus.hpp"
-#include "rules/differential.hpp"
-#include "rules/exchange.hpp"
-#include "rules/flight.hpp"
-#include "rules/refinement.hpp"
+#include "stages/clus.hpp"
+#include "stages/differential.hpp"
+#include "stages/exchange.hpp"
+#include "stages/flight.hpp"
+#include "stages/refinement.hpp"
 
 namespace fastswarm::detail {
 

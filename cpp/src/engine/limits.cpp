@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "rules/score.hpp"
+#include "swarm/score.hpp"
 
 namespace fastswarm::detail {
 

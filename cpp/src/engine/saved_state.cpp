@@ -3,7 +3,7 @@
 
 #include "engine/engine.hpp"
 #include "fastswarm/errors.hpp"
-#include "rules/method.hpp"
+#include "methods/method.hpp"
 
 namespace fastswarm::detail {
 namespace {

@@ -2,7 +2,7 @@
 #include <random>
 
 #include "engine/engine.hpp"
-#include "rules/method.hpp"
+#include "methods/method.hpp"
 
 namespace fastswarm::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <span>
 
-#include "rules/score.hpp"
+#include "swarm/score.hpp"
 
 namespace fastswarm::detail {
 

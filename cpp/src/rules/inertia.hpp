@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fastswarm/schedule.hpp"
-#include "rules/stage.hpp"
+#include "swarm/scene.hpp"
 
 namespace fastswarm::detail {
 

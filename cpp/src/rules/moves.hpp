@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "rules/stage.hpp"
 #include "rules/topology.hpp"
+#include "swarm/scene.hpp"
 
 namespace fastswarm::detail {
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "rules/stage.hpp"
+#include "swarm/scene.hpp"
 
 namespace fastswarm::detail {
 

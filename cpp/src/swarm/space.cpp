@@ -1,4 +1,4 @@
-#include "rules/space.hpp"
+#include "swarm/space.hpp"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "rules/stage.hpp"
+#include "stages/stage.hpp"
 
 namespace fastswarm::detail {
 

@@ -1,5 +1,5 @@
 // Equation numbers are those of Hansen 2016, "The CMA evolution strategy: a tutorial".
-#include "rules/refinement.hpp"
+#include "stages/refinement.hpp"
 
 #include <numeric>
 

@@ -1,4 +1,4 @@
-#include "rules/swarm.hpp"
+#include "swarm/swarm.hpp"
 
 #include "support/random.hpp"
 #include "support/share_out.hpp"

@@ -1,4 +1,4 @@
-#include "rules/stage.hpp"
+#include "stages/stage.hpp"
 
 namespace fastswarm::detail {
 

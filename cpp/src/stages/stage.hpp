@@ -4,9 +4,8 @@
 
 #include <cstddef>
 
-#include "fastswarm/method.hpp"
 #include "kernels/dispatch.hpp"
-#include "rules/swarm.hpp"
+#include "swarm/scene.hpp"
 
 namespace fastswarm::detail {
 
@@ -17,19 +16,6 @@ struct Batch {
   std::size_t last;
   /// No proposal reads what accepting another one writes, so both can happen in one pass.
   bool independent;
-};
-
-/// How far the run is.
-struct Progress {
-  double share;    ///< s = t / T
-  double horizon;  ///< T
-};
-
-/// What every stage works on.
-struct Scene {
-  const Space& space;
-  const Method& method;
-  Swarm& swarm;
 };
 
 /// propose() and accept() are called from several threads, on different slots, never on none, and

@@ -1,4 +1,4 @@
-#include "rules/exchange.hpp"
+#include "stages/exchange.hpp"
 
 #include "support/random.hpp"
 

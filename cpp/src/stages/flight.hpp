@@ -5,8 +5,8 @@
 
 #include "rules/inertia.hpp"
 #include "rules/moves.hpp"
-#include "rules/stage.hpp"
 #include "rules/topology.hpp"
+#include "stages/stage.hpp"
 
 namespace fastswarm::detail {
 

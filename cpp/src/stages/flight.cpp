@@ -1,4 +1,4 @@
-#include "rules/flight.hpp"
+#include "stages/flight.hpp"
 
 #include <numeric>
 

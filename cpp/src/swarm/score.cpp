@@ -1,4 +1,4 @@
-#include "rules/score.hpp"
+#include "swarm/score.hpp"
 
 #include <algorithm>
 #include <numeric>

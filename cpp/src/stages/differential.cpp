@@ -1,4 +1,4 @@
-#include "rules/differential.hpp"
+#include "stages/differential.hpp"
 
 #include <numeric>
 

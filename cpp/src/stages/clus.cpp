@@ -1,4 +1,4 @@
-#include "rules/clus.hpp"
+#include "stages/clus.hpp"
 
 namespace fastswarm::detail {
 

@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "kernels/dispatch.hpp"
-#include "rules/score.hpp"
-#include "rules/space.hpp"
 #include "support/archive.hpp"
 #include "support/matrix.hpp"
+#include "swarm/score.hpp"
+#include "swarm/space.hpp"
 
 namespace fastswarm::detail {
 

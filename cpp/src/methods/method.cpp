@@ -1,4 +1,4 @@
-#include "rules/method.hpp"
+#include "methods/method.hpp"
 
 #include "rules/inertia.hpp"
 

@@ -1,0 +1,22 @@
+// What stages and rules may look at.
+#pragma once
+
+#include "fastswarm/method.hpp"
+#include "swarm/swarm.hpp"
+
+namespace fastswarm::detail {
+
+/// How far the run is.
+struct Progress {
+  double share;    ///< s = t / T
+  double horizon;  ///< T
+};
+
+/// What every stage works on.
+struct Scene {
+  const Space& space;
+  const Method& method;
+  Swarm& swarm;
+};
+
+}  // namespace fastswarm::detail

@@ -41,7 +41,7 @@ Result Optimizer::run(const Objective& objective) {
       engine_->advance(objective.evaluator_, callback ? 1 : detail::no_limit, detail::infinity);
     }
     // Unclaimed, so that the callback may save the run.
-    if (callback && engine_->iterations() > 1 && callback(engine_->result(false))) {
+    if (callback && engine_->tally().iterations() > 1 && callback(engine_->result(false))) {
       engine_->stop(Status::callback);
     }
   }

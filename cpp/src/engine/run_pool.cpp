@@ -14,14 +14,14 @@ Run make_run(const Cell& cell, std::size_t index, const std::function<bool()>& c
   options.threads = 1;
   options.history = cell.keeps_curves ? History::best : History::none;
   Engine engine(cell.bounds, std::move(options));
-  engine.watch_for(cell.threshold);
+  engine.tally().watch_for(cell.threshold);
   while (!engine.done() && !cancelled()) engine.advance(cell.objective, no_limit, 0.05);
 
   Run run;
   run.index = index;
   run.result = engine.result(true);
   run.result.population = run.result.population_energies = std::vector<double>();
-  std::tie(run.hit_iteration, run.hit_evaluations) = engine.first_hit();
+  std::tie(run.hit_iteration, run.hit_evaluations) = engine.tally().first_hit();
   run.seconds = now() - started;
   return run;
 }

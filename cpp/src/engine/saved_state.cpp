@@ -50,78 +50,42 @@ auto reporting_damage(const Read& read) {
   }
 }
 
+void describe_problem(const Archive& archive, Setup& setup) {
+  transfer_problem(archive, setup.bounds, setup.options);
+  setup.constraints.describe(archive.section("constraints"));
+}
+
 }  // namespace
-
-void Engine::describe_problem(const Archive& archive) {
-  transfer_problem(archive, bounds_, options_);
-  constraints_.describe(archive.section("constraints"));
-}
-
-void Engine::transfer_history(Archive archive) {
-  archive.field("best", histories_.history);
-  const std::size_t length = histories_.history.size();
-  require(length == (options_.history == History::none ? 0 : static_cast<std::size_t>(iterations_)),
-          "the history does not match the number of iterations");
-  histories_.history_nfev.resize(length);
-  archive.counts("nfev", histories_.history_nfev, Archive::largest_count);
-  if (options_.history != History::swarm) return;
-  histories_.swarm_history.resize(length);
-  for (std::size_t t = 0; t < length; ++t) {
-    archive.field("swarm." + std::to_string(t), histories_.swarm_history[t]);
-    require(histories_.swarm_history[t].size() % space_.dimension == 0,
-            "a swarm has a partial point");
-  }
-}
 
 void Engine::transfer_state(Archive archive) {
   restarter_.transfer(archive.section("restarts"));
   if (archive.is_reading()) {
-    archive.require_length("episode.swarm.positions", restarter_.plan().size * space_.dimension);
+    archive.require_length("episode.swarm.positions",
+                           restarter_.plan().size * setup_.space.dimension);
     start_episode();
   }
   episode_->transfer(archive.section("episode"));
   archive.field("restart_due", restart_due_);
-  require(!restart_due_ || options_.method.restarts, "this method has no restarts");
+  require(!restart_due_ || setup_.options.method.restarts, "this method has no restarts");
 
-  archive.count("iterations", iterations_);
-  archive.count("evaluations", evaluations_);
-  archive.count("evaluations_before", evaluations_before_,
-                static_cast<std::uint64_t>(evaluations_));
-  archive.count("invalid", invalid_);
-  archive.count("improved_at", improved_at_);
-  transfer_score(archive, "best", best_);
-  archive.fixed("best_point", best_point_);
-  transfer_history(archive.section("history"));
-  double seconds = elapsed();
-  archive.field("seconds", seconds);
-  require_between("seconds", seconds, 0, 1e15);
-  if (archive.is_reading()) started_ = now() - seconds;
+  tally_.transfer(archive);
+  referee_.transfer(archive);
 
-  bool open = stage_ != nullptr;
+  bool open = batch_.is_open();
   archive.field("batch.open", open);
   if (!open) return;
   require(episode_->begun() && !restart_due_, "a batch is open outside any stage");
   open_batch();
-  archive.count("batch.proposed", proposed_, batch_.last);
-  archive.count("batch.finished", finished_, proposed_);
-  archive.count("batch.told", told_, std::min(finished_, batch_.last - 1));
-  archive.count("batch.best_slot", best_slot_, told_);
-  require(best_slot_ >= batch_.first, "the batch's best is not in the batch");
-  transfer_score(archive, "batch.to_beat", to_beat_);
+  batch_.transfer(archive.section("batch"));
   archive.field("batch.asked", asked_);
-  archive.fixed("batch.values", values_);
-  archive.fixed("batch.violations", violations_);
-  require(std::ranges::all_of(violations_, [](double v) { return v >= 0; }),
-          "a violation is negative");
-  archive.field("batch.points", points_);
 }
 
 Records Engine::save() {
   Records records;
   Archive archive = Archive::writing(records);
-  describe_problem(archive.section("problem"));
-  transfer_limits(archive.section("limits"), options_);
-  Words seed = {*options_.seed};
+  describe_problem(archive.section("problem"), setup_);
+  transfer_limits(archive.section("limits"), setup_.options);
+  Words seed = {*setup_.options.seed};
   archive.field("seed", seed);
   transfer_state(archive.section("state"));
   return records;
@@ -129,24 +93,24 @@ Records Engine::save() {
 
 void Engine::resume(Records records) {
   Records ours;
-  describe_problem(Archive::writing(ours).section("problem"));
+  describe_problem(Archive::writing(ours).section("problem"), setup_);
   require_same_problem(ours, records);
   reporting_damage([&] {
     Archive archive = Archive::reading(records);
     Words seed;
     archive.field("seed", seed);
     require(seed.size() == 1, "there must be one seed");
-    require<CheckpointError>(!seed_given_ || seed[0] == *options_.seed,
+    require<CheckpointError>(!setup_.seed_given || seed[0] == *setup_.options.seed,
                              "the checkpoint is from another run: its seed is ", seed[0], ", not ",
-                             *options_.seed);
-    options_.seed = seed[0];
+                             *setup_.options.seed);
+    setup_.options.seed = seed[0];
     restarter_.reseed(seed[0]);
     transfer_state(archive.section("state"));
   });
-  status_ = verdict();
-  if (evaluations_ > 0) check_time();
+  judge();
+  if (tally_.evaluations() > 0) check_time();
   // Under other limits the batch may now be longer or shorter than what was asked.
-  asked_ = asked_ && !done() && finished_ == batch_end();
+  asked_ = asked_ && !done() && batch_.is_prepared(batch_end());
 }
 
 Space Engine::saved_space(Records records) {

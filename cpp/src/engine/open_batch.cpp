@@ -1,0 +1,126 @@
+#include "engine/open_batch.hpp"
+
+#include <atomic>
+#include <exception>
+#include <mutex>
+
+#include "support/share_out.hpp"
+
+namespace fastswarm::detail {
+namespace {
+
+using std::size_t;
+
+/// Carries the exception of the lowest slot out of a parallel region.
+class FirstFailure {
+ public:
+  explicit FirstFailure(size_t none) : slot_(none) {}
+
+  size_t slot() const { return slot_.load(std::memory_order_relaxed); }
+
+  void note(size_t slot) {
+    const std::scoped_lock lock(mutex_);
+    if (slot >= slot_) return;
+    slot_ = slot;
+    error_ = std::current_exception();
+  }
+
+  const std::exception_ptr& error() const { return error_; }
+
+ private:
+  std::atomic<size_t> slot_;
+  std::mutex mutex_;
+  std::exception_ptr error_;
+};
+
+}  // namespace
+
+void OpenBatch::resize(size_t size) {
+  values_.assign(size, 0);
+  violations_.assign(size, 0);
+  if (setup_.adjusts_points()) points_ = Matrix(size, setup_.space.dimension);
+}
+
+void OpenBatch::prepare(size_t last) {
+  const size_t needed = batch_.independent ? last : batch_.last;
+  if (proposed_ < needed) {
+    share_out(proposed_, needed,
+              pacer_.threads_for_coordinates(needed - proposed_, setup_.space.stride), 0,
+              [&](size_t from, size_t to) { stage_->propose(from, to); });
+    proposed_ = needed;
+  }
+  if (finished_ < last) {
+    finish_points(finished_, last);
+    finished_ = last;
+  }
+}
+
+void OpenBatch::finish_points(size_t first, size_t last) {
+  if (points_.rows() == 0) return;
+  Matrix& positions = *batch_.rows;
+  for (size_t i = first; i < last; ++i) {
+    points_.set_row(i, positions[i]);
+    setup_.space.round_integers(points_[i]);
+    if (setup_.constraints.has_equalities()) setup_.constraints.project(points_[i]);
+  }
+  if (setup_.constraints.empty()) return;
+  setup_.constraints.measure(points(first, last), &violations_[first]);
+  // Only now, when no constraint can throw any more, do the particles follow their projections.
+  for (size_t i = first; i < last && setup_.constraints.has_equalities(); ++i) {
+    for (const size_t j : setup_.space.continuous) positions[i][j] = points_[i][j];
+  }
+}
+
+OpenBatch::Work OpenBatch::evaluate(const Evaluator& objective, size_t last, std::uint64_t noise) {
+  const bool fused = batch_.independent && points_.rows() == 0 && objective.thread_safe;
+  if (!fused) prepare(last);
+  const size_t first = counted_, unmoved = proposed_;
+  const size_t block = objective.grain == Grain::batch ? last - first : block_rows_;
+
+  FirstFailure failure(last);
+  const auto take = [&](size_t from, size_t to) {
+    for (size_t begin = from; begin < to; begin += block) {
+      const size_t end = std::min(begin + block, to);
+      if (end > unmoved) stage_->propose(std::max(begin, unmoved), end);
+      const size_t step = objective.grain == Grain::point ? 1 : end - begin;
+      size_t valued = begin;
+      try {
+        for (; valued < end && valued < failure.slot(); valued += step) {
+          objective.evaluate(points(valued, valued + step), &values_[valued], noise + valued);
+        }
+      } catch (...) {
+        failure.note(valued);
+      }
+      if (valued > begin) stage_->accept(begin, valued, outcomes());
+    }
+  };
+  const int threads =
+      objective.thread_safe && last - first > 1 ? pacer_.threads_for_points(last - first) : 1;
+  share_out(first, last, threads,
+            threads > 1 && objective.grain == Grain::point ? pacer_.chunk() : 0, take);
+
+  proposed_ = std::max(proposed_, last);
+  finished_ = std::max(finished_, last);
+  return {failure.slot(), threads, failure.error()};
+}
+
+void OpenBatch::accept(std::span<const double> values) {
+  std::ranges::copy(values, &values_[counted_]);
+  if (!values.empty()) stage_->accept(counted_, counted_ + values.size(), outcomes());
+}
+
+void OpenBatch::transfer(Archive archive) {
+  archive.count("proposed", proposed_, batch_.last);
+  archive.count("finished", finished_, proposed_);
+  archive.count("told", counted_, std::min(finished_, batch_.last - 1));
+  archive.count("best_slot", best_slot_, counted_);
+  require(best_slot_ >= batch_.first, "the batch's best is not in the batch");
+  transfer_score(archive, "to_beat", to_beat_);
+  archive.fixed("values", values_);
+  archive.fixed("violations", violations_);
+  require(std::ranges::all_of(violations_, [](double v) { return v >= 0; }),
+          "a violation is negative");
+  archive.field("points", points_);
+}
+
+}  // namespace fastswarm::detail

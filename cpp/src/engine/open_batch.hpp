@@ -1,0 +1,110 @@
+#pragma once
+
+#include <span>
+
+#include "engine/pacer.hpp"
+#include "engine/setup.hpp"
+#include "stages/stage.hpp"
+
+namespace fastswarm::detail {
+
+/// A stage's batch on its way from proposals to values. It keeps a cursor for each step, so a run
+/// can stop, be saved or survive an exception between any two evaluations.
+class OpenBatch {
+ public:
+  /// What evaluate() got done.
+  struct Work {
+    std::size_t accepted;  ///< the slots below this
+    int threads;
+    std::exception_ptr error;  ///< what the objective threw at that slot, if it did
+  };
+
+  OpenBatch(const Setup& setup, const Pacer& pacer) : setup_(setup), pacer_(pacer) {}
+
+  /// Makes room for the batches of a swarm of this size.
+  void resize(std::size_t size);
+  void open(Stage& stage, const Batch& batch, const Score& leader);
+  void close() { stage_ = nullptr; }
+  bool is_open() const { return stage_ != nullptr; }
+
+  /// The first slot that has not been counted.
+  std::size_t next() const { return counted_; }
+  /// Where the batch ends, or the budget if that comes first.
+  std::size_t end(std::int64_t budget) const {
+    return counted_ + std::min(batch_.last - counted_, static_cast<std::size_t>(budget));
+  }
+  bool is_complete() const { return counted_ == batch_.last; }
+  bool is_prepared(std::size_t last) const { return finished_ == last; }
+  Points points(std::size_t first, std::size_t last) const {
+    const Matrix& rows = points_.rows() > 0 ? points_ : *batch_.rows;
+    return {rows[first], last - first, setup_.space.dimension, setup_.space.stride};
+  }
+  Outcomes outcomes() const { return {values_.data(), violations_.data()}; }
+
+  /// Makes the points up to `last` ready to be evaluated.
+  void prepare(std::size_t last);
+  /// Evaluates the points up to `last`, and gives the stage their values. `noise` numbers slot 0.
+  Work evaluate(const Evaluator& objective, std::size_t last, std::uint64_t noise);
+  /// Gives the stage values from outside, for the next few points.
+  void accept(std::span<const double> values);
+
+  struct Count {
+    std::int64_t invalid = 0;
+    bool new_best = false;
+  };
+  /// Moves on past the accepted points up to `last`, and finds the best of them.
+  Count count(std::size_t last);
+  /// The leader's score, until a point of the batch beats it.
+  const Score& best() const { return to_beat_; }
+  /// That point, if there is one.
+  std::size_t best_slot() const { return best_slot_; }
+
+  void transfer(Archive archive);
+
+ private:
+  /// Rounds integers, and applies the constraints.
+  void finish_points(std::size_t first, std::size_t last);
+
+  const Setup& setup_;
+  const Pacer& pacer_;
+  /// Rows that are moved, evaluated and accepted together: few enough to stay in the cache, and
+  /// enough to hide the calls between the three.
+  std::size_t block_rows_ = 1 + 4096 / setup_.space.stride;
+
+  Stage* stage_ = nullptr;
+  Batch batch_{};
+  /// The slots below each cursor have had that done to them.
+  std::size_t proposed_ = 0, finished_ = 0, counted_ = 0;
+  Score to_beat_;
+  std::size_t best_slot_ = 0;
+  Numbers values_, violations_;
+  Matrix points_;  ///< what is evaluated, where that can differ from the position
+};
+
+inline void OpenBatch::open(Stage& stage, const Batch& batch, const Score& leader) {
+  stage_ = &stage;
+  batch_ = batch;
+  proposed_ = finished_ = counted_ = best_slot_ = batch.first;
+  to_beat_ = leader;
+}
+
+inline OpenBatch::Count OpenBatch::count(std::size_t last) {
+  Count found;
+  double bar = to_beat_.bar();
+  const double* const values = values_.data();
+  for (std::size_t i = counted_; i < last; ++i) {
+    if (values[i] >= bar && values[i] < infinity) [[likely]]
+      continue;
+    const Score score{values[i], violations_[i]};
+    found.invalid += score.valid() ? 0 : 1;
+    if (!better(score, to_beat_)) continue;
+    to_beat_ = score;
+    bar = score.bar();
+    best_slot_ = i;
+    found.new_best = true;
+  }
+  counted_ = last;
+  return found;
+}
+
+}  // namespace fastswarm::detail

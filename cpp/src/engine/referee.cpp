@@ -1,0 +1,68 @@
+#include "engine/referee.hpp"
+
+namespace fastswarm::detail {
+namespace {
+
+bool within(std::span<const Score> scores, double tolerance) {
+  double least = infinity, most = -infinity;
+  for (const Score& score : scores) {
+    least = std::min(least, score.value);
+    most = std::max(most, score.value);
+    if (!score.acceptable() || most - least > tolerance) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+Progress Referee::progress() const {
+  const auto done = static_cast<double>(std::max<std::int64_t>(tally_.iterations() - 1, 0));
+  const double horizon = limits_.iterations != no_limit ? static_cast<double>(limits_.iterations)
+                                                        : limits_.affordable_iterations;
+  if (horizon == infinity) {
+    return {std::min(elapsed() / *limits_.seconds, 1.0),
+            static_cast<double>(setup_.options.method.max_iterations)};
+  }
+  return {done < horizon ? done / horizon : 1, horizon};
+}
+
+double Referee::completion() const {
+  return std::max(
+      {static_cast<double>(tally_.iterations()) / (static_cast<double>(limits_.iterations) + 1),
+       static_cast<double>(tally_.evaluations()) / static_cast<double>(limits_.evaluations),
+       elapsed() / limits_.seconds.value_or(infinity)});
+}
+
+bool Referee::time_is_up() {
+  return out_of_time_ = limits_.seconds && elapsed() >= *limits_.seconds;
+}
+
+Status Referee::verdict(const Swarm& swarm, bool restarts_agree) const {
+  const Score& best = tally_.best();
+  const bool reached = limits_.target && best.acceptable() && best.value <= *limits_.target;
+  const bool spent = evaluations_left() <= 0;
+  const bool between = tally_.iterations() > 0 && tally_.in_iteration() == 0;
+  if (reached && (between || spent || out_of_time_)) return Status::target;
+  if (between) {
+    if (limits_.tolerance && within(swarm.personal_scores(), *limits_.tolerance)) {
+      return Status::tolerance;
+    }
+    // Patience is for a best that has stopped improving, not for the search for a first one.
+    if (limits_.patience && best.valid() && tally_.iterations_without_gain() >= *limits_.patience) {
+      return Status::patience;
+    }
+    if (limits_.until_agreement && restarts_agree) return Status::converged;
+    if (tally_.iterations() > limits_.iterations) return Status::max_iterations;
+  }
+  if (spent) return Status::max_evaluations;
+  return out_of_time_ ? Status::max_time : Status::running;
+}
+
+void Referee::transfer(Archive archive) {
+  double seconds = elapsed();
+  archive.field("seconds", seconds);
+  require_between("seconds", seconds, 0, 1e15);
+  if (archive.is_reading()) started_ = now() - seconds;
+}
+
+}  // namespace fastswarm::detail

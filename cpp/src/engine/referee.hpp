@@ -1,0 +1,34 @@
+#pragma once
+
+#include "engine/tally.hpp"
+
+namespace fastswarm::detail {
+
+/// Holds a run to its limits: how far it is, and whether it should end.
+class Referee {
+ public:
+  Referee(const Setup& setup, const Tally& tally)
+      : setup_(setup), limits_(setup.limits), tally_(tally) {}
+
+  std::int64_t evaluations_left() const { return limits_.evaluations - tally_.evaluations(); }
+  Progress progress() const;
+  /// The share of the run that has passed, by whichever budget is nearest its end.
+  double completion() const;
+  /// Reads the clock, and says whether the time is up.
+  bool time_is_up();
+  /// Why the run should end now. Most rules apply only between iterations.
+  Status verdict(const Swarm& swarm, bool restarts_agree) const;
+
+  void transfer(Archive archive);
+
+ private:
+  double elapsed() const { return now() - started_; }
+
+  const Setup& setup_;
+  const Limits& limits_;
+  const Tally& tally_;
+  double started_ = now();
+  bool out_of_time_ = false;
+};
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,116 @@
+#include "engine/tally.hpp"
+
+namespace fastswarm::detail {
+namespace {
+
+std::vector<double> rounded_rows(const Space& space, const Matrix& rows, std::size_t count) {
+  std::vector<double> flat;
+  flat.reserve(count * space.dimension);
+  for (std::size_t i = 0; i < count; ++i) {
+    flat.insert(flat.end(), rows[i], rows[i] + space.dimension);
+    space.round_integers(&flat[i * space.dimension]);
+  }
+  return flat;
+}
+
+}  // namespace
+
+void Tally::count(OpenBatch& batch, std::size_t last) {
+  const std::size_t first = batch.next();
+  const auto [invalid, new_best] = batch.count(last);
+  if ((new_best && better(batch.best(), best_)) || evaluations_ == 0) {
+    best_ = batch.best();
+    const std::size_t slot = batch.best_slot();
+    std::ranges::copy(batch.points(slot, slot + 1)[0], best_point_.begin());
+    improved_at_ = iterations_;
+    if (best_.value <= threshold_ && first_hit_.first < 0) {
+      note_first_hit(batch.outcomes(), first, last);
+    }
+  }
+  invalid_ += invalid;
+  evaluations_ += static_cast<std::int64_t>(last - first);
+}
+
+void Tally::note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last) {
+  for (std::size_t i = first; i < last; ++i) {
+    if (!outcomes[i].acceptable() || outcomes[i].value > threshold_) continue;
+    first_hit_ = {iterations_, evaluations_ + static_cast<std::int64_t>(i - first) + 1};
+    return;
+  }
+}
+
+void Tally::end_iteration(const Swarm& swarm) {
+  ++iterations_;
+  evaluations_before_ = evaluations_;
+  add_history(swarm, histories_);
+}
+
+void Tally::add_history(const Swarm& swarm, Result& histories) const {
+  if (setup_.options.history == History::none) return;
+  histories.history.push_back(best_.value);
+  histories.history_nfev.push_back(evaluations_);
+  if (setup_.options.history == History::swarm) {
+    histories.swarm_history.push_back(rounded_rows(setup_.space, swarm.positions, swarm.size));
+  }
+}
+
+Result Tally::result(const Swarm& swarm, Status status, bool with_history) const {
+  Result result = with_history ? histories_ : Result();
+  // An iteration that was cut short counts, so that the history ends at the best value.
+  if (with_history && in_iteration() > 0) add_history(swarm, result);
+  result.nit = std::max<std::int64_t>(iterations_ - (in_iteration() > 0 ? 0 : 1), 0);
+  result.nfev = evaluations_;
+  result.n_invalid = invalid_;
+  result.x = best_point_;
+  result.fun = best_.value;
+  result.maxcv = evaluations_ > 0 ? best_.violation : 0;
+  result.seed = *setup_.options.seed;
+
+  result.population = rounded_rows(setup_.space, swarm.bests, swarm.size);
+  for (const Score& score : swarm.personal_scores())
+    result.population_energies.push_back(score.value);
+
+  result.status = status;
+  result.success = best_.acceptable() && status != Status::running && status != Status::callback &&
+                   status != Status::interrupted;
+  result.message = describe(status);
+  if (evaluations_ > 0 && !best_.valid()) {
+    result.message = text("No finite value was found: all ", evaluations_,
+                          " values were NaN or infinite. ", result.message);
+  } else if (result.maxcv > 0) {
+    result.message = text("No feasible point was found: the least violation is ", result.maxcv,
+                          ". ", result.message);
+  }
+  return result;
+}
+
+void Tally::transfer_history(Archive archive) {
+  archive.field("best", histories_.history);
+  const std::size_t length = histories_.history.size();
+  require(length ==
+              (setup_.options.history == History::none ? 0 : static_cast<std::size_t>(iterations_)),
+          "the history does not match the number of iterations");
+  histories_.history_nfev.resize(length);
+  archive.counts("nfev", histories_.history_nfev, Archive::largest_count);
+  if (setup_.options.history != History::swarm) return;
+  histories_.swarm_history.resize(length);
+  for (std::size_t t = 0; t < length; ++t) {
+    archive.field("swarm." + std::to_string(t), histories_.swarm_history[t]);
+    require(histories_.swarm_history[t].size() % setup_.space.dimension == 0,
+            "a swarm has a partial point");
+  }
+}
+
+void Tally::transfer(Archive archive) {
+  archive.count("iterations", iterations_);
+  archive.count("evaluations", evaluations_);
+  archive.count("evaluations_before", evaluations_before_,
+                static_cast<std::uint64_t>(evaluations_));
+  archive.count("invalid", invalid_);
+  archive.count("improved_at", improved_at_);
+  transfer_score(archive, "best", best_);
+  archive.fixed("best_point", best_point_);
+  transfer_history(archive.section("history"));
+}
+
+}  // namespace fastswarm::detail

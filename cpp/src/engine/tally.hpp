@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+
+#include "engine/open_batch.hpp"
+
+namespace fastswarm::detail {
+
+/// What a run has spent and found so far.
+class Tally {
+ public:
+  explicit Tally(const Setup& setup)
+      : setup_(setup), best_point_(setup.space.dimension, Score().value) {}
+
+  /// Counts the batch's accepted points up to `last`.
+  void count(OpenBatch& batch, std::size_t last);
+  void end_iteration(const Swarm& swarm);
+
+  /// Those that have ended, the 0th included.
+  std::int64_t iterations() const { return iterations_; }
+  std::int64_t evaluations() const { return evaluations_; }
+  /// The evaluations of the iteration under way.
+  std::int64_t in_iteration() const { return evaluations_ - evaluations_before_; }
+  std::int64_t iterations_without_gain() const { return iterations_ - 1 - improved_at_; }
+  const Score& best() const { return best_; }
+  Result result(const Swarm& swarm, Status status, bool with_history) const;
+
+  /// Studies measure when a run first has a feasible value at or below a threshold.
+  void watch_for(double threshold) { threshold_ = threshold; }
+  /// The iteration and the evaluation at which that happened, or -1 and -1.
+  std::pair<std::int64_t, std::int64_t> first_hit() const { return first_hit_; }
+
+  void transfer(Archive archive);
+
+ private:
+  void note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last);
+  void add_history(const Swarm& swarm, Result& histories) const;
+  void transfer_history(Archive archive);
+
+  const Setup& setup_;
+  std::int64_t iterations_ = 0;
+  std::int64_t evaluations_ = 0;
+  std::int64_t evaluations_before_ = 0;  ///< when the current iteration began
+  std::int64_t invalid_ = 0;
+  std::int64_t improved_at_ = 0;
+  Score best_;
+  Numbers best_point_;
+  double threshold_ = -infinity;
+  std::pair<std::int64_t, std::int64_t> first_hit_ = {-1, -1};
+  Result histories_;
+};
+
+}  // namespace fastswarm::detail

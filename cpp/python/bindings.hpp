@@ -20,6 +20,12 @@ namespace py = pybind11;
 
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
+/// The part of a run's arguments that says where its points lie.
+struct Box {
+  Bounds bounds;
+  std::vector<bool> integrality;
+};
+
 /// Hands a vector's memory to NumPy.
 template <class T>
 py::array_t<T> to_array(std::vector<T> values) {

@@ -122,7 +122,10 @@ void bind_compatibility_hooks(py::module_& module, py::class_<Engine>& engine) {
 
 void bind_engine(py::module_& module) {
   py::class_<Engine> engine(module, "Engine");
-  engine.def(py::init<const Bounds&, Options>())
+  engine
+      .def(py::init([](const Box& box, const Options& options) {
+        return std::make_unique<Engine>(box.bounds, options);
+      }))
       .def("spread", [](Engine& e, const Doubles& design) { e.spread(to_points(design)); })
       .def("advance", claimed(advance))
       .def("ask", claimed(+[](Engine& e) { return to_array(e.ask()); }))
@@ -152,8 +155,10 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("history", [](const Engine& e) { return e.options().history; });
   bind_compatibility_hooks(module, engine);
 
-  module.def("saved_inner_point", [](std::string_view bytes) {
-    return to_array(Engine::saved_space(detail::decode(bytes)).inner_point());
+  module.def("saved_box", [](std::string_view bytes) {
+    Box box;
+    Engine::read_space(detail::decode(bytes), box.bounds, box.integrality);
+    return box;
   });
   module.def("replace_file", &detail::replace_file, py::call_guard<py::gil_scoped_release>());
 }

@@ -4,12 +4,14 @@
 namespace fastswarm::python {
 
 void bind_options(py::module_& module) {
-  py::class_<Bounds>(module, "Bounds")
-      .def(py::init([](const Doubles& lower, const Doubles& upper) {
-        return Bounds{to_vector(lower), to_vector(upper)};
+  py::class_<Box>(module, "Box")
+      .def(py::init([](const Doubles& lower, const Doubles& upper, std::vector<bool> integrality) {
+        return Box{{to_vector(lower), to_vector(upper)}, std::move(integrality)};
       }))
-      .def("inner_point", [](const Bounds& bounds, const std::vector<bool>& integrality) {
-        return to_array(detail::Space(bounds, integrality).inner_point());
+      .def_property_readonly("dimension", [](const Box& box) { return box.bounds.lower.size(); })
+      .def("probes", [](const Box& box) {
+        const detail::Matrix rows = detail::Space(box.bounds, box.integrality).probes();
+        return to_array({rows[0], rows.rows(), rows.columns(), rows.stride()});
       });
 
   py::class_<Constraint>(module, "Constraint")
@@ -30,7 +32,11 @@ void bind_options(py::module_& module) {
       .value("swarm", History::swarm);
 
   py::class_<Options>(module, "Options")
-      .def(py::init<>())
+      .def(py::init([](const Box& box) {
+        Options options;
+        options.integrality = box.integrality;
+        return options;
+      }))
       .def_readwrite("method", &Options::method)
       .def_readwrite("swarm_size", &Options::swarm_size)
       .def_readwrite("seed", &Options::seed)
@@ -48,7 +54,6 @@ void bind_options(py::module_& module) {
       .def_readwrite("target", &Options::target)
       .def_readwrite("patience", &Options::patience)
       .def_readwrite("tol", &Options::tolerance)
-      .def_readwrite("integrality", &Options::integrality)
       .def_readwrite("constraints", &Options::constraints)
       .def_readwrite("eq_tol", &Options::equality_tolerance)
       .def_readwrite("threads", &Options::threads)

@@ -82,20 +82,6 @@ def real_array(name: str, value: object) -> Floats:
     raise TypeError(f"{name} must be real numbers of a regular shape, got {reprlib.repr(value)}")
 
 
-def box(bounds: Any) -> tuple[Floats, Floats]:
-    """The lower and the upper ends."""
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    expected = "bounds must be one finite (low, high) pair per variable, of shape (d, 2)"
-    try:
-        pairs = real_array("bounds", list(bounds) if isinstance(bounds, zip) else bounds)
-    except TypeError:
-        raise ValueError(f"{expected}, got {reprlib.repr(bounds)}") from None
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        raise ValueError(f"{expected}, got shape {pairs.shape}: {reprlib.repr(bounds)}")
-    return pairs[:, 0], pairs[:, 1]
-
-
 def seed_of(rng: Seed, seed: Seed = None) -> int | None:
     """The 64 bits that seed the core. A generator gives up one draw."""
     if rng is not None and seed is not None:

@@ -13,7 +13,6 @@ import numpy as np
 from . import _core
 from ._convert import names_its_keywords, number, one_of
 from ._ingredients import CLUS, DEPhase, Exchange, Mutation, Refinement, Restarts, Shrink, SwarmSize
-from ._options import native_method
 from .inertia import Schedule
 
 Coefficient: TypeAlias = float | Schedule | Callable[[float], float]
@@ -178,7 +177,8 @@ def preset(name: str, **changes: Any) -> PSO:
     >>> preset("ldiw", vmax=0.05).inertia
     Linear(start=0.9, end=0.4)
     """
-    native_method(name)  # checks the name
+    if not isinstance(name, str):
+        raise TypeError(f"method must be a name from methods() or a PSO object, got {name!r}")
     return _preset(name).replace(**changes) if changes else _preset(name)
 
 

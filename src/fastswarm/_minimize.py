@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from . import _core
 from ._convert import LARGEST_COUNT, Seed, names_its_keywords
-from ._evaluation import open_step
-from ._objective import as_args
-from ._options import new_engine
+from ._objective.kinds import as_args
 from ._result import STATUSES, Result, Status, result_of
+from ._run.arguments import new_engine
+from ._run.steps import open_step
+from ._run.watchers import Callback, progress_bar
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -97,6 +95,7 @@ def minimize(
 
     Examples
     --------
+    >>> import numpy as np
     >>> result = minimize(lambda x, a: np.sum((x - a) ** 2), [(-5, 5)] * 3, args=(2,), rng=1)
     >>> result.x.round(6), result.success
     (array([2., 2., 2.]), True)
@@ -104,26 +103,21 @@ def minimize(
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable or None, got {callback!r}")
     args = as_args(args)
-    engine = new_engine(
-        bounds, method=method, swarm_size=swarm_size, maxiter=maxiter, maxfev=maxfev,
-        maxtime=maxtime, target=target, patience=patience, tol=tol, x0=x0, init=init,
-        integrality=integrality, constraints=constraints, eq_tol=eq_tol, vectorized=vectorized,
-        threads=threads, rng=rng, seed=seed, history=history,
-    )  # fmt: skip
+    engine = new_engine(bounds, locals())
     watchers: list[Callable[[], None]] = []
     try:
         with contextlib.ExitStack() as stack:
             step = stack.enter_context(open_step(engine, func, args, vectorized, workers))
             if checkpoint is not None:
-                from ._checkpoint import Checkpoint
+                from ._run.checkpoint import Checkpoint
 
                 file = Checkpoint(checkpoint, checkpoint_interval, engine, (func, args, vectorized))
                 stack.callback(file.save)
                 watchers.append(file.save_if_due)
             if progress:
-                watchers.append(_progress_bar(engine, stack))
+                watchers.append(progress_bar(engine, stack))
             if callback is not None:
-                watchers.append(_Callback(engine, callback))
+                watchers.append(Callback(engine, callback))
 
             each_iteration = callback is not None or (checkpoint and checkpoint_interval == 0)
             while not engine.done:
@@ -146,57 +140,3 @@ def _attach_best(error: BaseException, engine: _core.Engine) -> None:
             f"fastswarm: the best point so far, after {best.nfev} evaluations, is "
             f"x = {best.x.tolist()} with fun = {best.fun!r} (rng={best.seed})"
         )
-
-
-def _progress_bar(engine: _core.Engine, stack: contextlib.ExitStack) -> Callable[[], None]:
-    from tqdm.auto import tqdm
-
-    layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"
-    bar = stack.enter_context(tqdm(total=1000, bar_format=layout, miniters=0))
-
-    def update() -> None:
-        bar.set_postfix_str(f"best {engine.fun:.6g}, {engine.nfev} evaluations", refresh=False)
-        bar.update(min(1000, int(1000 * engine.completion)) - bar.n)
-
-    return update
-
-
-class _Callback:
-    """Calls the user's function once per iteration.
-
-    It keeps the history itself, because copying the engine's each time would take quadratic time.
-    """
-
-    def __init__(self, engine: _core.Engine, callback: Callable[[Result], object]) -> None:
-        self._engine = engine
-        self._callback = callback
-        self._seen = engine.iterations
-        start = result_of(engine)
-        self._history = start.history
-        self._history_nfev = start.history_nfev
-
-    def __call__(self) -> None:
-        if self._engine.iterations == self._seen:
-            return
-        self._seen = self._engine.iterations
-        result = result_of(self._engine, with_history=False)
-        if self._history is not None:
-            self._history, history = _with_entry(self._history, self._seen, result.fun)
-            self._history_nfev, nfev = _with_entry(self._history_nfev, self._seen, result.nfev)
-            result = dataclasses.replace(result, history=history, history_nfev=nfev)
-        try:
-            stops = self._seen > 1 and self._callback(result)
-        except StopIteration:
-            stops = True
-        if stops:
-            self._engine.stop(STATUSES.index(Status.CALLBACK))
-
-
-def _with_entry(buffer: Any, length: int, entry: float) -> tuple[Any, Any]:
-    """The buffer, grown if need be, and a read-only view of it that ends at the new entry."""
-    if length > len(buffer):
-        buffer = np.resize(buffer, 2 * length)
-    buffer[length - 1] = entry
-    view = buffer[:length]
-    view.flags.writeable = False
-    return buffer, view

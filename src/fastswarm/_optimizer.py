@@ -6,10 +6,10 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from . import _core
-from ._constraints import as_list, native_constraints
-from ._convert import Floats, Seed, batch_values, names_its_keywords, real_array, whole
-from ._options import native_method, new_engine
+from ._convert import Floats, Seed, batch_values, names_its_keywords, real_array
+from ._problem.constraints import as_list
 from ._result import Result, result_of
+from ._run.arguments import native_options, new_engine
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -55,10 +55,9 @@ class Optimizer:
         seed: Seed = None,
         history: str | None = "best",
     ) -> None:
-        arguments = {name: value for name, value in locals().items() if name != "self"}
-        arguments["constraints"] = as_list(constraints)
-        self._engine = new_engine(**arguments)
-        self._code = {name: arguments[name] for name in _CODE}
+        constraints = as_list(constraints)
+        self._engine = new_engine(bounds, locals())
+        self._code = dict(zip(_CODE, (method, constraints, vectorized, threads), strict=True))
 
     @property
     def done(self) -> bool:
@@ -113,14 +112,7 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         saved, code = state
-        options = _core.Options()
-        options.method = native_method(code["method"])
-        if code["threads"] is not None:
-            options.threads = whole("threads", code["threads"])
-        if code["constraints"]:
-            probe = _core.saved_inner_point(saved)
-            options.constraints = native_constraints(code["constraints"], probe, code["vectorized"])
-        self._engine = _core.Engine.from_bytes(saved, options)
+        self._engine = _core.Engine.from_bytes(saved, native_options(_core.saved_box(saved), code))
         self._code = code
 
 

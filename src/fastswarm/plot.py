@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._convert import Floats, box, import_extra, one_of
+from ._convert import Floats, import_extra, one_of
 from ._method import PSO, as_method
+from ._problem.bounds import box
 from ._result import Result
 from ._study import Study
 from ._study.measures import MEASURES

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "harness.hpp"
-#include "kernels/dispatch.hpp"
+#include "support/dispatch.hpp"
 
 namespace fastswarm::detail {
 namespace baseline {

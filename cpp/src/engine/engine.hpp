@@ -74,7 +74,7 @@ class Engine {
   void resume(Records records);
   /// Takes the constraints, custom schedules, callback and threads from `code`.
   static std::unique_ptr<Engine> load(Records records, const Options& code);
-  static Space saved_space(Records records);
+  static void read_space(Records records, Bounds& bounds, std::vector<bool>& integrality);
 
  private:
   void start_episode();

@@ -113,12 +113,10 @@ void Engine::resume(Records records) {
   asked_ = asked_ && !done() && batch_.is_prepared(batch_end());
 }
 
-Space Engine::saved_space(Records records) {
-  return reporting_damage([&] {
-    Bounds bounds;
-    std::vector<bool> integrality;
+void Engine::read_space(Records records, Bounds& bounds, std::vector<bool>& integrality) {
+  reporting_damage([&] {
     transfer_space(Archive::reading(records).section("problem"), bounds, integrality);
-    return Space(bounds, integrality);
+    return Space(bounds, integrality);  // which checks them
   });
 }
 

@@ -4,8 +4,8 @@
 
 #include "functions/instance.hpp"
 #include "functions/scalar.hpp"
-#include "kernels/dispatch.hpp"
 #include "support/check.hpp"
+#include "support/dispatch.hpp"
 
 namespace fastswarm {
 namespace detail {

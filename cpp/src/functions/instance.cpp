@@ -8,8 +8,8 @@
 #include <xmmintrin.h>
 #endif
 
-#include "kernels/dispatch.hpp"
 #include "support/check.hpp"
+#include "support/dispatch.hpp"
 #include "support/machine.hpp"
 #include "support/random.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include "kernels/dispatch.hpp"
+#include "support/dispatch.hpp"
 #include "swarm/scene.hpp"
 
 namespace fastswarm::detail {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "kernels/dispatch.hpp"
+#include "support/dispatch.hpp"
 
 namespace fastswarm::detail {
 

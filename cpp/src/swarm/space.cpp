@@ -47,13 +47,22 @@ Space::Space(const Bounds& bounds, const std::vector<bool>& integrality)
   }
 }
 
-std::vector<double> Space::inner_point() const {
-  std::vector<double> x(dimension);
+Matrix Space::probes() const {
+  Matrix points(3, dimension);
   for (std::size_t j = 0; j < dimension; ++j) {
-    x[j] = low[j] + (0.55 + 0.2 / static_cast<double>(j + 3)) * range[j];
+    const auto k = static_cast<double>(j);
+    const auto scattered = [&](double first) {
+      return 0.05 + 0.9 * std::fmod(first + 0.618 * k, 1);
+    };
+    points[0][j] = low[j] + (0.55 + 0.2 / (k + 3)) * range[j];
+    points[1][j] = low[j] + scattered(0.17) * range[j];
+    // In a very wide box, the details of a function show only at ordinary sizes.
+    const double width = range[j] > 1e4 ? 4 : range[j];
+    const double from = std::clamp(-width / 2, low[j], std::max(low[j], high[j] - width));
+    points[2][j] = std::min(from + scattered(0.86) * width, high[j]);
   }
-  round_integers(x.data());
-  return x;
+  for (std::size_t i = 0; i < points.rows(); ++i) round_integers(points[i]);
+  return points;
 }
 
 void Space::round_integers(double* x) const {

@@ -15,8 +15,9 @@ struct Space {
 
   /// Turns a position into the point that is evaluated.
   void round_integers(double* x) const;
-  /// A point that could be evaluated, away from the centre and edges where formulas break down.
-  std::vector<double> inner_point() const;
+  /// Three points that could be evaluated, by which two functions can be compared. They lie away
+  /// from the centre and the edges, where formulas break down.
+  Matrix probes() const;
   /// The box with no velocity limits, for kernels that need none.
   Box box() const { return {low.data(), high.data(), nullptr, nullptr, stride, {}}; }
 

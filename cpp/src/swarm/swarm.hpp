@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "kernels/dispatch.hpp"
 #include "support/archive.hpp"
+#include "support/dispatch.hpp"
 #include "support/matrix.hpp"
 #include "swarm/score.hpp"
 #include "swarm/space.hpp"

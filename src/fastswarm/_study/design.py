@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from .. import functions
-from .._convert import box, number, one_of
+from .._convert import number, one_of
 from .._method import PSO, as_method
+from .._problem.bounds import box
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,14 +12,15 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _core
-from .._constraints import as_list
 from .._convert import Seed, count, names_its_keywords, number, seed_of, seed_or_fresh
-from .._evaluation import is_serial
-from .._fingerprint import fingerprint
 from .._method import PSO
-from .._objective import Objective, as_args, objective_of
-from .._options import native_options
-from .._workers import open_workers
+from .._objective.kinds import as_args, objective_of
+from .._objective.objective import Objective
+from .._parallel.opening import open_workers
+from .._parallel.sharing import is_serial
+from .._problem.constraints import as_list
+from .._run.arguments import native_box, native_options
+from .._run.fingerprint import fingerprint
 from .design import Problem, labelled_methods, labelled_problems, settings_of
 from .outcome import Finished, Outcome, failed
 from .plan import Plan
@@ -192,13 +193,12 @@ class _Runner:
             self._objectives[label] = objective
         return objective
 
-    def _options(self, problem: str, method: str) -> tuple[_core.Bounds, _core.Options]:
+    def _options(self, problem: str, method: str) -> tuple[_core.Box, _core.Options]:
         p, stops = self.problems[problem], self.plan.settings["stop_at_threshold"]
-        return native_options(
-            p.bounds, method=self.methods[method], integrality=p.integrality, rng=0,
-            constraints=p.constraints, vectorized=p.vectorized,
-            target=self.plan.problems[problem]["threshold"] if stops else None, **self.limits,
-        )  # fmt: skip
+        target = self.plan.problems[problem]["threshold"] if stops else None
+        given = vars(p) | self.limits | {"method": self.methods[method], "rng": 0, "target": target}
+        space = native_box(p.bounds, p.integrality)
+        return space, native_options(space, given)
 
     def check(self) -> None:
         """Bad settings are an error now, not a failed run later."""

@@ -11,7 +11,8 @@ import numpy as np
 
 from .. import _core
 from .._convert import Floats
-from .._evaluation import Call, Sharing, is_serial
+from .._objective.call import Call
+from .._parallel.sharing import Sharing, is_serial
 
 Evaluate = Callable[[Floats], Floats]
 
@@ -33,11 +34,17 @@ def open_evaluation(
     if is_serial(workers):
         yield call
         return
-    from .._workers import open_workers
+    from .._parallel.opening import open_workers
 
     with open_workers(workers, call) as opened:
         sharing = Sharing(opened, vectorized)
-        yield lambda points: np.array(sharing.evaluate(points, []))
+
+        def evaluate(points: Floats) -> Floats:
+            blocks: list[Floats] = []
+            sharing.evaluate(points, blocks.append)
+            return np.concatenate(blocks)
+
+        yield evaluate
 
 
 def tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, box, count, number, real_array
+from .._convert import Floats, count, number, real_array
 from .._method import PSO
-from .._options import new_engine
+from .._problem.bounds import box
+from .._run.arguments import new_engine
 from ._shared import global_seed, open_evaluation, tell_feasible
 
 __all__ = ["OptimizeResult", "pso"]
@@ -77,16 +78,18 @@ def pso(
     conditions = [f_ieqcons] if f_ieqcons is not None else list(ieqcons or [])
     engine = new_engine(
         np.column_stack((lower, upper)),
-        method=PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp"),
-        swarm_size=swarmsize,
-        maxiter=maxiter,
-        patience=patience or None,
-        x0=_start(init, swarmsize, lower, upper),
-        integrality=_flags(intvar, len(lower)),
-        constraints=[
-            {"type": "ineq", "fun": lambda x, c=c: c(x, *args, **keywords)} for c in conditions
-        ],
-        rng=global_seed() if seed is None else seed,
+        {
+            "method": PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp"),
+            "swarm_size": swarmsize,
+            "maxiter": maxiter,
+            "patience": patience or None,
+            "x0": _start(init, swarmsize, lower, upper),
+            "integrality": _flags(intvar, len(lower)),
+            "constraints": [
+                {"type": "ineq", "fun": lambda x, c=c: c(x, *args, **keywords)} for c in conditions
+            ],
+            "rng": global_seed() if seed is None else seed,
+        },
     )
     engine.velocities[...] *= 2  # pyswarm's start within plus or minus the whole range
     stops = number("minfunc", minfunc), number("minstep", minstep)

@@ -14,15 +14,16 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, OptimizeResult
 
 from .. import _core
-from .._constraints import OfRows, as_list
-from .._convert import Floats, Seed, box, count, number, one_of, real_array
-from .._evaluation import is_serial
+from .._convert import Floats, Seed, count, number, one_of, real_array
 from .._ingredients import Exchange, Refinement
 from .._method import PSO
 from .._minimize import minimize
-from .._objective import as_args
-from .._options import new_engine
+from .._objective.kinds import as_args
+from .._parallel.sharing import is_serial
+from .._problem.bounds import box
+from .._problem.constraints import OfRows, as_list
 from .._result import Result
+from .._run.arguments import new_engine
 from ._polish import excesses, polish_result
 from ._shared import global_seed, open_evaluation, tell_feasible
 
@@ -72,14 +73,16 @@ def particle_swarm(
     size, starts = _first_population(init, x0, popsize, lower, upper)
     engine = new_engine(
         np.column_stack((lower, upper)),
-        method=_method(len(lower), generations),
-        swarm_size=size,
-        maxfev=size * (generations + 1),
-        x0=starts,
-        init=init if isinstance(init, str) else "random",
-        integrality=None if integrality is None else np.asarray(integrality, dtype=bool),
-        constraints=constraints,
-        **_seeding(rng, seed),
+        {
+            "method": _method(len(lower), generations),
+            "swarm_size": size,
+            "maxfev": size * (generations + 1),
+            "x0": starts,
+            "init": init if isinstance(init, str) else "random",
+            "integrality": None if integrality is None else np.asarray(integrality, dtype=bool),
+            "constraints": constraints,
+            **_seeding(rng, seed),
+        },
     )
     objective = (lambda rows, *extra: _flat(func(rows.T, *extra))) if vectorized else func
     nfev, nit, message = 0, -1, "Maximum number of iterations has been exceeded."

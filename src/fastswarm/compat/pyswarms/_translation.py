@@ -10,7 +10,7 @@ import numpy as np
 from ... import _core, inertia
 from ..._convert import Floats
 from ..._method import PSO
-from ..._options import new_engine
+from ..._run.arguments import new_engine
 from .._shared import global_seed
 from .backend.swarms import Swarm
 
@@ -61,7 +61,7 @@ def _coefficients(options: Mapping[str, Any], schedules: Mapping[str, str]) -> d
 
 
 def _engine(swarm: Swarm, box: Floats, clamp: Limits, **options: Any) -> _core.Engine:
-    engine = new_engine(box, swarm_size=len(swarm.position), rng=global_seed(), **options)
+    engine = new_engine(box, {"swarm_size": len(swarm.position), "rng": global_seed(), **options})
     engine.positions[...] = engine.bests[:-1] = np.clip(swarm.position, *box.T)
     engine.velocities[...] = swarm.velocity
     if clamp is not None:

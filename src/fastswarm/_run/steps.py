@@ -3,69 +3,26 @@
 from __future__ import annotations
 
 import contextlib
-import math
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from . import _core
-from ._convert import Floats, batch_values, one_value
-from ._jit import Jit
-from ._objective import is_pointer, objective_of
-from .functions import Function
+from .. import _core
+from .._objective.call import Call
+from .._objective.jit import Jit
+from .._objective.kinds import objective_of
+from .._objective.pointer import is_pointer
+from .._parallel.sharing import Sharing, is_serial
+from ..functions import Function
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-    from ._workers import Workers
+    from .._parallel.workers import Workers
 
 Step = Callable[[int], None]
 """Moves the run on by at most that many iterations, and returns soon."""
 
 _SECONDS_PER_STEP = 0.05
-_SECONDS_PER_BLOCK = 0.08  # sending one takes about a millisecond
-
-
-def is_serial(workers: Any) -> bool:
-    return workers is None or (isinstance(workers, int | np.integer) and workers == 1)
-
-
-@dataclass(frozen=True)
-class Call:
-    """The objective as a worker runs it: from a block of points to their values."""
-
-    func: Callable[..., Any]
-    args: tuple[Any, ...]
-    vectorized: bool
-
-    def __call__(self, points: Floats) -> Floats:
-        if not points.flags.writeable:  # as when it has come over a network
-            points = points.copy()
-        if self.vectorized:
-            return batch_values(self.func(points, *self.args), len(points))
-        values = [self.func(x, *self.args) for x in points]
-        return np.array([v if isinstance(v, float) else one_value(v) for v in values])
-
-
-class Sharing:
-    """Evaluates batches on workers, in blocks that are just long enough to be worth sending."""
-
-    def __init__(self, workers: Workers, vectorized: bool) -> None:
-        self._workers = workers
-        self._vectorized = vectorized
-        self._seconds_per_point = math.inf
-
-    def evaluate(self, points: Floats, values: list[float]) -> list[float]:
-        """Appends to `values`, which so keeps the blocks before one that fails."""
-        width, started = self._workers.width, time.perf_counter()
-        blocks_each = min(self._seconds_per_point / _SECONDS_PER_BLOCK, 1) * len(points) / width
-        blocks = width * (1 if self._vectorized else math.ceil(blocks_each))
-        self._workers.collect(np.array_split(points, min(blocks, len(points))), values.extend)
-        self._seconds_per_point = (time.perf_counter() - started) * width / len(points)
-        return values
 
 
 @contextlib.contextmanager
@@ -88,7 +45,7 @@ def open_step(
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
     if not callable(func):
         raise TypeError(f"func must be callable, got {func!r}")
-    from ._workers import open_workers
+    from .._parallel.opening import open_workers
 
     call = Call(func, args, vectorized and not isinstance(func, Jit))
     with open_workers(workers, call) as opened:
@@ -116,7 +73,7 @@ class _OnWorkers:
         points = self._engine.ask()
         values: list[float] = []
         try:
-            self._sharing.evaluate(points, values)
+            self._sharing.evaluate(points, values.extend)
         except BaseException:
             self._engine.tell(values, True)  # what came before the failure is kept
             raise

@@ -8,10 +8,13 @@ import time
 import warnings
 from typing import Any
 
-from . import _core
-from ._convert import number
-from ._fingerprint import fingerprint
-from ._objective import objective_of
+import numpy as np
+
+from .. import _core
+from .._convert import number
+from .._objective.kinds import objective_of
+from .arguments import new_engine
+from .fingerprint import fingerprint
 
 
 class Checkpoint:
@@ -53,9 +56,7 @@ class Checkpoint:
         if not math.isfinite(best["fun"]):
             return
         objective = objective_of(func, args, vectorized, self._engine.dimension)
-        options = _core.Options()
-        options.maxfev = 1
-        single = _core.Engine(_core.Bounds(best["x"], best["x"]), options)
+        single = new_engine(np.column_stack([best["x"]] * 2), {"method": "auto", "maxfev": 1})
         single.advance(objective.evaluator, 1, math.inf)
         if not math.isclose(single.fun, best["fun"], rel_tol=1e-9, abs_tol=1e-300):
             raise _core.CheckpointError(

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._convert import Floats, one_of, real_array
+from .. import _core
+from .._convert import Floats, one_of, real_array
 
 
 @dataclass(frozen=True)

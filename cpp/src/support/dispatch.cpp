@@ -1,4 +1,4 @@
-#include "kernels/dispatch.hpp"
+#include "support/dispatch.hpp"
 
 #include <cstdlib>
 

@@ -1,19 +1,16 @@
-"""Every kind of objective, as something that the core can call."""
+"""C function pointers: from ctypes, Cython, SciPy and Numba."""
 
 from __future__ import annotations
 
 import ctypes
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from . import _core
-from ._convert import Floats, batch_values, one_value
-from ._jit import Jit, guarded_cfunc
-from .functions import Function
+from .. import _core
+from .jit import guarded_cfunc
+from .objective import Objective
 
 _SIGNATURE = "double f(const double* x, size_t n, void* data)"
 _C_SIGNATURE = re.compile(
@@ -21,53 +18,12 @@ _C_SIGNATURE = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Objective:
-    evaluator: _core.Evaluator
-    native: bool
-    """Whether it runs without the GIL."""
-    replay: Callable[[Floats], object] | None = None
-    """Calls compiled code from Python, where its exceptions can be raised."""
-    keep_alive: object = None
-
-    def explain(self, failure: _core.CompiledFailure) -> BaseException:
-        """The exception behind a failure of compiled code."""
-        try:
-            if self.replay is not None:
-                self.replay(np.array(failure.args[1]))
-        except Exception as error:
-            return error.with_traceback(None)
-        return RuntimeError(f"{failure.args[0]} at x = {failure.args[1]}")
-
-
-def as_args(args: Any) -> tuple[Any, ...]:
-    """A lone argument needs no tuple, as in SciPy."""
-    return tuple(args) if isinstance(args, tuple | list) else (args,)
-
-
 def is_pointer(func: object) -> bool:
     kind = type(func).__name__
     return kind in ("LowLevelCallable", "PyCapsule", "CFunc") or hasattr(func, "argtypes")
 
 
-def objective_of(func: Any, args: tuple[Any, ...], vectorized: bool, dimension: int) -> Objective:
-    if isinstance(func, Function):
-        if args:
-            raise TypeError(f"args must be empty for the built-in function {func}, got {args!r}")
-        return Objective(_core.builtin_objective(func._native(), dimension), native=True)
-    if isinstance(func, Jit):
-        compiled, data = func._bind(args)
-        evaluator = _core.native_objective(compiled.address, data.address, True)
-        return Objective(evaluator, True, lambda x: func(x, *args), (compiled, data))
-    if is_pointer(func):
-        return _pointer_objective(func, args)
-    if not callable(func):
-        raise TypeError(f"func must be callable, got {func!r}")
-    convert = batch_values if vectorized else one_value
-    return Objective(_core.python_objective(func, args, bool(vectorized), convert), native=False)
-
-
-def _pointer_objective(func: Any, args: tuple[Any, ...]) -> Objective:
+def pointer_objective(func: Any, args: tuple[Any, ...]) -> Objective:
     data = _data_address(args)
     if type(func).__name__ == "LowLevelCallable":
         capsule, source = tuple.__getitem__(func, 0), func.function

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .functions import Function
+from ..functions import Function
 
 
 def fingerprint(value: object) -> str:

@@ -11,7 +11,8 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
-from ._workers import Task, Workers, pickled
+from .shipment import pickled
+from .workers import Task, Workers
 
 
 class _Holder(WorkerPlugin):  # type: ignore[misc]

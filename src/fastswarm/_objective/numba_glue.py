@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import intrinsic
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
-from . import _core
+from .. import _core
 
 _FAILURE = _core.failure_value
 

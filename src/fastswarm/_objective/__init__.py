@@ -1,0 +1,1 @@
+"""Every kind of objective, as something that the core can call."""

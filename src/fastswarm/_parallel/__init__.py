@@ -1,0 +1,1 @@
+"""Evaluation in other threads and processes."""

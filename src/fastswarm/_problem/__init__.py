@@ -1,0 +1,1 @@
+"""What is searched: the bounds and the constraints."""

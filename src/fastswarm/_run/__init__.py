@@ -1,0 +1,1 @@
+"""The parts of a run that `minimize`, `Optimizer`, studies and the drop-in layers share."""

@@ -1,0 +1,89 @@
+"""A run's arguments, as the core's box and options. This is the one place that converts them.
+
+They come as a mapping with the names that `minimize` has. Those that are missing keep the core's
+defaults, and those that are not the engine's business are passed over.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._convert import Floats, number, one_of, real_array, seed_of, whole
+from .._problem.bounds import box
+from .._problem.constraints import as_list, native_constraints
+
+Arguments = Mapping[str, Any]
+
+_HISTORIES = {None: _core.History.none, "best": _core.History.best, "swarm": _core.History.swarm}
+_DESIGNS = {"random": "", "latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
+_NUMBERS: dict[str, Callable[[str, object], float]] = {
+    **dict.fromkeys(("swarm_size", "maxiter", "maxfev", "patience", "threads"), whole),
+    **dict.fromkeys(("maxtime", "target", "tol", "eq_tol"), number),
+}
+
+
+def new_engine(bounds: Any, given: Arguments) -> _core.Engine:
+    init = given.get("init", "random")
+    one_of("init", init, _DESIGNS)
+    space = native_box(bounds, given.get("integrality"))
+    engine = _core.Engine(space, native_options(space, given))
+    if init != "random":
+        from scipy.stats import qmc
+
+        sampler = getattr(qmc, _DESIGNS[init])(engine.dimension, rng=engine.seed)
+        size = engine.swarm_size
+        # Sobol points are drawn by the power of two, as SciPy would warn otherwise.
+        drawn = 1 << (size - 1).bit_length() if init == "sobol" else size
+        engine.spread(sampler.random(drawn)[:size])
+    return engine
+
+
+def native_box(bounds: Any, integrality: Any) -> _core.Box:
+    lower, upper = box(bounds)
+    if integrality is None:
+        return _core.Box(lower, upper, [])
+    flags = real_array("integrality", integrality)
+    if flags.ndim > 1 or not np.isin(flags, (0, 1)).all():
+        raise ValueError(f"integrality must be True or False per variable, got {integrality!r}")
+    flags = np.broadcast_to(flags, len(lower)) if flags.size == 1 else flags
+    return _core.Box(lower, upper, flags.astype(bool).tolist())
+
+
+def native_options(space: _core.Box, given: Arguments) -> _core.Options:
+    options = _core.Options(space)
+    options.method = _native_method(given["method"])
+    options.seed = seed_of(given.get("rng"), given.get("seed"))
+    one_of("history", history := given.get("history"), _HISTORIES)
+    options.history = _HISTORIES[history]
+    for name, convert in _NUMBERS.items():
+        if (value := given.get(name)) is not None:
+            setattr(options, name, convert(name, value))
+    if (x0 := given.get("x0")) is not None:
+        options.set_x0(_starts(x0, space.dimension))
+    if constraints := as_list(given.get("constraints")):
+        options.constraints = native_constraints(
+            constraints, space.probes()[0], given.get("vectorized", False)
+        )
+    return options
+
+
+def _native_method(method: Any) -> _core.Method:
+    if isinstance(method, str):
+        return _core.preset(method)
+    native = getattr(method, "_native", None)
+    if not isinstance(native, _core.Method):
+        raise TypeError(f"method must be a name from methods() or a PSO object, got {method!r}")
+    return native
+
+
+def _starts(x0: Any, dimension: int) -> Floats:
+    points = np.atleast_2d(real_array("x0", x0))
+    if points.ndim != 2 or points.shape[1] != dimension:
+        raise ValueError(
+            f"x0 must have shape ({dimension},) or (k, {dimension}), got shape {np.shape(x0)}"
+        )
+    return points

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from support import (
     DATA,
+    ROOT,
     Recorder,
     assert_same_run,
     bumpy,
@@ -32,9 +33,9 @@ def path(tmp_path):
 
 
 @pytest.mark.parametrize("method", fs.methods())
-def test_the_same_call_resumes_without_repeating_an_evaluation(path, method):
+def test_the_same_call_resumes_and_repeats_three_evaluations_only(path, method):
     recorder, expected = Recorder(bumpy), fs.minimize(bumpy, method=method, **OPTIONS)
-    for call, error in [(3, ValueError), (111, KeyboardInterrupt), (250, ValueError)]:
+    for call, error in [(4, ValueError), (111, KeyboardInterrupt), (250, ValueError)]:
         with pytest.raises(error):
             fs.minimize(
                 failing_at(call, recorder, error()), method=method, checkpoint=path, **OPTIONS
@@ -42,7 +43,7 @@ def test_the_same_call_resumes_without_repeating_an_evaluation(path, method):
     for _ in range(2):  # the second finds the run finished
         objective = failing_at(0, recorder, None)
         assert_same_run(fs.minimize(objective, method=method, checkpoint=path, **OPTIONS), expected)
-    assert len(recorder.points) == 700
+    assert len(recorder.points) == 700 + 4 * 3
 
 
 def test_a_run_without_a_seed_resumes_with_the_saved_one(path):
@@ -80,18 +81,19 @@ def test_a_full_disk_leaves_the_previous_file_and_the_result(path):
     before = path.read_bytes()
     code = f"""
         import resource, warnings, fastswarm as fs
+        from support import bumpy
         optimizer = fs.Optimizer.load({str(path)!r})
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
         try:
             optimizer.save({str(path)!r})
         except OSError as error:
             print(error.strerror)
-        best = optimizer.result.fun
         with warnings.catch_warnings(record=True) as caught:
-            result = fs.minimize(lambda x: best, {BOX}, maxfev=90, checkpoint={str(path)!r})
+            result = fs.minimize(bumpy, {BOX}, maxfev=90, checkpoint={str(path)!r})
         print(result.nfev, caught[0].message)
     """
-    assert run_python(code).startswith("File too large\n90 the checkpoint was not saved")
+    printed = run_python(code, cwd=ROOT / "tests")
+    assert printed.startswith("File too large\n90 the checkpoint was not saved")
     assert path.read_bytes() == before and list(path.parent.iterdir()) == [path]
 
 

@@ -43,7 +43,7 @@ def test_jit_gives_the_run_that_python_gives(prepare):
     jitted = fs.jit(prepare(bowl))
     assert_same_run(solve(jitted, CENTRE), solve(bowl, CENTRE))
     assert_same_run(solve(jitted, -CENTRE), solve(bowl, -CENTRE))
-    assert len(jitted._entries) == 1  # new data, but no new compilation
+    assert len(jitted._compiler.entries) == 1  # new data, but no new compilation
     assert pickle.loads(pickle.dumps(jitted))([1, 1], [1, 3]) == 4
 
 

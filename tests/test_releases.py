@@ -35,6 +35,14 @@ def test_the_same_call_continues_a_study(files):
     assert len(before) < len(after) == 12 and set(before["fun"]) < set(after["fun"])
 
 
+def test_another_problem_is_refused(files, monkeypatch):
+    monkeypatch.setattr(stored, "CENTRE", stored.CENTRE + 1)
+    with pytest.raises(fs.CheckpointError, match="another problem"):
+        stored.minimize("auto", files / "auto.checkpoint", 3000)
+    with pytest.raises(fs.CheckpointError, match="another problem"):
+        stored.study(files / "study.jsonl")
+
+
 def test_pickles(files):
     loaded, fresh = pickle.loads((files / "objects.pickle").read_bytes()), stored.objects()
     assert loaded["method"] == fresh["method"] and loaded["function"] == fresh["function"]

@@ -208,7 +208,9 @@ def test_a_killed_study_continues_without_repeating_or_losing_a_run(path):
     """
     assert subprocess.run([*python_command(code), "die"]).returncode == -9
     assert fs.Study.load(path).summary()["runs"].tolist() == [5, 3]
-    assert subprocess.check_output(python_command(code), text=True) == "40\n"
+    assert (
+        subprocess.check_output(python_command(code), text=True) == "44\n"
+    )  # 4 check the objective
 
 
 def test_an_interrupted_study_keeps_its_runs():

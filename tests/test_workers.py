@@ -93,6 +93,21 @@ def test_a_dask_worker_is_killed_in_mid_run(client, tmp_path):
     assert (tmp_path / "killed").exists()
 
 
+def test_a_dask_cluster_that_starts_empty_is_used_as_it_grows(tmp_path):
+    def objective(rows):
+        (tmp_path / str(len(rows))).touch()
+        return bumpy(rows)
+
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        distributed.LocalCluster(n_workers=0, threads_per_worker=4, **settings) as cluster,
+        distributed.Client(cluster) as opened,
+    ):
+        threading.Timer(0.5, cluster.scale, [1]).start()
+        fs.minimize(objective, vectorized=True, workers=opened, **OPTIONS)
+    assert (tmp_path / "2").exists()  # 8 points among 4 threads
+
+
 def test_our_pool_is_closed_on_every_way_out(tmp_path):
     def objective(x, error):
         (tmp_path / str(os.getpid())).touch()

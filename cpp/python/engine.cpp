@@ -39,19 +39,29 @@ py::dict result(Engine& engine, bool with_history) {
                   "population_energies"_a = to_array(std::move(r.population_energies)));
 }
 
-py::bytes to_bytes(Engine& engine, const std::string& objective) {
+py::bytes to_bytes(Engine& engine, const std::string& identity) {
   detail::Records records = engine.save();
-  if (!objective.empty()) records["objective"] = objective;
+  if (!identity.empty()) records["identity"] = identity;
   return detail::encode(records);
 }
 
-/// Returns the label of the objective that the run was saved with, if it has one.
-std::string resume(Engine& engine, std::string_view bytes) {
+std::string saved_identity(std::string_view bytes) {
   detail::Records records = detail::decode(bytes);
-  const auto* const label = std::get_if<std::string>(&records["objective"]);
-  std::string objective = label == nullptr ? "" : *label;
-  engine.resume(std::move(records));
-  return objective;
+  const auto* const identity = std::get_if<std::string>(&records["identity"]);
+  return identity == nullptr ? "" : *identity;
+}
+
+py::list samples(Engine& engine) {
+  py::list pairs;
+  for (const auto& [x, value] : engine.tally().samples())
+    pairs.append(py::make_tuple(to_array(x), value));
+  return pairs;
+}
+
+double violation(Engine& engine, const Doubles& x) {
+  double found = 0;
+  engine.setup().constraints.measure({x.data(), 1, engine.dimension(), engine.dimension()}, &found);
+  return found;
 }
 
 py::object lend(Engine& engine) {
@@ -138,7 +148,10 @@ void bind_engine(py::module_& module) {
       .def("stop", [](Engine& e, int status) { e.stop(static_cast<Status>(status)); })
       .def("result", claimed(result))
       .def("to_bytes", claimed(to_bytes))
-      .def("resume", claimed(resume))
+      .def("resume",
+           claimed(+[](Engine& e, std::string_view bytes) { e.resume(detail::decode(bytes)); }))
+      .def("samples", claimed(samples))
+      .def("violation", claimed(violation))
       .def_static("from_bytes",
                   [](std::string_view bytes, const Options& code) {
                     return Engine::load(detail::decode(bytes), code);
@@ -148,6 +161,7 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("iterations", [](Engine& e) { return e.tally().iterations(); })
       .def_property_readonly("nfev", [](Engine& e) { return e.tally().evaluations(); })
       .def_property_readonly("fun", [](Engine& e) { return e.tally().best().value; })
+      .def_property_readonly("is_flat", [](Engine& e) { return e.tally().is_flat(); })
       .def_property_readonly("completion", &Engine::completion)
       .def_property_readonly("dimension", &Engine::dimension)
       .def_property_readonly("swarm_size", [](const Engine& e) { return *e.options().swarm_size; })
@@ -155,6 +169,10 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("history", [](const Engine& e) { return e.options().history; });
   bind_compatibility_hooks(module, engine);
 
+  module.def("saved_identity", &saved_identity);
+  module.def("method_to_resume", [](std::string_view bytes, const Method& given) {
+    return Engine::method_to_resume(detail::decode(bytes), given);
+  });
   module.def("saved_box", [](std::string_view bytes) {
     Box box;
     Engine::read_space(detail::decode(bytes), box.bounds, box.integrality);

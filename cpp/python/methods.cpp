@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "methods/method.hpp"
+#include "methods/released.hpp"
 
 namespace fastswarm::python {
 
@@ -29,6 +30,7 @@ void bind_methods(py::module_& module) {
         return records;
       });
   module.def("preset", &preset);
+  module.def("is_earlier_form", &detail::is_earlier_form);
   module.def("methods", &methods);
 
   py::class_<Schedule>(module, "Schedule")

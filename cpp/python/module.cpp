@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "support/machine.hpp"
+#include "support/process.hpp"
 
 PYBIND11_MODULE(_core, module) {
   using namespace fastswarm;
@@ -26,7 +27,10 @@ PYBIND11_MODULE(_core, module) {
                     "instruction_sets"_a = found.instruction_sets, "openmp"_a = found.openmp,
                     "threads"_a = found.threads);
   });
-  module.def("usable_cores", &detail::usable_threads);
+  module.def("usable_cpus", &detail::usable_cpus);
+  module.def("usable_threads", &detail::usable_threads);
+  module.def("kill_process_tree", &detail::kill_process_tree);
+  module.def("die_with", &detail::die_with);
 
   bind_methods(module);
   bind_functions(module);

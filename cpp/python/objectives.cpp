@@ -3,6 +3,7 @@
 
 #include "bindings.hpp"
 #include "functions/instance.hpp"
+#include "support/random.hpp"
 
 namespace fastswarm::python {
 namespace {
@@ -93,9 +94,12 @@ struct CompiledFailure : std::runtime_error {
   std::vector<double> point;
 };
 
-Evaluator native_objective(void* address, void* data, bool thread_safe) {
+/// `seed`, if there is one, seeds the calling thread's random numbers before each point.
+Evaluator native_objective(void* address, void* data, bool thread_safe, void* seed) {
   const auto function = reinterpret_cast<double (*)(const double*, std::size_t, void*)>(address);
-  return {[function, data](const Points& points, double* value, std::uint64_t) {
+  const auto reseed = reinterpret_cast<void (*)(std::uint32_t)>(seed);
+  return {[function, data, reseed](const Points& points, double* value, std::uint64_t noise) {
+            if (reseed != nullptr) reseed(static_cast<std::uint32_t>(detail::split_mix(0, noise)));
             *value = function(points.data, points.dimension, data);
             if (std::bit_cast<std::uint64_t>(*value) == failure_bits)
               throw CompiledFailure(points[0]);
@@ -103,17 +107,47 @@ Evaluator native_objective(void* address, void* data, bool thread_safe) {
           Grain::point, thread_safe};
 }
 
+/// A function in Numba's own calling convention, which returns 0 unless it has raised.
+Evaluator numba_objective(void* address, void* data, bool thread_safe) {
+  const auto function =
+      reinterpret_cast<int (*)(double*, void**, const double*, std::size_t, void*)>(address);
+  return {[function, data](const Points& points, double* value, std::uint64_t) {
+            void* exception = nullptr;
+            if (function(value, &exception, points.data, points.dimension, data) != 0)
+              throw CompiledFailure(points[0]);
+          },
+          Grain::point, thread_safe};
+}
+
+/// Outside any run. `noise` numbers the first point.
+Doubles evaluate(const Evaluator& objective, const Doubles& rows, std::uint64_t noise) {
+  const Points given = to_points(rows);
+  detail::Matrix aligned(given.count, given.dimension);
+  for (std::size_t i = 0; i < given.count; ++i) std::ranges::copy(given[i], aligned[i]);
+  Doubles values(rows.shape(0));
+  double* const out = values.mutable_data();
+  const std::size_t step = objective.grain == Grain::point ? 1 : given.count;
+  for (std::size_t i = 0; i < given.count; i += step) {
+    objective.evaluate({aligned[i], step, given.dimension, aligned.stride()}, out + i, noise + i);
+  }
+  return values;
+}
+
 void* to_pointer(const py::int_& address) { return PyLong_AsVoidPtr(address.ptr()); }
 
 }  // namespace
 
 void bind_objectives(py::module_& module) {
-  py::class_<Evaluator>(module, "Evaluator");
+  py::class_<Evaluator>(module, "Evaluator").def("evaluate", &evaluate);
   module.def("python_objective", &python_objective);
   module.def("builtin_objective", &detail::Instance::evaluator);
-  module.def("native_objective",
+  module.def("native_objective", [](const py::int_& address, const py::int_& data, bool thread_safe,
+                                    const py::int_& seed) {
+    return native_objective(to_pointer(address), to_pointer(data), thread_safe, to_pointer(seed));
+  });
+  module.def("numba_objective",
              [](const py::int_& address, const py::int_& data, bool thread_safe) {
-               return native_objective(to_pointer(address), to_pointer(data), thread_safe);
+               return numba_objective(to_pointer(address), to_pointer(data), thread_safe);
              });
   module.def("open_capsule", [](const py::capsule& capsule) {
     const char* const name = capsule.name();

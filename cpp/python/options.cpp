@@ -9,6 +9,14 @@ void bind_options(py::module_& module) {
         return Box{{to_vector(lower), to_vector(upper)}, std::move(integrality)};
       }))
       .def_property_readonly("dimension", [](const Box& box) { return box.bounds.lower.size(); })
+      .def_property_readonly("lower", [](const Box& box) { return to_array(box.bounds.lower); })
+      .def_property_readonly("upper", [](const Box& box) { return to_array(box.bounds.upper); })
+      .def("__reduce__",
+           [](const Box& box) {
+             return py::make_tuple(
+                 py::type::of<Box>(),
+                 py::make_tuple(box.bounds.lower, box.bounds.upper, box.integrality));
+           })
       .def("probes", [](const Box& box) {
         const detail::Matrix rows = detail::Space(box.bounds, box.integrality).probes();
         return to_array({rows[0], rows.rows(), rows.columns(), rows.stride()});

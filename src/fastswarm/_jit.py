@@ -1,5 +1,5 @@
 """The module that pickles of `Jit` name."""
 
-from ._objective.jit import Jit
+from ._objective.jit import Jit, unpickled
 
-__all__ = ["Jit"]
+__all__ = ["Jit", "unpickled"]

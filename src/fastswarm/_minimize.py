@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import os
+import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from . import _core
 from ._convert import LARGEST_COUNT, Seed, names_its_keywords
 from ._objective.kinds import as_args
+from ._objective.objective import Objective
+from ._parallel.sharing import is_serial
 from ._result import STATUSES, Result, Status, result_of
-from ._run.arguments import new_engine
-from ._run.steps import open_step
+from ._run.arguments import Setting
+from ._run.steps import open_steps
 from ._run.watchers import Callback, progress_bar
 
 if TYPE_CHECKING:
@@ -103,31 +107,53 @@ def minimize(
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be callable or None, got {callback!r}")
     args = as_args(args)
-    engine = new_engine(bounds, locals())
+    setting = Setting(bounds, locals())
+    file = None
+    if checkpoint is not None:
+        from ._run.checkpoint import Checkpoint
+
+        file = Checkpoint(checkpoint, checkpoint_interval, setting)
+    engine = setting.new_engine() if file is None else file.engine
     watchers: list[Callable[[], None]] = []
     try:
         with contextlib.ExitStack() as stack:
-            step = stack.enter_context(open_step(engine, func, args, vectorized, workers))
-            if checkpoint is not None:
-                from ._run.checkpoint import Checkpoint
+            termination = None
+            if file is not None or not is_serial(workers):
+                from ._run.termination import Termination
 
-                file = Checkpoint(checkpoint, checkpoint_interval, engine, (func, args, vectorized))
-                stack.callback(file.save)
+                termination = stack.enter_context(Termination())
+                watchers.append(termination.check)
+            steps = open_steps(engine, setting.box, (func, args, vectorized), workers, stack)
+            if file is not None and termination is not None:
+                with termination.interruptible():
+                    file.start(steps.evaluate, (func, args))
+                stack.callback(file.finish)
                 watchers.append(file.save_if_due)
             if progress:
                 watchers.append(progress_bar(engine, stack))
             if callback is not None:
                 watchers.append(Callback(engine, callback))
+            if termination is not None:
+                stack.enter_context(termination.interruptible())
 
             each_iteration = callback is not None or (checkpoint and checkpoint_interval == 0)
             while not engine.done:
-                step(1 if each_iteration else LARGEST_COUNT)
+                steps.step(1 if each_iteration else LARGEST_COUNT)
                 for watcher in watchers:
                     watcher()
+    except _core.CheckpointError:
+        raise  # the file's best point is not one of this problem
     except BaseException as error:
         _attach_best(error, engine)
         raise
-    return result_of(engine)
+    return _confirmed(result_of(engine), steps.objective)
+
+
+def _confirmed(result: Result, objective: Objective) -> Result:
+    if objective.doubt is None or not (doubt := objective.doubt(result.x, result.fun)):
+        return result
+    warnings.warn(doubt, RuntimeWarning, stacklevel=4)
+    return dataclasses.replace(result, success=False, message=f"{doubt} {result.message}")
 
 
 def _attach_best(error: BaseException, engine: _core.Engine) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,8 @@ from . import _core
 from ._convert import Floats, Seed, batch_values, names_its_keywords, real_array
 from ._problem.constraints import as_list
 from ._result import Result, result_of
-from ._run.arguments import native_options, new_engine
+from ._run.arguments import Setting
+from ._run.identity import check_constraints, probed, saved_identity
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -56,7 +58,9 @@ class Optimizer:
         history: str | None = "best",
     ) -> None:
         constraints = as_list(constraints)
-        self._engine = new_engine(bounds, locals())
+        self._setting = Setting(bounds, locals())
+        self._engine = self._setting.new_engine()
+        self._identity: dict[str, Any] = {}
         self._code = dict(zip(_CODE, (method, constraints, vectorized, threads), strict=True))
 
     @property
@@ -83,7 +87,7 @@ class Optimizer:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Replaces the file atomically. The C++ API reads and writes the same format."""
-        _core.replace_file(path, self._engine.to_bytes(""))
+        _core.replace_file(path, self._content())
 
     @classmethod
     def load(
@@ -107,12 +111,21 @@ class Optimizer:
         optimizer.__setstate__((saved, code))
         return optimizer
 
+    def _content(self) -> bytes:
+        conditions, box = self._setting.conditions, self._setting.box
+        if "constraints" not in self._identity:
+            self._identity["constraints"] = [probed(c.values, box) for c in conditions]
+        return self._engine.to_bytes(json.dumps(self._identity))
+
     def __getstate__(self) -> tuple[bytes, dict[str, Any]]:
-        return self._engine.to_bytes(""), self._code
+        return self._content(), self._code
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         saved, code = state
-        self._engine = _core.Engine.from_bytes(saved, native_options(_core.saved_box(saved), code))
+        self._setting = setting = Setting(_core.saved_box(saved), code)
+        self._engine = _core.Engine.from_bytes(saved, setting.options)
+        self._identity = saved_identity(saved)
+        check_constraints(self._engine, setting.conditions, setting.box, self._identity)
         self._code = code
 
 

@@ -107,3 +107,10 @@ TEST(bad_input_is_named) {
   options.swarm_size = 1'000'000'000'000;
   CHECK(throws<MemoryError>("GB", [&] { Optimizer(Bounds::cube(9, 0, 1), options); }));
 }
+
+TEST(a_constraint_that_returns_a_truth_value_is_refused) {
+  const auto holds = [](std::span<const double> x) { return x[0] >= 1; };
+  CHECK(throws<std::invalid_argument>("not a truth value",
+                                      [&] { Constraint::between(0, holds, 9); }));
+  CHECK(Constraint::between(1, holds, 1).lower == std::vector{1.0});
+}

@@ -3,6 +3,7 @@
 
 #include "engine/engine.hpp"
 #include "harness.hpp"
+#include "methods/released.hpp"
 #include "runs.hpp"
 #include "support/file.hpp"
 
@@ -93,4 +94,12 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
     }
   }
   CHECK(refused > rounds && ran > rounds);
+}
+
+TEST(every_preset_is_listed_among_the_released_meanings) {
+  for (const std::string& name : methods()) CHECK(detail::released_name(preset(name)) == name);
+  Method changed = preset("auto");
+  changed.vmax = 0.3;
+  CHECK(detail::released_name(changed).empty() &&
+        !detail::is_earlier_form(preset("de"), preset("auto")));
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <stdexcept>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -80,6 +81,17 @@ struct Constraint {
             },
             {low},
             {high}};
+  }
+
+  /// A truth value counts as 1 or 0, so it is refused unless the limits admit 1 and not 0.
+  template <class F>
+    requires std::is_same_v<std::invoke_result_t<F&, std::span<const double>>, bool>
+  static Constraint between(double low, F holds, double high) {
+    if (!(low > 0 && low <= 1 && high >= 1)) {
+      throw std::invalid_argument(
+          "a constraint must return a number, not a truth value: write x[0] - 1 for x[0] >= 1");
+    }
+    return between(low, std::function<double(std::span<const double>)>(std::move(holds)), high);
   }
 };
 

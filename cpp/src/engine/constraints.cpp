@@ -100,7 +100,8 @@ Numbers Constraints::jacobian(const double* x, const Numbers& residual) const {
     probes.clear();
     for (size_t i = 0; i < count; ++i) {
       const size_t j = space_.continuous[first + i];
-      const double h = std::min(1e-8 * (space_.range[j] + std::abs(x[j])), space_.range[j] / 4);
+      const double h =
+          std::min(1e-8 * (space_.scale(j, x[j]) + std::abs(x[j])), space_.range[j] / 4);
       probes.insert(probes.end(), x, x + d);
       probes[i * d + j] += x[j] + h <= space_.high[j] ? h : -h;
     }
@@ -168,6 +169,8 @@ void Constraints::project(double* x) const {
           reached[e] - std::inner_product(step.begin(), step.end(), &slopes[e * n], residual[e]);
       for (size_t i = 0; i < n; ++i) slopes[e * n + i] += surprise * step[i] / (length * length);
     }
+    // From far away, as in a wide box, it takes many steps that each gain only a factor.
+    if (norm(reached) < 0.6 * norm(residual)) --round;
     std::ranges::copy(trial, x);
     residual = reached;
     damping = 1;

@@ -26,7 +26,7 @@ void Engine::start_episode() {
   const size_t size = restarter_.plan().size;
   episode_.reset();  // two need not fit in memory together
   episode_ = std::make_unique<Episode>(setup_.space, options().method, restarter_.plan(),
-                                       restarter_.seed(),
+                                       restarter_.window(), restarter_.seed(),
                                        pacer_.threads_for_coordinates(size, setup_.space.stride));
   batch_.resize(size);
 }
@@ -68,8 +68,9 @@ void Engine::end_iteration() {
 }
 
 void Engine::judge() {
-  status_ =
-      referee_.verdict(episode_->swarm(), restart_due_ && restarter_.agreed(tally_.evaluations()));
+  const bool one_point = setup_.space.continuous.empty() && setup_.space.integers.empty();
+  const bool agreed = restart_due_ && (one_point || restarter_.agreed(tally_.evaluations()));
+  status_ = referee_.verdict(episode_->swarm(), agreed);
 }
 
 void Engine::check_time() {

@@ -74,6 +74,8 @@ class Engine {
   void resume(Records records);
   /// Takes the constraints, custom schedules, callback and threads from `code`.
   static std::unique_ptr<Engine> load(Records records, const Options& code);
+  /// `given`, unless it is a preset that meant something else when the run was saved.
+  static Method method_to_resume(Records records, const Method& given);
   static void read_space(Records records, Bounds& bounds, std::vector<bool>& integrality);
 
  private:

@@ -1,15 +1,23 @@
 #include "engine/episode.hpp"
 
 namespace fastswarm::detail {
+namespace {
 
-Episode::Episode(const Space& space, const Method& method, const Plan& plan, std::uint64_t seed,
-                 int threads)
+// A swarm that has seen one value for this long is worth less than a new one.
+constexpr std::int64_t blank_iterations = 3;
+
+}  // namespace
+
+Episode::Episode(const Space& space, const Method& method, const Plan& plan, Window window,
+                 std::uint64_t seed, int threads)
     : plan_(plan),
       swarm_(space, plan.size, method.vmax.value_or(0.5), seed, threads),
       scene_{space, method, swarm_},
       seeding_(scene_),
       flight_(scene_),
-      watch_(space.dimension, plan.size) {
+      watch_(space.dimension, plan.size),
+      window_(std::move(window)) {
+  window_.gather(swarm_);
   if (method.de_phase || method.move == Move::differential) differential_.emplace(scene_);
   if (method.exchange && plan.exchanges) exchange_.emplace(scene_);
   if (method.local_search) local_search_.emplace(scene_);
@@ -57,22 +65,54 @@ bool Episode::end_stage() {
   return true;
 }
 
+bool Episode::has_news() const {
+  const Score& leader = swarm_.best_scores[swarm_.leader()];
+  std::size_t tied = 0;
+  for (const auto& scores : {swarm_.personal_scores(), std::span<const Score>(swarm_.scores)}) {
+    for (const Score& score : scores) {
+      if (score.valid() == leader.valid() && gap(score, leader) != 0) return true;
+    }
+  }
+  for (const Score& score : swarm_.personal_scores()) tied += score.valid() ? 1 : 0;
+  // A lone finite value is news too, and so is any gain on the first swarm.
+  return tied == 1 || (leader.valid() && leader.value != swarm_.first_best);
+}
+
+void Episode::start_refinement() {
+  const std::vector<std::uint32_t> order = ranking(swarm_.personal_scores());
+  const Score& median = swarm_.best_scores[order[swarm_.size / 2]];
+  const Score& worst = swarm_.best_scores[order.back()];
+  // If most particles are on a plateau or have failed, only the leader knows anything.
+  const bool alone =
+      swarm_.best_scores.back().valid() && (!median.valid() || !better(median, worst));
+  refinement_->start(alone && informed_ ? std::min(plan_.focus, 0.05) : plan_.focus,
+                     window_.widths());
+  phase_ = Phase::refinement;
+}
+
+bool Episode::left_leader_unpolished() const {
+  const Score& leader = swarm_.best_scores[swarm_.leader()];
+  // On a plateau the samples are as good as the leader, and there is nothing to return to.
+  if (!informed_ || !leader.valid() || !better(leader, swarm_.scores[0])) return false;
+  return (!refinement_->has_gained() && refinement_->returns() == 0) ||
+         watch_.is_far_behind(leader);
+}
+
 bool Episode::review(const Score& record) {
+  informed_ = informed_ || has_news();
+  if (!informed_ && scene_.method.restarts && swarm_.age > blank_iterations) return true;
   if (!refinement_) {
     watch_.observe(swarm_.personal_scores(), record);
   } else if (phase_ == Phase::refinement) {
     watch_.observe(swarm_.scores, record);
   } else if (swarm_.age > plan_.flights) {
-    refinement_->start(plan_.focus);
-    phase_ = Phase::refinement;
+    start_refinement();
   }
   if (!watch_.stalled() && !(refinement_ && refinement_->exhausted())) return false;
-  const Score& found = swarm_.best_scores[swarm_.leader()];
-  // On a plateau the samples are as good as the leader, and there is nothing to return to.
-  const bool unpolished = refinement_ && found.valid() && better(found, record) &&
-                          better(found, swarm_.scores[0]) && refinement_->return_to_leader();
-  if (unpolished) watch_ = Watch(scene_.space.dimension, plan_.size);
-  return !unpolished;
+  const bool returns = refinement_ && better(swarm_.best_scores[swarm_.leader()], record) &&
+                       left_leader_unpolished() && refinement_->return_to_leader();
+  if (returns) watch_ = Watch(scene_.space.dimension, plan_.size);
+  return !returns;
 }
 
 void Episode::transfer(Archive archive) {
@@ -85,6 +125,7 @@ void Episode::transfer(Archive archive) {
   watch_.transfer(archive.section("watch"));
   archive.choice("phase", phase_, names);
   archive.field("begun", begun_);
+  if (archive.includes("informed")) archive.field("informed", informed_);
   require(stage_of(phase_) != nullptr, "the phase is not one of this method");
   stage_ = stage_of(phase_);
 }

@@ -9,6 +9,7 @@
 #include "stages/exchange.hpp"
 #include "stages/flight.hpp"
 #include "stages/refinement.hpp"
+#include "swarm/window.hpp"
 
 namespace fastswarm::detail {
 
@@ -24,8 +25,8 @@ struct Plan {
 /// The life of one swarm: which stage follows which. A run without restarts is one episode.
 class Episode {
  public:
-  Episode(const Space& space, const Method& method, const Plan& plan, std::uint64_t seed,
-          int threads);
+  Episode(const Space& space, const Method& method, const Plan& plan, Window window,
+          std::uint64_t seed, int threads);
 
   /// The stage whose turn it is, begun if it was not.
   Stage& stage(const Progress& progress) {
@@ -43,8 +44,10 @@ class Episode {
   /// episode has nothing more to give. `record` is the best of the episodes before.
   bool review(const Score& record);
 
+  /// Whether it has seen nothing that could guide a search: one value only, or none.
+  bool is_blank() const { return !informed_; }
   const Watch& watch() const { return watch_; }
-  /// How far from its centre the search still looks, as a share of the ranges.
+  /// How far from its centre the search still looks, as a share of each variable's scale.
   double reach() const { return phase_ == Phase::refinement ? refinement_->reach() : 1; }
   Swarm& swarm() { return swarm_; }
   const Swarm& swarm() const { return swarm_; }
@@ -57,6 +60,9 @@ class Episode {
 
   void begin(const Progress& progress);
   bool end_stage();
+  bool has_news() const;
+  void start_refinement();
+  bool left_leader_unpolished() const;
   /// The stage of a phase, or null if the method has none.
   Stage* stage_of(Phase phase);
 
@@ -70,10 +76,12 @@ class Episode {
   std::optional<CollectiveSearch> local_search_;
   std::optional<CovarianceSearch> refinement_;
   Watch watch_;
+  Window window_;
 
   Phase phase_ = Phase::seeding;
   Stage* stage_ = &seeding_;
   bool begun_ = false;
+  bool informed_ = false;
 };
 
 }  // namespace fastswarm::detail

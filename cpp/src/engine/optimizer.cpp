@@ -5,6 +5,7 @@
 #include "fastswarm/info.hpp"
 #include "functions/instance.hpp"
 #include "support/file.hpp"
+#include "support/machine.hpp"
 
 namespace fastswarm {
 

@@ -44,14 +44,15 @@ Status Referee::verdict(const Swarm& swarm, bool restarts_agree) const {
   const bool between = tally_.iterations() > 0 && tally_.in_iteration() == 0;
   if (reached && (between || spent || out_of_time_)) return Status::target;
   if (between) {
-    if (limits_.tolerance && within(swarm.personal_scores(), *limits_.tolerance)) {
+    // These rules are for a search that has settled, not for one that has yet to find a slope.
+    const bool informed = best.valid() && !tally_.is_flat();
+    if (informed && limits_.tolerance && within(swarm.personal_scores(), *limits_.tolerance)) {
       return Status::tolerance;
     }
-    // Patience is for a best that has stopped improving, not for the search for a first one.
-    if (limits_.patience && best.valid() && tally_.iterations_without_gain() >= *limits_.patience) {
+    if (informed && limits_.patience && tally_.iterations_without_gain() >= *limits_.patience) {
       return Status::patience;
     }
-    if (limits_.until_agreement && restarts_agree) return Status::converged;
+    if (informed && limits_.until_agreement && restarts_agree) return Status::converged;
     if (tally_.iterations() > limits_.iterations) return Status::max_iterations;
   }
   if (spent) return Status::max_evaluations;

@@ -8,7 +8,7 @@
 namespace fastswarm::detail {
 namespace {
 
-constexpr double same_place = 1e-5;  // as a share of the range
+constexpr double same_place = 1e-5;  // as a share of each variable's scale
 
 }  // namespace
 
@@ -46,7 +46,7 @@ bool Restarter::retraces(const Episode& episode) const {
   if (better(swarm.best_scores[swarm.leader()], record_)) return false;
   for (std::size_t j = 0; j < space_.dimension; ++j) {
     const double distance = std::abs(swarm.bests[swarm.leader()][j] - record_point_[j]);
-    if (distance > same_place * space_.range[j]) return false;
+    if (distance > same_place * space_.scale(j, record_point_[j])) return false;
   }
   return true;
 }
@@ -54,6 +54,9 @@ bool Restarter::retraces(const Episode& episode) const {
 void Restarter::conclude(const Episode& episode, std::int64_t evaluations) {
   const std::int64_t cost = evaluations - std::reduce(spent_.begin(), spent_.end());
   spent_[kind_] += cost;
+  blank_ = episode.is_blank();
+  unrefined_ = false;
+  if (blank_) return;  // it is no evidence, for or against
   if (kind_ == wide) wide_cost_ = cost;
 
   const Swarm& swarm = episode.swarm();
@@ -70,6 +73,7 @@ void Restarter::conclude(const Episode& episode, std::int64_t evaluations) {
   }
   if (!better(found, record_)) return;
   record_ = found;
+  unrefined_ = !method_.refinement && found.valid() && is_scattered(swarm);
   record_range_ = range;
   std::copy_n(swarm.bests[swarm.leader()], space_.dimension, record_point_.begin());
 }
@@ -91,10 +95,47 @@ Restarter::Kind Restarter::next_kind(std::int64_t remaining) const {
   return method_.exchange && affordable && load(patient) < load(next) ? patient : next;
 }
 
+Window Restarter::window() const {
+  Window window(space_);
+  const std::vector<std::size_t> variables = space_.free_variables();
+  if (unrefined_) {
+    for (const std::size_t j : variables) {
+      window.narrow(j, record_point_[j], 0.02 * space_.scale(j, record_point_[j]));
+    }
+    return window;
+  }
+  // People type bounds such as +-1e20 to mean none. A function can then be flat or overflow in all
+  // but a speck of the box, so every other episode starts among numbers of ordinary size. Bounds
+  // that are not quite so wide may be meant, and the whole box then has the first turn.
+  const bool unbounded = std::ranges::any_of(variables, [&](std::size_t j) {
+    return std::min(-space_.low[j], space_.high[j]) >= 1e10 || space_.range[j] >= 1e19;
+  });
+  if (episodes_ % 2 != (unbounded ? 0 : 1)) return window;
+  constexpr double radii[] = {10, 1, 100, 1e3, 10, 1e5};
+  for (const std::size_t j : variables) {
+    const double nearest = std::clamp(0.0, space_.low[j], space_.high[j]);
+    const double radius =
+        radii[static_cast<std::size_t>(episodes_ / 2) % std::size(radii)] + std::abs(nearest);
+    const double wide = blank_ ? 1e4 : (unbounded ? 1e10 : 1e12);
+    if (space_.range[j] >= std::max(wide, 100 * radius)) window.narrow(j, nearest, radius);
+  }
+  return window;
+}
+
+bool Restarter::is_scattered(const Swarm& swarm) const {
+  const double* const median = swarm.bests[ranking(swarm.personal_scores())[swarm.size / 2]];
+  const double* const leader = swarm.bests[swarm.leader()];
+  return std::ranges::any_of(space_.continuous, [&](std::size_t j) {
+    return std::abs(median[j] - leader[j]) > 0.02 * space_.scale(j, leader[j]);
+  });
+}
+
 void Restarter::plan_next(std::int64_t remaining) {
   ++episodes_;
-  kind_ = next_kind(remaining);
-  if (kind_ == narrow) {  // as the small runs of BIPOP (Hansen 2009)
+  kind_ = blank_ ? wide : next_kind(remaining);
+  if (blank_ || unrefined_) {
+    plan_ = wide_plan(first_size_);
+  } else if (kind_ == narrow) {  // as the small runs of BIPOP (Hansen 2009)
     plan_ = wide_plan(first_size_);
     plan_.focus = 0.99 * std::pow(10.0, -2 * to_unit(split_mix(~seed(), 0)));
   } else if (kind_ == patient) {
@@ -121,6 +162,10 @@ void Restarter::transfer(Archive archive) {
   archive.count("flight_interval", plan_.flight_interval);
   require_at_least("flight_interval", plan_.flight_interval, 1);
   archive.field("focus", plan_.focus);
+  if (archive.includes("blank")) {
+    archive.field("unrefined", unrefined_);
+    archive.field("blank", blank_);
+  }
   archive.count("episodes", episodes_);
   archive.counts("spent", spent_, Archive::largest_count / 4);
   archive.count("wide_size", wide_size_, 256 * first_size_);

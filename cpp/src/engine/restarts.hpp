@@ -13,6 +13,8 @@ class Restarter {
   Restarter(const Space& space, const Method& method, std::size_t first_size, std::uint64_t seed);
 
   const Plan& plan() const { return plan_; }
+  /// Where the current episode starts.
+  Window window() const;
   /// The seed of the current episode.
   std::uint64_t seed() const;
   void reseed(std::uint64_t run_seed) { seed_ = run_seed; }
@@ -37,6 +39,8 @@ class Restarter {
   Plan wide_plan(std::size_t size) const;
   Plan patient_plan() const;
   Kind next_kind(std::int64_t remaining) const;
+  /// Whether the swarm's median particle has stayed far from its leader.
+  bool is_scattered(const Swarm& swarm) const;
 
   const Space& space_;
   const Method& method_;
@@ -48,6 +52,8 @@ class Restarter {
   std::int64_t episodes_ = 0;  ///< that came before the current one
   std::array<std::int64_t, 3> spent_ = {};
   std::size_t wide_size_;
+  bool unrefined_ = false;  ///< whether the last episode set the record and did not close in on it
+  bool blank_ = false;      ///< whether the last episode was
   std::int64_t wide_cost_ = 0;  ///< the evaluations of the last wide episode
 
   Score record_;

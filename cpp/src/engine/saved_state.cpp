@@ -4,6 +4,7 @@
 #include "engine/engine.hpp"
 #include "fastswarm/errors.hpp"
 #include "methods/method.hpp"
+#include "methods/released.hpp"
 
 namespace fastswarm::detail {
 namespace {
@@ -111,6 +112,16 @@ void Engine::resume(Records records) {
   if (tally_.evaluations() > 0) check_time();
   // Under other limits the batch may now be longer or shorter than what was asked.
   asked_ = asked_ && !done() && batch_.is_prepared(batch_end());
+}
+
+Method Engine::method_to_resume(Records records, const Method& given) {
+  Method stored;
+  try {
+    transfer_method(Archive::reading(records).section("problem.method"), stored);
+  } catch (const std::invalid_argument&) {
+    return given;  // no preset was stored, and resume() will name any fault
+  }
+  return is_earlier_form(stored, given) ? stored : given;
 }
 
 void Engine::read_space(Records records, Bounds& bounds, std::vector<bool>& integrality) {

@@ -17,6 +17,7 @@ std::vector<double> rounded_rows(const Space& space, const Matrix& rows, std::si
 
 void Tally::count(OpenBatch& batch, std::size_t last) {
   const std::size_t first = batch.next();
+  if (!varied_ || samples_.size() < 2) note_samples(batch, last);
   const auto [invalid, new_best] = batch.count(last);
   if ((new_best && better(batch.best(), best_)) || evaluations_ == 0) {
     best_ = batch.best();
@@ -29,6 +30,18 @@ void Tally::count(OpenBatch& batch, std::size_t last) {
   }
   invalid_ += invalid;
   evaluations_ += static_cast<std::int64_t>(last - first);
+}
+
+void Tally::note_samples(const OpenBatch& batch, std::size_t last) {
+  for (std::size_t i = batch.next(); i < last; ++i) {
+    const double value = batch.outcomes().values[i];
+    if (!std::isfinite(value)) continue;
+    const std::span<const double> x = batch.points(i, i + 1)[0];
+    if (!samples_.empty() && value != samples_[0].value) varied_ = true;
+    if (samples_.size() < 2 && (samples_.empty() || !std::ranges::equal(x, samples_[0].x))) {
+      samples_.push_back({{x.begin(), x.end()}, value});
+    }
+  }
 }
 
 void Tally::note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last) {
@@ -71,17 +84,30 @@ Result Tally::result(const Swarm& swarm, Status status, bool with_history) const
     result.population_energies.push_back(score.value);
 
   result.status = status;
-  result.success = best_.acceptable() && status != Status::running && status != Status::callback &&
-                   status != Status::interrupted;
-  result.message = describe(status);
-  if (evaluations_ > 0 && !best_.valid()) {
-    result.message = text("No finite value was found: all ", evaluations_,
-                          " values were NaN or infinite. ", result.message);
-  } else if (result.maxcv > 0) {
-    result.message = text("No feasible point was found: the least violation is ", result.maxcv,
-                          ". ", result.message);
-  }
+  const bool ended_itself =
+      status != Status::running && status != Status::callback && status != Status::interrupted;
+  // A constant objective is the usual way to ask for any point that meets the constraints.
+  const bool uninformed = is_flat() && status != Status::target && setup_.constraints.empty();
+  result.success = best_.acceptable() && ended_itself && !uninformed;
+  result.message = message(status);
   return result;
+}
+
+std::string Tally::message(Status status) const {
+  if (evaluations_ == 0 || status == Status::target) return describe(status);
+  if (!best_.valid()) {
+    return text("No finite value was found: all ", evaluations_, " values were NaN or infinite. ",
+                describe(status));
+  }
+  if (best_.violation > 0) {
+    return text("No feasible point was found: the least violation is ", best_.violation, ". ",
+                describe(status));
+  }
+  if (!is_flat()) return describe(status);
+  return text("The objective was flat: it gave the same value, ", best_.value,
+              ", wherever it was finite. If better points exist, give one as x0 or narrow the "
+              "bounds. ",
+              describe(status));
 }
 
 void Tally::transfer_history(Archive archive) {
@@ -111,6 +137,19 @@ void Tally::transfer(Archive archive) {
   transfer_score(archive, "best", best_);
   archive.fixed("best_point", best_point_);
   transfer_history(archive.section("history"));
+  if (!archive.includes("samples")) {  // written by 0.1.0
+    varied_ = best_.valid();
+    return;
+  }
+  archive.field("varied", varied_);
+  std::size_t count = samples_.size();
+  archive.count("samples", count, 2);
+  samples_.resize(count, {Numbers(setup_.space.dimension), 0});
+  for (std::size_t k = 0; k < count; ++k) {
+    Archive sample = archive.section("sample." + std::to_string(k));
+    sample.fixed("x", samples_[k].x);
+    sample.field("value", samples_[k].value);
+  }
 }
 
 }  // namespace fastswarm::detail

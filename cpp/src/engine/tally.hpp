@@ -7,6 +7,11 @@
 
 namespace fastswarm::detail {
 
+struct Sample {
+  Numbers x;
+  double value;
+};
+
 /// What a run has spent and found so far.
 class Tally {
  public:
@@ -24,6 +29,11 @@ class Tally {
   std::int64_t in_iteration() const { return evaluations_ - evaluations_before_; }
   std::int64_t iterations_without_gain() const { return iterations_ - 1 - improved_at_; }
   const Score& best() const { return best_; }
+  /// Whether the objective has been tried at several points and has given one finite value only.
+  bool is_flat() const { return !varied_ && samples_.size() > 1; }
+  /// The first finite values, by which a checkpoint recognises its objective. Unlike the best, they
+  /// lie all over the box, and were not picked for their luck.
+  const std::vector<Sample>& samples() const { return samples_; }
   Result result(const Swarm& swarm, Status status, bool with_history) const;
 
   /// Studies measure when a run first has a feasible value at or below a threshold.
@@ -34,6 +44,8 @@ class Tally {
   void transfer(Archive archive);
 
  private:
+  void note_samples(const OpenBatch& batch, std::size_t last);
+  std::string message(Status status) const;
   void note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last);
   void add_history(const Swarm& swarm, Result& histories) const;
   void transfer_history(Archive archive);
@@ -46,6 +58,8 @@ class Tally {
   std::int64_t improved_at_ = 0;
   Score best_;
   Numbers best_point_;
+  std::vector<Sample> samples_;
+  bool varied_ = false;
   double threshold_ = -infinity;
   std::pair<std::int64_t, std::int64_t> first_hit_ = {-1, -1};
   Result histories_;

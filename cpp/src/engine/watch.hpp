@@ -16,6 +16,11 @@ class Watch {
   /// Takes one iteration's scores. `record` is the best that earlier searches found.
   void observe(std::span<const Score> scores, const Score& record);
   bool stalled() const { return stalled_; }
+  /// Whether the latest values are nowhere near this one, or too many have failed to tell.
+  bool is_far_behind(const Score& score) const {
+    return !(gap(window_best_, score) <= 10 * range_ + 1e-13 * std::abs(score.value) &&
+             range_ < infinity);
+  }
   /// How far apart the values were in the last whole window of iterations.
   double range() const { return range_; }
 

@@ -130,7 +130,7 @@ void Flight::flush_tiny_velocities() {
   for (std::size_t i = 0; i < swarm_.size; ++i) {
     double* const v = swarm_.velocities[i];
     for (std::size_t j = 0; j < space_.stride; ++j) {
-      v[j] = std::abs(v[j]) < 1e-200 * space_.range[j] ? 0 : v[j];
+      v[j] = std::abs(v[j]) < 1e-200 * std::min(space_.range[j], 1.0) ? 0 : v[j];
     }
   }
 }

@@ -13,38 +13,14 @@ using std::size_t;
 
 constexpr double square(double a) { return a * a; }
 
-// The search runs on the whole line, which is folded into [0, 1]. The folds are parabolas of
-// this width, so a best point on a bound is as smooth a minimum as any other.
-constexpr double margin = 0.05;
-
-double folded(double y) {
-  if (y >= margin && y <= 1 - margin) return y;
-  const double t = std::abs(std::remainder(y + margin, 2 + 4 * margin));  // 0 to 1 + 2 margin
-  if (t < 2 * margin) return square(t) / (4 * margin);
-  if (t > 1) return 1 - square(1 + 2 * margin - t) / (4 * margin);
-  return t - margin;
-}
-
-double unfolded(double u) {
-  if (u < margin) return 2 * std::sqrt(margin * std::max(u, 0.0)) - margin;
-  if (u > 1 - margin) return 1 + margin - 2 * std::sqrt(margin * std::max(1 - u, 0.0));
-  return u;
-}
-
-std::vector<size_t> free_variables(const Space& space) {
-  std::vector<size_t> variables = space.continuous;
-  variables.insert(variables.end(), space.integers.begin(), space.integers.end());
-  return variables;
-}
-
 }  // namespace
 
 CovarianceSearch::CovarianceSearch(const Scene& scene)
     : Stage(scene),
-      variables_(free_variables(space_)),
-      size_(variables_.size()),
+      mean_(space_),
+      size_(mean_.size()),
       dense_(size_ <= largest_dense_dimension),
-      mean_(padded(size_)),
+      units_(padded(size_)),
       step_path_(padded(size_)),
       path_(padded(size_)),
       stretch_(padded(size_), 1.0),
@@ -52,6 +28,7 @@ CovarianceSearch::CovarianceSearch(const Scene& scene)
       factor_(covariance_),
       normals_(swarm_.size, size_),
       steps_(swarm_.size + 1, size_) {
+  for (size_t k = 0; k < size_; ++k) units_[k] = space_.range[mean_.variable(k)];
   set_rates();
 }
 
@@ -81,20 +58,21 @@ void CovarianceSearch::set_rates() {
   for (double& w : weights_) w *= w < 0 ? negative / sums[1] : 1 / sums[0];
 }
 
-double CovarianceSearch::share(size_t row, size_t k) const {
-  const size_t j = variables_[k];
-  return (swarm_.bests[row][j] - space_.low[j]) / space_.range[j];
-}
-
-void CovarianceSearch::start(double focus) {
+void CovarianceSearch::start(double focus, const Row& widths) {
   const std::vector<std::uint32_t> order = ranking(swarm_.personal_scores());
   const size_t half = swarm_.size / 2;
   double spread = 0;
   for (size_t k = 0; k < size_; ++k) {
+    const size_t j = mean_.variable(k);
+    const double leader = swarm_.bests[swarm_.leader()][j];
+    const auto offset = [&](size_t rank) {
+      return (swarm_.bests[order[rank]][j] - leader) / widths[j];
+    };
     double centre = 0;
-    for (size_t rank = 0; rank < half; ++rank) centre += weights_[rank] * share(order[rank], k);
-    for (size_t rank = 0; rank <= half; ++rank) spread += square(share(order[rank], k) - centre);
-    mean_[k] = unfolded(focus < 1 ? share(swarm_.leader(), k) : centre);
+    for (size_t rank = 0; rank < half; ++rank) centre += weights_[rank] * offset(rank);
+    for (size_t rank = 0; rank <= half; ++rank) spread += square(offset(rank) - centre);
+    mean_.set_centre(k, focus < 1 ? leader : leader + centre * widths[j]);
+    units_[k] = mean_.step_for(k, widths[j]);
   }
   // So few points cannot give a shape, only a size.
   const double deviation = std::sqrt(spread / static_cast<double>((half + 1) * size_));
@@ -102,10 +80,16 @@ void CovarianceSearch::start(double focus) {
 }
 
 bool CovarianceSearch::return_to_leader() {
-  if (returned_ || swarm_.stalled(swarm_.leader()) < generation_) return false;
-  for (size_t k = 0; k < size_; ++k) mean_[k] = unfolded(share(swarm_.leader(), k));
-  reset(1e-4);
-  return returned_ = true;
+  if (returns_ >= 3) return false;
+  const double sigma = 1e-4 * std::pow(1e-3, static_cast<double>(returns_++));
+  for (size_t k = 0; k < size_; ++k) {
+    const size_t j = mean_.variable(k);
+    const double x = swarm_.bests[swarm_.leader()][j];
+    mean_.set_centre(k, x);
+    units_[k] = mean_.step_for(k, sigma * space_.scale(j, x)) / sigma;
+  }
+  reset(sigma);
+  return true;
 }
 
 void CovarianceSearch::reset(double sigma) {
@@ -122,16 +106,34 @@ void CovarianceSearch::reset(double sigma) {
 double CovarianceSearch::reach() const {
   double most = 0;
   const size_t count = space_.continuous.empty() ? size_ : space_.continuous.size();
-  for (size_t k = 0; k < count; ++k) most = std::max(most, variance(k));
-  return sigma_ * std::sqrt(most);
+  for (size_t k = 0; k < count; ++k) {
+    const double scale = space_.scale(mean_.variable(k), mean_.centre(k));
+    most = std::max(most, mean_.effect(k, deviation(k)) / scale);
+  }
+  return most;
+}
+
+/// Keeps the steps from folding over, and notices when they no longer change any variable.
+void CovarianceSearch::limit_steps() {
+  double widest = 0;
+  bool moves = false;
+  const size_t count = space_.continuous.empty() ? size_ : space_.continuous.size();
+  for (size_t k = 0; k < count; ++k) {
+    const size_t j = mean_.variable(k);
+    const double step = deviation(k), x = mean_.centre(k);
+    widest = std::max(widest, step / space_.range[j]);
+    moves =
+        moves || mean_.effect(k, step) > std::max(1e-16 * std::abs(x), 1e-18 * space_.scale(j, x));
+  }
+  if (widest > 0.5) sigma_ *= 0.5 / widest;
+  if (!(moves && sigma_ < 1e100)) exhausted_ = true;
 }
 
 void CovarianceSearch::begin(const Progress&) {
   // A floor under the deviation of each integer leaves some samples on a neighbouring value.
   const double least = 0.15 + 0.15 / std::sqrt(static_cast<double>(space_.integers.size() + 1));
   for (size_t k = space_.continuous.size(); k < size_; ++k) {
-    const double deviation = sigma_ * std::sqrt(variance(k)) * space_.range[variables_[k]];
-    stretch_[k] = std::max(1.0, least / deviation);
+    stretch_[k] = std::max(1.0, least / deviation(k));
   }
 }
 
@@ -149,9 +151,7 @@ void CovarianceSearch::propose(size_t first, size_t last) {
       for (size_t k = 0; k < size_; ++k) y[k] = factor_[0][k] * z[k];
     }
     for (size_t k = 0; k < size_; ++k) {
-      const size_t j = variables_[k];
-      const double u = folded(mean_[k] + sigma_ * stretch_[k] * y[k]);
-      x[j] = std::min(std::max(space_.low[j], space_.low[j] + u * space_.range[j]), space_.high[j]);
+      x[mean_.variable(k)] = mean_.reached(k, sigma_ * stretch_[k] * units_[k] * y[k]);
     }
   }
 }
@@ -174,7 +174,7 @@ bool CovarianceSearch::finish_sweep() {
   const double step_gain = std::sqrt(step_rate_ * (2 - step_rate_) * effective_);
   double length = 0;
   for (size_t k = 0; k < size_; ++k) {
-    mean_[k] += sigma_ * stretch_[k] * mean_step[k];
+    mean_.move_centre(k, sigma_ * stretch_[k] * units_[k] * mean_step[k]);
     step_path_[k] = (1 - step_rate_) * step_path_[k] + step_gain * mean_normal[k];
     length += square(step_path_[k]);
   }
@@ -189,9 +189,7 @@ bool CovarianceSearch::finish_sweep() {
 
   adapt_covariance(order, path_grew);
   if (static_cast<size_t>(generation_) % (1 + size_ / 20) == 0 || !dense_) factorise();
-  const double widest = reach();
-  if (widest > 0.5) sigma_ *= 0.5 / widest;  // longer steps would only fold over
-  if (!(widest > 1e-16 && sigma_ < 1e100)) exhausted_ = true;
+  limit_steps();
   return true;
 }
 
@@ -230,7 +228,14 @@ void CovarianceSearch::factorise() {
 }
 
 void CovarianceSearch::transfer(Archive archive) {
-  archive.fixed("mean", {mean_.data(), size_});
+  if (archive.includes("centre")) {
+    mean_.transfer(archive);
+    archive.fixed("units", {units_.data(), size_});
+  } else {  // written by 0.1.0
+    Numbers places(size_);
+    archive.fixed("mean", places);
+    for (size_t k = 0; k < size_; ++k) mean_.set_centre_on_line(k, places[k]);
+  }
   archive.fixed("step_path", {step_path_.data(), size_});
   archive.fixed("path", {path_.data(), size_});
   archive.fixed("stretch", {stretch_.data(), size_});
@@ -241,7 +246,7 @@ void CovarianceSearch::transfer(Archive archive) {
   archive.field("sigma", sigma_);
   archive.count("generation", generation_);
   archive.field("exhausted", exhausted_);
-  archive.field("returned", returned_);
+  archive.count("returned", returns_);
 }
 
 }  // namespace fastswarm::detail

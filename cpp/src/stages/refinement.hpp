@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rules/folding.hpp"
 #include "stages/stage.hpp"
 
 namespace fastswarm::detail {
@@ -9,18 +10,21 @@ namespace fastswarm::detail {
 /// largest_dense_dimension it keeps the diagonal alone (Ros and Hansen 2008).
 ///
 /// Its samples are the swarm's positions. It works on the variables that are not fixed, each
-/// scaled to [0, 1].
+/// in a unit of its own.
 class CovarianceSearch final : public Stage {
  public:
   explicit CovarianceSearch(const Scene& scene);
 
-  /// Starts from the better half of the personal bests. With `focus` below 1 it starts at the
-  /// best of them, with steps shorter by that factor.
-  void start(double focus);
-  /// Starts again with short steps at the leader, if the search has never beaten it. That is how
-  /// a good x0, or a lucky point in a narrow basin, gets polished. It does so only once.
+  /// Starts from the better half of the personal bests, which were drawn from these widths. With
+  /// `focus` below 1 it starts at the best of them, with steps shorter by that factor.
+  void start(double focus, const Row& widths);
+  /// Starts again with short steps at the leader, and with shorter ones each time. That is how a
+  /// good x0, or a lucky point in a narrow basin, gets polished. False when it has tried enough.
   bool return_to_leader();
-  /// The largest standard deviation of a continuous variable, as a share of its range.
+  std::int64_t returns() const { return returns_; }
+  /// Whether the search has ever beaten the point that it started from.
+  bool has_gained() const { return swarm_.stalled(swarm_.leader()) < generation_; }
+  /// The largest standard deviation of a continuous variable, as a share of its scale.
   double reach() const;
   /// Whether rounding has put an end to progress.
   bool exhausted() const { return exhausted_; }
@@ -32,15 +36,16 @@ class CovarianceSearch final : public Stage {
  private:
   bool finish_sweep() override;
   void set_rates();
-  /// Variable k of a row of the swarm's bests, scaled to [0, 1].
-  double share(std::size_t row, std::size_t k) const;
   /// Forgets all that was learned, except the mean.
   void reset(double sigma);
   double variance(std::size_t k) const { return covariance_[dense_ ? k : 0][k]; }
+  /// Of variable k along the unfolded line, in the user's units.
+  double deviation(std::size_t k) const { return sigma_ * std::sqrt(variance(k)) * units_[k]; }
+  void limit_steps();
   void adapt_covariance(std::span<const std::uint32_t> order, bool path_grew);
   void factorise();
 
-  std::vector<std::size_t> variables_;  ///< the continuous ones first
+  Folding mean_;
   std::size_t size_;
   bool dense_;
 
@@ -48,7 +53,7 @@ class CovarianceSearch final : public Stage {
   double effective_ = 0, step_rate_ = 0, damping_ = 0, path_rate_ = 0;
   double rank_one_rate_ = 0, rank_mu_rate_ = 0;
 
-  Row mean_, step_path_, path_;
+  Row units_, step_path_, path_;
   Row stretch_;  ///< keeps the steps of integers from vanishing
   Matrix covariance_, factor_;
   Matrix normals_;
@@ -56,7 +61,7 @@ class CovarianceSearch final : public Stage {
   double sigma_ = 1;
   std::int64_t generation_ = 0;
   bool exhausted_ = false;
-  bool returned_ = false;
+  std::int64_t returns_ = 0;
 };
 
 }  // namespace fastswarm::detail

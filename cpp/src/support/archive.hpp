@@ -29,6 +29,10 @@ class Archive {
   static Archive reading(Records& records) { return {records, true, ""}; }
 
   bool is_reading() const { return reading_; }
+  /// Whether there is a record or a section of this name.
+  bool has(std::string_view name) const;
+  /// Whether to transfer a field that the files of earlier releases lack.
+  bool includes(std::string_view name) const { return !reading_ || has(name); }
   /// The records whose names start with "name.".
   Archive section(std::string_view name) const { return {*records_, reading_, key(name) + "."}; }
 
@@ -96,8 +100,6 @@ class Archive {
       : records_(&records), reading_(reading), prefix_(std::move(prefix)) {}
 
   std::string key(std::string_view name) const { return prefix_ + std::string(name); }
-  /// Whether there is a record or a section of this name.
-  bool has(std::string_view name) const;
   std::int64_t to_whole(std::string_view name, double number) const;
 
   template <class T>

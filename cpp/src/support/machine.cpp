@@ -1,6 +1,5 @@
 #include "support/machine.hpp"
 
-#include <pthread.h>
 #include <sched.h>
 #include <unistd.h>
 
@@ -78,15 +77,27 @@ double cpu_quota(const path& root, const path& membership) {
   return cores;
 }
 
-int usable_threads() {
+int usable_cpus() {
   static const double quota = cpu_quota(cgroup_root, cgroup_membership);
 #ifdef _OPENMP
-  double threads = std::min(omp_get_max_threads(), omp_get_num_procs());
+  // Unlike the mask, this is not narrowed when OMP_PROC_BIND has pinned the calling thread.
+  double cpus = omp_get_num_procs();
 #else
-  double threads = std::thread::hardware_concurrency();
+  double cpus = std::thread::hardware_concurrency();
+#ifdef CPU_COUNT
+  if (cpu_set_t mask; sched_getaffinity(0, sizeof mask, &mask) == 0) cpus = CPU_COUNT(&mask);
 #endif
-  threads = std::min(threads, std::floor(quota + 0.5));
-  return std::max(1, static_cast<int>(threads));
+#endif
+  cpus = std::min(cpus, std::floor(quota + 0.5));
+  return std::max(1, static_cast<int>(cpus));
+}
+
+int usable_threads() {
+#ifdef _OPENMP
+  return std::min({usable_cpus(), omp_get_max_threads(), omp_get_thread_limit()});
+#else
+  return usable_cpus();
+#endif
 }
 
 void require_memory(double bytes, std::string_view what) {
@@ -94,15 +105,6 @@ void require_memory(double bytes, std::string_view what) {
   static const double limit = memory_limit();
   require<MemoryError>(bytes <= limit, what, " needs ", std::fixed, std::setprecision(1),
                        bytes / 1e9, " GB, but there are ", limit / 1e9, " GB of memory");
-}
-
-void make_fork_safe() {
-  // libgomp's child waits forever for pool threads that fork() did not copy. Ending the forking
-  // thread's pool first lets both processes start a new one. LLVM's runtime looks after itself.
-#if defined(_OPENMP) && !defined(__clang__)
-  [[maybe_unused]] static const int registered =
-      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
-#endif
 }
 
 }  // namespace fastswarm::detail

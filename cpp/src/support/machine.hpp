@@ -6,7 +6,9 @@
 
 namespace fastswarm::detail {
 
-/// Threads worth starting: the least of OMP_NUM_THREADS, the affinity mask and the CPU quota.
+/// The CPUs that the affinity mask and the CPU quota allow.
+int usable_cpus();
+/// Threads worth starting: no more than that, or than OMP_NUM_THREADS.
 int usable_threads();
 
 /// The CPU quota of a control group, in cores, or infinity. `membership` lists the process's
@@ -15,8 +17,5 @@ double cpu_quota(const std::filesystem::path& root, const std::filesystem::path&
 
 /// Throws MemoryError when `bytes` is more than the machine or the container has.
 void require_memory(double bytes, std::string_view what);
-
-/// Call before the first parallel region.
-void make_fork_safe();
 
 }  // namespace fastswarm::detail

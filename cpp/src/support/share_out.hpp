@@ -3,8 +3,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <thread>
 
-#include "support/machine.hpp"
+#include "support/process.hpp"
 
 namespace fastswarm::detail {
 
@@ -15,8 +16,11 @@ template <class Work>
 void share_out(std::size_t first, std::size_t last, [[maybe_unused]] int threads,
                [[maybe_unused]] std::size_t chunk, const Work& work) {
 #ifdef _OPENMP
+  if (threads > 1 && may_have_stale_team()) {  // a new thread starts a team of its own
+    std::thread([&] { share_out(first, last, threads, chunk, work); }).join();
+    return;
+  }
   if (threads > 1) {
-    make_fork_safe();
     const std::size_t count = last - first, team = static_cast<std::size_t>(threads);
     if (chunk == 0) {
 #pragma omp parallel for num_threads(threads) schedule(static, 1)

@@ -65,6 +65,12 @@ Matrix Space::probes() const {
   return points;
 }
 
+std::vector<std::size_t> Space::free_variables() const {
+  std::vector<std::size_t> variables = continuous;
+  variables.insert(variables.end(), integers.begin(), integers.end());
+  return variables;
+}
+
 void Space::round_integers(double* x) const {
   for (const std::size_t j : integers) {
     x[j] = std::clamp(std::round(x[j]), low[j] + 0.5, high[j] - 0.5) + 0.0;

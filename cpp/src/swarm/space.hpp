@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -18,8 +19,16 @@ struct Space {
   /// Three points that could be evaluated, by which two functions can be compared. They lie away
   /// from the centre and the edges, where formulas break down.
   Matrix probes() const;
+  /// The length against which a change of variable j at x is small or large. That is its range,
+  /// unless the range is so wide that it says nothing about the problem.
+  double scale(std::size_t j, double x) const {
+    return std::min(range[j], 100 * std::max(std::abs(x), 1.0));
+  }
   /// The box with no velocity limits, for kernels that need none.
   Box box() const { return {low.data(), high.data(), nullptr, nullptr, stride, {}}; }
+
+  /// The variables that are not fixed, the continuous ones first.
+  std::vector<std::size_t> free_variables() const;
 
   std::size_t dimension;
   std::size_t stride;

@@ -1,47 +1,57 @@
-"""Python functions as native objectives, through Numba."""
+"""Python functions as native objectives."""
 
 from __future__ import annotations
 
 import functools
+import pickle
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from .._convert import Floats, import_extra
-
-if TYPE_CHECKING:
-    from .numba_glue import PackedArgs
+from .. import _core
+from .._convert import import_extra
+from .objective import Objective
+from .plain_data import as_plain
 
 
 class Jit:
-    """What `jit` returns. It can still be called from Python."""
+    """What `jit` returns. Calling it from Python calls the function itself."""
+
+    __module__ = "fastswarm._jit"
 
     def __init__(self, func: Callable[..., Any]) -> None:
-        numba = import_extra("numba", "jit")
+        import_extra("numba", "jit")
+        from .numba.compiler import Compiler
+
+        if not callable(func):
+            raise TypeError(f"jit needs a function, got {func!r}")
         self._source = func
-        # Without the check, an index out of range would silently read other memory.
-        compiled_already = numba.extending.is_jitted(func)
-        self._function = func if compiled_already else numba.njit(func, boundscheck=True)
-        self._entries: dict[Any, Any] = {}
+        self._compiler = Compiler(func)
         functools.update_wrapper(self, func, updated=())
 
     def __call__(self, x: Any, *args: Any) -> Any:
-        from .numba_glue import as_argument
-
-        return self._function(np.array(x, dtype=float), *map(as_argument, args))
+        compiled = hasattr(self._source, "py_func")
+        args = tuple(as_plain(a) if compiled or isinstance(a, list) else a for a in args)
+        return self._source(np.array(x, dtype=float), *args)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Jit, (self._function,)
+        # A lambda, or a function whose name now stands for this object, must travel as code.
+        from numba import cloudpickle
 
-    def _bind(self, args: tuple[Any, ...]) -> tuple[Any, PackedArgs]:
-        """A cfunc, and the data that it needs. Arguments of the same types reuse the cfunc."""
-        from .numba_glue import PackedArgs, compile_entry
+        return unpickled, (cloudpickle.dumps(self._source),)
 
-        packed = PackedArgs(args)
-        if packed.layout not in self._entries:
-            self._entries[packed.layout] = compile_entry(self._function, packed.layout)
-        return self._entries[packed.layout], packed
+    def _bind(self, args: tuple[Any, ...], box: _core.Box) -> Objective:
+        from .reference import verified
+
+        return verified(self._compiler.objective(args, box.probes()), self._source, args, box)
+
+
+def unpickled(source: bytes) -> Jit:
+    return Jit(pickle.loads(source))
+
+
+unpickled.__module__ = Jit.__module__
 
 
 def jit(func: Callable[..., Any]) -> Jit:
@@ -58,11 +68,3 @@ def jit(func: Callable[..., Any]) -> Jit:
     array([1., 2.])
     """
     return func if isinstance(func, Jit) else Jit(func)
-
-
-def guarded_cfunc(cfunc: Any, data: int) -> tuple[Any, Callable[[Floats], object]]:
-    """A user's cfunc would turn an exception into a value, so it is compiled again in a guard."""
-    from .numba_glue import compile_guard
-
-    guard, function = compile_guard(cfunc)
-    return guard, lambda x: function(x, data)

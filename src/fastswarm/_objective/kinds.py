@@ -17,15 +17,13 @@ def as_args(args: Any) -> tuple[Any, ...]:
     return tuple(args) if isinstance(args, tuple | list) else (args,)
 
 
-def objective_of(func: Any, args: tuple[Any, ...], vectorized: bool, dimension: int) -> Objective:
+def objective_of(func: Any, args: tuple[Any, ...], vectorized: bool, box: _core.Box) -> Objective:
     if isinstance(func, Function):
         if args:
             raise TypeError(f"args must be empty for the built-in function {func}, got {args!r}")
-        return Objective(_core.builtin_objective(func._native(), dimension), native=True)
+        return Objective(_core.builtin_objective(func._native(), box.dimension), native=True)
     if isinstance(func, Jit):
-        compiled, data = func._bind(args)
-        evaluator = _core.native_objective(compiled.address, data.address, True)
-        return Objective(evaluator, True, lambda x: func(x, *args), (compiled, data))
+        return func._bind(args, box)
     if is_pointer(func):
         return pointer_objective(func, args)
     if not callable(func):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,10 +16,19 @@ from .._convert import Floats
 class Objective:
     evaluator: _core.Evaluator
     native: bool
-    """Whether it runs without the GIL."""
+    """Whether it runs on any thread, without the GIL."""
     replay: Callable[[Floats], object] | None = None
     """Calls compiled code from Python, where its exceptions can be raised."""
     keep_alive: object = None
+    doubt: Callable[[Floats, float], str] | None = None
+    """For a compiled copy: says how the original disagrees with an answer, if it does."""
+
+    def evaluate(self, points: Floats) -> Floats:
+        """Outside a run, with fresh noise."""
+        try:
+            return self.evaluator.evaluate(points, int.from_bytes(os.urandom(8)))
+        except _core.CompiledFailure as failure:
+            raise self.explain(failure) from None
 
     def explain(self, failure: _core.CompiledFailure) -> BaseException:
         """The exception behind a failure of compiled code."""

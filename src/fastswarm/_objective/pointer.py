@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .jit import guarded_cfunc
 from .objective import Objective
 
 _SIGNATURE = "double f(const double* x, size_t n, void* data)"
@@ -41,9 +40,9 @@ def pointer_objective(func: Any, args: tuple[Any, ...]) -> Objective:
             raise TypeError(f"a native objective must be {_SIGNATURE}, got {signature}")
     elif type(func).__name__ == "CFunc":
         _check_ctypes(func.ctypes)
-        guarded, replay = guarded_cfunc(func, data)
-        evaluator = _core.native_objective(guarded.address, data, True)
-        return Objective(evaluator, True, replay, (guarded, args))
+        from .numba.cfunc import cfunc_objective
+
+        return cfunc_objective(func, data, args)
     else:
         _check_ctypes(func)
         address = ctypes.cast(func, ctypes.c_void_p).value or 0
@@ -52,7 +51,7 @@ def pointer_objective(func: Any, args: tuple[Any, ...]) -> Objective:
     # ctypes can also wrap a Python function, which must stay on the calling thread.
     wrapped = getattr(source, "_objects", None) or {}
     native = not any(type(part).__name__ == "CThunkObject" for part in wrapped.values())
-    return Objective(_core.native_objective(address, data, native), native, None, (func, args))
+    return Objective(_core.native_objective(address, data, native, 0), native, None, (func, args))
 
 
 def _check_ctypes(func: Any) -> None:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import pickle
+import threading
 import uuid
 from collections.abc import Iterator
 from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
+from .remote import Remote
 from .shipment import pickled
 from .workers import Task, Workers
 
@@ -22,11 +23,18 @@ class _Holder(WorkerPlugin):  # type: ignore[misc]
         self.content = content
 
     def setup(self, worker: Any) -> None:
-        self.task = pickle.loads(self.content)
+        self._lock = threading.Lock()
+        self._task: Remote | None = None
+
+    def run(self, item: Any) -> Any:
+        # Not in setup(), whose errors on a worker that joins later are only logged.
+        with self._lock:
+            self._task = self._task or Remote(self.content)
+        return self._task(item)
 
 
 def _run_held(name: str, item: Any) -> Any:
-    return get_worker().plugins[name].task(item)
+    return get_worker().plugins[name].run(item)
 
 
 @contextlib.contextmanager
@@ -34,8 +42,11 @@ def open_client(client: Any, task: Task) -> Iterator[Workers]:
     name = f"fastswarm-{uuid.uuid4().hex}"
     client.register_plugin(_Holder(pickled(task)), name=name)
     executor = client.get_executor(pure=False)
+
+    def width() -> int:
+        return max(1, int(sum(client.nthreads().values())))
+
     try:
-        width = max(1, sum(client.nthreads().values()))
         yield Workers(functools.partial(_run_held, name), width, executor=executor)
     finally:
         # A cluster that has gone away must not cost the caller the result.

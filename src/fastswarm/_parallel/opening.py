@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import concurrent.futures
 import contextlib
+import functools
+import os
+import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any, cast
@@ -24,30 +27,44 @@ def open_workers(workers: Any, task: Task) -> Iterator[Workers]:
             yield stack.enter_context(open_client(workers, task))
             return
         shipment = Shipment(task, stack)
-        cores = _core.usable_cores()
+        cores = _core.usable_cpus()
         if isinstance(workers, Executor):
-            yield Workers(shipment, getattr(workers, "_max_workers", cores), executor=workers)
+            width = getattr(workers, "_max_workers", cores)
+            yield Workers(shipment, lambda: width, executor=workers)
         elif callable(workers):
-            yield Workers(shipment, cores, mapper=workers)
+            yield Workers(shipment, lambda: cores, mapper=workers)
         else:
             processes = _process_count(workers, cores)
             shipment.pack()  # what cannot travel is refused before any process starts
-            yield Workers(shipment, processes, executor=_start_pool(processes, stack))
+            yield Workers(shipment, lambda: processes, executor=_start_pool(processes, stack))
 
 
 def _start_pool(processes: int, cleanup: contextlib.ExitStack) -> Executor:
     pool: Any
+    settings: dict[str, Any] = {"initializer": _become_worker, "initargs": (os.getpid(),)}
     try:
         import loky
     except ImportError:
-        pool = concurrent.futures.ProcessPoolExecutor(processes)
-        # Callers cancel their own futures: in Python 3.11, cancel_futures=True can wait for ever
-        # on one that fails to pickle.
-        cleanup.callback(pool.shutdown)
+        pool = concurrent.futures.ProcessPoolExecutor(processes, **settings)
+        cleanup.push(functools.partial(_close_standard_pool, pool))
     else:  # it needs no guard in the main script, and can stop a worker in mid-evaluation
-        pool = loky.ProcessPoolExecutor(processes)
+        pool = loky.ProcessPoolExecutor(processes, **settings)
         cleanup.callback(pool.shutdown, kill_workers=True)
     return cast(Executor, pool)
+
+
+def _become_worker(owner: int) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork inherits the owner's handler
+    _core.die_with(owner)
+
+
+def _close_standard_pool(pool: Any, error: object, *_: object) -> None:
+    if error is not None:  # shutdown() would wait for the evaluations under way
+        for pid in list(pool._processes or ()):
+            _core.kill_process_tree(pid)
+    # Callers cancel their own futures: in Python 3.11, cancel_futures=True can wait for ever on
+    # one that fails to pickle.
+    pool.shutdown()
 
 
 def _process_count(workers: Any, cores: int) -> int:

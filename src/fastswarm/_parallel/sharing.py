@@ -31,8 +31,13 @@ class Sharing:
 
     def evaluate(self, points: Floats, take: Callable[[Floats], None]) -> None:
         """Passes each block's values to `take` in order, up to the first block that fails."""
-        width, started = self._workers.width, time.perf_counter()
+        width, started = self._workers.width(), time.perf_counter()
         blocks_each = min(self._seconds_per_point / _SECONDS_PER_BLOCK, 1) * len(points) / width
         blocks = width * (1 if self._vectorized else math.ceil(blocks_each))
         self._workers.collect(np.array_split(points, min(blocks, len(points))), take)
         self._seconds_per_point = (time.perf_counter() - started) * width / len(points)
+
+    def values(self, points: Floats) -> Floats:
+        blocks: list[Floats] = []
+        self.evaluate(points, blocks.append)
+        return np.concatenate(blocks)

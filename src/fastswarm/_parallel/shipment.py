@@ -12,18 +12,20 @@ import uuid
 from dataclasses import dataclass
 from typing import Any
 
+from .remote import Remote
 from .workers import Task
 
 _LARGEST_INLINE_BYTES = 50_000
 
 
 def pickled(task: Task) -> bytes:
+    """For `Remote` to unpack."""
     try:
         import cloudpickle as pickler  # handles lambdas and functions from notebooks
     except ImportError:
         pickler = pickle
     try:
-        return bytes(pickler.dumps(task))
+        return bytes(pickler.dumps((os.getpid(), task)))
     except Exception as error:
         error.add_note(
             "The objective and its args must be picklable to reach another process. "
@@ -80,10 +82,10 @@ class _Parcel:
 @functools.lru_cache(maxsize=2)
 def _unpacked(parcel: _Parcel) -> Any:
     if isinstance(parcel.content, bytes):
-        return pickle.loads(parcel.content)
+        return Remote(parcel.content)
     try:
         with open(parcel.content, "rb") as file:
-            return pickle.load(file)
+            return Remote(file.read())
     except FileNotFoundError as error:
         error.add_note("Workers on other machines need TMPDIR on a shared disk, or a Dask client.")
         raise

@@ -13,8 +13,8 @@ Task = Callable[[Any], Any]
 @dataclass(frozen=True)
 class Workers:
     task: Task
-    width: int
-    """How many items they can work on at once, as far as is known."""
+    width: Callable[[], int]
+    """How many items they can work on at once, as far as is known now."""
     executor: Executor | None = None
     mapper: Callable[..., Iterable[Any]] | None = None
 
@@ -29,9 +29,7 @@ class Workers:
     def collect(self, items: Iterable[Any], take: Callable[[Any], None]) -> None:
         """Passes the results to `take` in the order of the items, up to the first that fails."""
         if self.mapper is not None:
-            for result in self.mapper(self.task, list(items)):
-                take(result)
-            return
+            return _collect_mapped(self.mapper, self.task, list(items), take)
         futures = []
         try:
             for item in items:
@@ -41,3 +39,26 @@ class Workers:
         finally:
             for future in futures:
                 future.cancel()
+
+
+@dataclass(frozen=True)
+class _Numbered:
+    task: Task
+
+    def __call__(self, numbered: tuple[int, Any]) -> tuple[int, Any]:
+        return numbered[0], self.task(numbered[1])
+
+
+def _collect_mapped(
+    mapper: Callable[..., Iterable[Any]], task: Task, items: list[Any], take: Callable[[Any], None]
+) -> None:
+    """Items are numbered, because some maps, such as Pool.imap_unordered, keep no order."""
+    early: dict[int, Any] = {}
+    taken = 0
+    for number, result in mapper(_Numbered(task), list(enumerate(items))):
+        early[number] = result
+        while taken in early:
+            take(early.pop(taken))
+            taken += 1
+    if taken != len(items):
+        raise RuntimeError(f"the map function gave {taken} results for {len(items)} items")

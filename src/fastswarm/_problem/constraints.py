@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -28,47 +30,87 @@ def as_list(constraints: Any) -> list[Any]:
     return [constraints] if single else list(constraints)
 
 
-def native_constraints(constraints: Any, probe: Floats, vectorized: bool) -> list[_core.Constraint]:
-    """Each is called once at `probe`, to learn how many values it has."""
-    return [
-        _native(f"constraints[{index}]", constraint, probe, vectorized)
-        for index, constraint in enumerate(as_list(constraints))
-    ]
+class Condition:
+    """One constraint in one form: lower <= values(points) <= upper."""
 
-
-def _native(name: str, constraint: Any, probe: Floats, vectorized: bool) -> _core.Constraint:
-    function, lower, upper, takes_batches = _parts(name, constraint, len(probe))
-    if vectorized and not takes_batches:
+    def __init__(self, name: str, constraint: Any, probe: Floats, vectorized: bool) -> None:
+        """It is called once at `probe`, to learn how many values it has."""
+        self.name = name
+        self.function, lower, upper, self._takes_rows = _parts(name, constraint, len(probe))
+        if vectorized and not self._takes_rows:
+            try:
+                self.function(probe.copy())
+            except (IndexError, ValueError):  # written for rows, as in X[:, 0] or X.sum(axis=1)
+                self._takes_rows = True
+        self.lower, self.upper = real_array(name, lower), real_array(name, upper)
+        self._components = self._unshaped(probe[None].copy()).size
         try:
-            function(probe.copy())
-        except (IndexError, ValueError):  # written for rows, as in X[:, 0] or X.sum(axis=1)
-            takes_batches = True
-
-    def values_of(points: Floats) -> Floats:
-        returned = function(points) if takes_batches else [function(x) for x in points]
-        return real_array(f"the values of {name}", returned)
-
-    components = values_of(probe[None].copy()).size
-    try:
-        lower, upper = (
-            np.broadcast_to(real_array(name, end), components) for end in (lower, upper)
-        )
-    except ValueError:
-        raise ValueError(
-            f"{name} gives {components} values per point, but its limits have the shapes "
-            f"{np.shape(lower)} and {np.shape(upper)}"
-        ) from None
-
-    def checked(points: Floats) -> Floats:
-        values = values_of(points)
-        if values.shape[:1] != (len(points),) or values.size != len(points) * components:
+            self.lower, self.upper = (
+                np.broadcast_to(end, self._components) for end in (self.lower, self.upper)
+            )
+        except ValueError:
             raise ValueError(
-                f"{name} must give shape {(len(points), components)} for {len(points)} points, "
+                f"{name} gives {self._components} values per point, but its limits have the shapes "
+                f"{np.shape(lower)} and {np.shape(upper)}"
+            ) from None
+
+    def values(self, points: Floats) -> Floats:
+        values, shape = self._unshaped(points), (len(points), self._components)
+        if values.shape[:1] != shape[:1] or values.size != math.prod(shape):
+            raise ValueError(
+                f"{self.name} must give shape {shape} for {len(points)} points, "
                 f"got shape {values.shape}"
             )
         return values
 
-    return _core.Constraint(checked, lower, upper)
+    def native(self) -> _core.Constraint:
+        return _core.Constraint(self.values, self.lower, self.upper)
+
+    def _unshaped(self, points: Floats) -> Floats:
+        if self._takes_rows:
+            return self._numbers(self.function(points))
+        returned = map(self.function, points)
+        rows = [value if isinstance(value, float) else self._numbers(value) for value in returned]
+        return real_array(f"the values of {self.name}", rows)
+
+    def _numbers(self, returned: Any) -> Floats:
+        return numbers_of(self.name, returned, self.lower, self.upper)
+
+
+def conditions_of(constraints: Any, box: _core.Box, vectorized: bool) -> list[Condition]:
+    return [
+        Condition(f"constraints[{index}]", constraint, box.probes()[0], vectorized)
+        for index, constraint in enumerate(as_list(constraints))
+    ]
+
+
+def numbers_of(name: str, returned: Any, lower: Any, upper: Any) -> Floats:
+    """A copy of what a constraint returned, since it may fill the same array next time."""
+    values = real_array(f"the values of {name}", returned).copy()
+    if _holds_truth_value(returned) and not _admits_only_true(returned, lower, upper):
+        raise TypeError(
+            f"{name} must return numbers that say how far it is from its limit, not truth "
+            f"values, got {reprlib.repr(returned)}. For x[0] >= 1, write "
+            "{'type': 'ineq', 'fun': lambda x: x[0] - 1}; for x[0] == 1, use the type 'eq'."
+        )
+    return values
+
+
+def _admits_only_true(returned: Any, lower: Any, upper: Any) -> bool:
+    """Truth values count as 1 and 0, so with such limits they mean what they say."""
+    lower, upper = np.ravel(lower), np.ravel(upper)
+    fitting = (lower > 0) & (lower <= 1) & (upper >= 1)
+    truths = [isinstance(item, bool | np.bool_) for item in np.array(returned, dtype=object).flat]
+    return bool((fitting[truths] if len(truths) == len(fitting) else fitting).all())
+
+
+def _holds_truth_value(returned: Any) -> bool:
+    if isinstance(returned, list | tuple):
+        return any(not isinstance(item, float) and _holds_truth_value(item) for item in returned)
+    array = np.asarray(returned)
+    if array.dtype.kind == "O":
+        return any(isinstance(item, bool | np.bool_) for item in array.flat)
+    return array.dtype.kind == "b"
 
 
 def _parts(name: str, constraint: Any, dimension: int) -> tuple[Callable[..., Any], Any, Any, bool]:
@@ -76,11 +118,13 @@ def _parts(name: str, constraint: Any, dimension: int) -> tuple[Callable[..., An
     if isinstance(constraint, Mapping):
         for key in constraint:
             one_of(f"a key of {name}", key, ("type", "fun", "args", "jac"))
-        one_of(f"the type of {name}", constraint.get("type"), ("ineq", "eq"))
+        kind = constraint.get("type")
+        kind = kind.lower() if isinstance(kind, str) else kind  # as SciPy does
+        one_of(f"the type of {name}", kind, ("ineq", "eq"))
         function, args = constraint.get("fun"), tuple(constraint.get("args", ()))
         if not callable(function):
             raise TypeError(f"{name} must have a callable 'fun', got {function!r}")
-        upper = 0.0 if constraint["type"] == "eq" else np.inf
+        upper = 0.0 if kind == "eq" else np.inf
         return (lambda x: function(x, *args)) if args else function, 0.0, upper, False
     if not (hasattr(constraint, "lb") and hasattr(constraint, "ub")):
         raise TypeError(

@@ -14,7 +14,7 @@ import numpy as np
 from .. import _core
 from .._convert import Floats, number, one_of, real_array, seed_of, whole
 from .._problem.bounds import box
-from .._problem.constraints import as_list, native_constraints
+from .._problem.constraints import conditions_of
 
 Arguments = Mapping[str, Any]
 
@@ -26,23 +26,43 @@ _NUMBERS: dict[str, Callable[[str, object], float]] = {
 }
 
 
+class Setting:
+    """The arguments, checked and converted."""
+
+    def __init__(self, bounds: Any, given: Arguments) -> None:
+        """`bounds` may be a box that is converted already."""
+        self._init = given.get("init", "random")
+        one_of("init", self._init, _DESIGNS)
+        self.box = (
+            bounds
+            if isinstance(bounds, _core.Box)
+            else _native_box(bounds, given.get("integrality"))
+        )
+        self.options = _native_options(self.box, given)
+        self.conditions = conditions_of(
+            given.get("constraints"), self.box, given.get("vectorized", False)
+        )
+        if self.conditions:
+            self.options.constraints = [condition.native() for condition in self.conditions]
+
+    def new_engine(self) -> _core.Engine:
+        engine = _core.Engine(self.box, self.options)
+        if self._init != "random":
+            from scipy.stats import qmc
+
+            sampler = getattr(qmc, _DESIGNS[self._init])(engine.dimension, rng=engine.seed)
+            size = engine.swarm_size
+            # Sobol points are drawn by the power of two, as SciPy would warn otherwise.
+            drawn = 1 << (size - 1).bit_length() if self._init == "sobol" else size
+            engine.spread(sampler.random(drawn)[:size])
+        return engine
+
+
 def new_engine(bounds: Any, given: Arguments) -> _core.Engine:
-    init = given.get("init", "random")
-    one_of("init", init, _DESIGNS)
-    space = native_box(bounds, given.get("integrality"))
-    engine = _core.Engine(space, native_options(space, given))
-    if init != "random":
-        from scipy.stats import qmc
-
-        sampler = getattr(qmc, _DESIGNS[init])(engine.dimension, rng=engine.seed)
-        size = engine.swarm_size
-        # Sobol points are drawn by the power of two, as SciPy would warn otherwise.
-        drawn = 1 << (size - 1).bit_length() if init == "sobol" else size
-        engine.spread(sampler.random(drawn)[:size])
-    return engine
+    return Setting(bounds, given).new_engine()
 
 
-def native_box(bounds: Any, integrality: Any) -> _core.Box:
+def _native_box(bounds: Any, integrality: Any) -> _core.Box:
     lower, upper = box(bounds)
     if integrality is None:
         return _core.Box(lower, upper, [])
@@ -53,7 +73,7 @@ def native_box(bounds: Any, integrality: Any) -> _core.Box:
     return _core.Box(lower, upper, flags.astype(bool).tolist())
 
 
-def native_options(space: _core.Box, given: Arguments) -> _core.Options:
+def _native_options(space: _core.Box, given: Arguments) -> _core.Options:
     options = _core.Options(space)
     options.method = _native_method(given["method"])
     options.seed = seed_of(given.get("rng"), given.get("seed"))
@@ -64,10 +84,6 @@ def native_options(space: _core.Box, given: Arguments) -> _core.Options:
             setattr(options, name, convert(name, value))
     if (x0 := given.get("x0")) is not None:
         options.set_x0(_starts(x0, space.dimension))
-    if constraints := as_list(given.get("constraints")):
-        options.constraints = native_constraints(
-            constraints, space.probes()[0], given.get("vectorized", False)
-        )
     return options
 
 

@@ -2,76 +2,106 @@
 
 from __future__ import annotations
 
+import contextlib
+import json
 import math
 import os
 import time
 import warnings
+from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from .. import _core
 from .._convert import number
-from .._objective.kinds import objective_of
-from .arguments import new_engine
-from .fingerprint import fingerprint
+from .._objective.captured import data_digest, reachable
+from .._objective.comparison import Witness
+from .arguments import Setting
+from .identity import Evaluate, check_constraints, probed, require_same_values, saved_identity
 
 
 class Checkpoint:
-    """Resumes the engine if the file exists, and otherwise makes sure that it can be written."""
+    """Its engine carries on from the file, if that exists. Nothing is written before `start`."""
 
-    def __init__(
-        self,
-        path: str | os.PathLike[str],
-        interval: float,
-        engine: _core.Engine,
-        objective: tuple[Any, tuple[Any, ...], bool],
-    ) -> None:
+    def __init__(self, path: str | os.PathLike[str], interval: float, setting: Setting) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be a path, got {path!r}")
         self._interval = number("checkpoint_interval", interval)
         if not self._interval >= 0:
             raise ValueError(f"checkpoint_interval must be 0 or more seconds, got {interval!r}")
         self._path = os.path.abspath(path)  # the objective may change the working directory
-        self._engine = engine
-        self._label = fingerprint(objective[:2])
-        if os.path.exists(self._path):
-            self._resume(objective)
-        else:
-            _core.replace_file(self._path, engine.to_bytes(self._label))
+        self._setting = setting
+        self._identity: dict[str, Any] = {}
+        self._resumed = os.path.exists(self._path)
+        if not self._resumed:
+            self.engine = setting.new_engine()
+            return
+        with open(self._path, "rb") as file, self._refusing():
+            saved = file.read()
+            setting.options.method = _core.method_to_resume(saved, setting.options.method)
+            self.engine = setting.new_engine()
+            self.engine.resume(saved)
+            self._identity = saved_identity(saved)
+
+    def start(self, evaluate: Evaluate, objective: object) -> None:
+        """Makes sure that the file is of this problem, or else that it can be written."""
+        self._objective = objective
+        data = data_digest(reachable(objective))
+        conditions, box = self._setting.conditions, self._setting.box
+        if self._resumed:
+            with self._refusing():
+                check_constraints(self.engine, conditions, box, self._identity)
+                noisy = require_same_values("this objective", evaluate, self._witnesses())
+            known = self._identity.get("data")
+            if noisy and isinstance(known, list) and data not in known:
+                warnings.warn(
+                    f"{self._path}: data that the objective reads have changed since it was saved, "
+                    "and its noise could hide the difference. If the problem has changed, delete "
+                    "the file and start again.",
+                    RuntimeWarning,
+                    stacklevel=4,
+                )
+        if "constraints" not in self._identity:
+            self._identity["constraints"] = [probed(c.values, box) for c in conditions]
+        self._identity["data"] = [data]
+        if not self._resumed:
+            _core.replace_file(self._path, self._content())
         self._saved_at = time.monotonic()
 
-    def _resume(self, objective: tuple[Any, tuple[Any, ...], bool]) -> None:
-        with open(self._path, "rb") as file:
-            saved = file.read()
-        try:
-            if self._engine.resume(saved) != self._label:
-                self._require_same_value(*objective)
-        except _core.CheckpointError as error:
-            raise _core.CheckpointError(f"{self._path}: {error}") from None
+    def _witnesses(self) -> list[Witness]:
+        best = self.engine.result(False)
+        found: list[Witness] = list(self.engine.samples())
+        if not found:  # a file of 0.1.0
+            points = best["population"].reshape(-1, self.engine.dimension)
+            pairs = zip(points, best["population_energies"], strict=True)
+            found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
+        return [*found, (best["x"], best["fun"])] if math.isfinite(best["fun"]) else found
 
-    def _require_same_value(self, func: Any, args: tuple[Any, ...], vectorized: bool) -> None:
-        """The code or its arguments have changed, as they do when a fault has been mended."""
-        best = self._engine.result(False)
-        if not math.isfinite(best["fun"]):
-            return
-        objective = objective_of(func, args, vectorized, self._engine.dimension)
-        single = new_engine(np.column_stack([best["x"]] * 2), {"method": "auto", "maxfev": 1})
-        single.advance(objective.evaluator, 1, math.inf)
-        if not math.isclose(single.fun, best["fun"], rel_tol=1e-9, abs_tol=1e-300):
+    @contextlib.contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except _core.CheckpointError as error:
             raise _core.CheckpointError(
-                f"the checkpoint is from another problem: its best point had the value "
-                f"{best['fun']!r}, but this objective gives {single.fun!r}"
-            )
+                f"{self._path}: {error}. The file is untouched. To start afresh, delete it or give "
+                "another checkpoint path."
+            ) from None
+
+    def _content(self) -> bytes:
+        return self.engine.to_bytes(json.dumps(self._identity))
 
     def save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= self._interval:
-            self.save()
+            self._save()
 
-    def save(self) -> None:
+    def finish(self) -> None:
+        # The objective's own counters and logs have moved on, which makes no other problem.
+        self._identity["data"].append(data_digest(reachable(self._objective)))
+        self._save()
+
+    def _save(self) -> None:
         """A full disk is no reason to lose the run as well, so failure is a warning."""
         try:
-            _core.replace_file(self._path, self._engine.to_bytes(self._label))
+            _core.replace_file(self._path, self._content())
         except OSError as error:
             warnings.warn(f"the checkpoint was not saved: {error}", RuntimeWarning, stacklevel=2)
         self._saved_at = time.monotonic()

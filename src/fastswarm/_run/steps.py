@@ -1,15 +1,15 @@
-"""Ways to get an engine's points evaluated. Each is a `Step`."""
+"""Ways to get an engine's points evaluated."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._objective.call import Call
+from .._objective.call import Call, CompiledCall
 from .._objective.jit import Jit
 from .._objective.kinds import objective_of
+from .._objective.objective import Objective
 from .._objective.pointer import is_pointer
 from .._parallel.sharing import Sharing, is_serial
 from ..functions import Function
@@ -19,51 +19,59 @@ if TYPE_CHECKING:
 
     from .._parallel.workers import Workers
 
-Step = Callable[[int], None]
-"""Moves the run on by at most that many iterations, and returns soon."""
-
 _SECONDS_PER_STEP = 0.05
 
 
-@contextlib.contextmanager
-def open_step(
-    engine: _core.Engine, func: Any, args: tuple[Any, ...], vectorized: bool, workers: Any
-) -> Iterator[Step]:
+def open_steps(
+    engine: _core.Engine,
+    box: _core.Box,
+    task: tuple[Any, tuple[Any, ...], bool],
+    workers: Any,
+    cleanup: contextlib.ExitStack,
+) -> Here | OnWorkers:
+    """`task` is the objective, its args, and whether it is vectorized."""
+    func, args, vectorized = task
     # No worker can beat the core on its own functions.
     if is_serial(workers) or isinstance(func, Function):
-        objective = objective_of(func, args, vectorized, engine.dimension)
-
-        def step(iterations: int) -> None:
-            try:
-                engine.advance(objective.evaluator, iterations, _SECONDS_PER_STEP)
-            except _core.CompiledFailure as failure:
-                raise objective.explain(failure) from None
-
-        yield step
-        return
+        return Here(engine, objective_of(func, args, vectorized, box))
     if is_pointer(func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
-    if not callable(func):
-        raise TypeError(f"func must be callable, got {func!r}")
     from .._parallel.opening import open_workers
 
-    call = Call(func, args, vectorized and not isinstance(func, Jit))
-    with open_workers(workers, call) as opened:
-        step_on_workers = _OnWorkers(engine, opened, call)
-        try:
-            yield step_on_workers
-        finally:
-            step_on_workers.cancel()
+    objective = objective_of(func, args, vectorized, box)
+    call = CompiledCall(func, args, box, objective) if isinstance(func, Jit) else Call(*task)
+    opened = cleanup.enter_context(open_workers(workers, call))
+    steps = OnWorkers(engine, objective, opened, vectorized and not isinstance(func, Jit))
+    cleanup.callback(steps.cancel)
+    return steps
 
 
-class _OnWorkers:
-    def __init__(self, engine: _core.Engine, workers: Workers, call: Call) -> None:
+class Here:
+    def __init__(self, engine: _core.Engine, objective: Objective) -> None:
         self._engine = engine
+        self.objective = objective
+        self.evaluate = objective.evaluate
+
+    def step(self, iterations: int) -> None:
+        """Moves the run on by at most that many iterations, and returns soon."""
+        try:
+            self._engine.advance(self.objective.evaluator, iterations, _SECONDS_PER_STEP)
+        except _core.CompiledFailure as failure:
+            raise self.objective.explain(failure) from None
+
+
+class OnWorkers:
+    def __init__(
+        self, engine: _core.Engine, objective: Objective, workers: Workers, vectorized: bool
+    ) -> None:
+        self._engine = engine
+        self.objective = objective
         self._workers = workers
-        self._sharing = Sharing(workers, call.vectorized)
+        self._sharing = Sharing(workers, vectorized)
+        self.evaluate = self._sharing.values
         self._lent: dict[Future[Any], int] = {}
 
-    def __call__(self, _iterations: int) -> None:
+    def step(self, _iterations: int) -> None:
         if self._engine.lends and self._workers.executor is not None:
             self._settle_one()
         else:
@@ -83,10 +91,13 @@ class _OnWorkers:
         from concurrent.futures import FIRST_COMPLETED, wait
 
         # One more than there are workers, so that none waits for this process.
-        while len(self._lent) <= self._workers.width and (loan := self._engine.lend()):
+        width = self._workers.width()
+        while len(self._lent) <= width and (loan := self._engine.lend()):
             self._lent[self._workers.submit(loan[1][None])] = loan[0]
-        future = wait(self._lent, return_when=FIRST_COMPLETED).done.pop()
-        self._engine.settle(self._lent.pop(future), future.result()[0])
+        # The time-out gives a cluster that has grown more to do.
+        if done := wait(self._lent, timeout=1, return_when=FIRST_COMPLETED).done:
+            future = done.pop()
+            self._engine.settle(self._lent.pop(future), future.result()[0])
 
     def cancel(self) -> None:
         for future in self._lent:

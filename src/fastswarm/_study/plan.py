@@ -16,7 +16,7 @@ class Plan:
     methods: dict[str, dict[str, Any]]
     """By label: the fields that differ from the defaults of PSO."""
     problems: dict[str, dict[str, Any]]
-    """By label: "minimum", "threshold", and a "digest" of the function, box and arguments."""
+    """By label: "minimum", "threshold", and in a file what identity.py adds."""
     settings: dict[str, Any]
 
     @property

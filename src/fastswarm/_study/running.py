@@ -6,25 +6,23 @@ import contextlib
 import itertools
 import math
 import sys
+import warnings
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _core
 from .._convert import Seed, count, names_its_keywords, number, seed_of, seed_or_fresh
-from .._method import PSO
-from .._objective.kinds import as_args, objective_of
-from .._objective.objective import Objective
 from .._parallel.opening import open_workers
 from .._parallel.sharing import is_serial
-from .._problem.constraints import as_list
-from .._run.arguments import native_box, native_options
-from .._run.fingerprint import fingerprint
+from .._parallel.workers import Workers
+from .._run.termination import Terminated, Termination
 from .design import Problem, labelled_methods, labelled_problems, settings_of
-from .outcome import Finished, Outcome, failed
+from .identity import adopt, described
+from .outcome import Finished, Outcome
 from .plan import Plan
 from .results import Study
+from .runner import Runner
 from .storage import Path, StudyFile
 
 Take = Callable[[list[Finished]], None]
@@ -98,20 +96,26 @@ def study(
     plan = Plan(
         seed=seed_or_fresh(given_seed),
         runs=count("runs", runs),
-        methods={label: _identity(method) for label, method in methods.items()},
+        methods={label: settings_of(method) for label, method in methods.items()},
         problems={label: _facts(problem, tolerance) for label, problem in problems.items()},
         settings=limits | {"stop_at_threshold": bool(stop_at_threshold), "curves": bool(curves)},
     )
-    cores = _core.usable_cores() if threads is None else count("threads", threads)
-    runner = _Runner(plan, methods, problems, limits)
+    cores = _core.usable_threads() if threads is None else count("threads", threads)
+    runner = Runner(plan, methods, problems, limits)
     runner.check()
 
     with contextlib.ExitStack() as stack:
-        file = None
+        termination, file = Termination(), None
+        if path is not None or not is_serial(workers):
+            stack.enter_context(termination)
         if path is not None:
-            file = stack.enter_context(
-                contextlib.closing(StudyFile(path, plan, given_seed is None))
-            )
+            with termination.interruptible():
+                file = StudyFile(
+                    path,
+                    lambda: described(runner),
+                    lambda stored, finished: adopt(runner, stored, finished, given_seed is None),
+                )
+            stack.callback(file.close)
             runner.plan = plan = file.plan
         result = Study(plan, file.finished if file else ())
         wanted = {
@@ -126,34 +130,41 @@ def study(
                 file.add(finished)
             result._add(finished)
             advance(len(finished))
+            termination.check()
 
         try:
-            if is_serial(workers):
-                _run_here(runner, wanted, cores, take)
-            else:
-                _run_on_workers(runner, wanted, workers, take)
+            pool = (
+                None if is_serial(workers) else stack.enter_context(open_workers(workers, runner))
+            )
+            with termination.interruptible():
+                if pool is None:
+                    _run_here(runner, wanted, cores, take)
+                else:
+                    _run_on_workers(wanted, pool, take)
         except KeyboardInterrupt as interrupt:
             interrupt.result = result  # type: ignore[attr-defined]
             raise
+    _confirm_answers(runner, result)
     return result
 
 
-def _own_functions(method: PSO) -> list[Any]:
-    return [value for value in method.__getstate__().values() if callable(value)]
-
-
-def _identity(method: PSO) -> dict[str, Any]:
-    code = _own_functions(method)
-    return settings_of(method) | ({"digest": fingerprint(code)} if code else {})
+def _confirm_answers(runner: Runner, result: Study) -> None:
+    """Compares each compiled objective with its original, at the best point that it gave."""
+    for label in runner.problems:
+        if (doubt := runner.objective(label).doubt) is None:
+            continue
+        cells = (k for k, (problem, _) in enumerate(runner.plan.cells) if problem == label)
+        runs = [run for k in cells for run in result._cells[k].values() if math.isfinite(run.fun)]
+        best = min(runs, key=lambda run: run.fun, default=None)
+        if best is not None and (difference := doubt(best.x, best.fun)):
+            warnings.warn(f"{label}: {difference}", RuntimeWarning, stacklevel=4)
 
 
 def _facts(problem: Problem, tolerance: float) -> dict[str, Any]:
     threshold = problem.threshold
     if threshold is None and problem.minimum is not None:
         threshold = problem.minimum + float(tolerance)
-    constraints = [c if isinstance(c, dict) else vars(c) for c in as_list(problem.constraints)]
-    parts = (problem.func, problem.bounds, problem.args, problem.integrality, constraints)
-    return {"minimum": problem.minimum, "threshold": threshold, "digest": fingerprint(parts)}
+    return {"minimum": problem.minimum, "threshold": threshold}
 
 
 def _progress(
@@ -169,78 +180,11 @@ def _progress(
     return update
 
 
-@dataclass
-class _Runner:
-    """Makes any run of a study, here or on a worker."""
-
-    plan: Plan
-    methods: dict[str, PSO]
-    problems: dict[str, Problem]
-    limits: dict[str, Any]
-    _objectives: dict[str, Objective] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        self._cells = self.plan.cells
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_objectives": {}}
-
-    def _objective(self, label: str) -> Objective:
-        objective = self._objectives.get(label)
-        if objective is None:
-            p = self.problems[label]
-            objective = objective_of(p.func, as_args(p.args), p.vectorized, len(p.bounds))
-            self._objectives[label] = objective
-        return objective
-
-    def _options(self, problem: str, method: str) -> tuple[_core.Box, _core.Options]:
-        p, stops = self.problems[problem], self.plan.settings["stop_at_threshold"]
-        target = self.plan.problems[problem]["threshold"] if stops else None
-        given = vars(p) | self.limits | {"method": self.methods[method], "rng": 0, "target": target}
-        space = native_box(p.bounds, p.integrality)
-        return space, native_options(space, given)
-
-    def check(self) -> None:
-        """Bad settings are an error now, not a failed run later."""
-        for problem, method in self._cells:
-            try:
-                self._objective(problem)
-                _core.Engine(*self._options(problem, method))
-            except Exception as error:
-                error.add_note(f"It concerns the method {method!r} on the problem {problem!r}.")
-                raise
-
-    def is_native(self, cell: int) -> bool:
-        problem, method = self._cells[cell]
-        calls_python = self.problems[problem].constraints or _own_functions(self.methods[method])
-        return self._objective(problem).native and not calls_python
-
-    def native_cell(self, cell: int, runs: list[int]) -> _core.Cell:
-        problem, method = self._cells[cell]
-        threshold = self.plan.problems[problem]["threshold"]
-        return _core.Cell(
-            self._objective(problem).evaluator,
-            *self._options(problem, method),
-            self.plan.seeds(problem, method, runs),
-            -math.inf if threshold is None else threshold,
-            self.plan.settings["curves"],
-        )
-
-    def __call__(self, job: tuple[int, int]) -> Finished:
-        cell, run = job
-        try:
-            return cell, run, Outcome._make(self.native_cell(cell, [run]).run(0)[2])
-        except _core.CompiledFailure as failure:
-            return cell, run, failed(self._objective(self._cells[cell][0]).explain(failure))
-        except Exception as error:
-            return cell, run, failed(error)
-
-
 def _jobs(wanted: Wanted) -> list[tuple[int, int]]:
     return [(cell, run) for cell, runs in wanted.items() for run in runs]
 
 
-def _run_here(runner: _Runner, wanted: Wanted, cores: int, take: Take) -> None:
+def _run_here(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None:
     native = {cell: runs for cell, runs in wanted.items() if runner.is_native(cell)}
     if native:
         _run_in_pool(runner, native, cores, take)
@@ -248,7 +192,7 @@ def _run_here(runner: _Runner, wanted: Wanted, cores: int, take: Take) -> None:
         take([runner(job)])
 
 
-def _run_in_pool(runner: _Runner, wanted: Wanted, cores: int, take: Take) -> None:
+def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None:
     cells = list(wanted)
     pool = _core.RunPool([runner.native_cell(*item) for item in wanted.items()], cores)
 
@@ -265,7 +209,7 @@ def _run_in_pool(runner: _Runner, wanted: Wanted, cores: int, take: Take) -> Non
     try:
         while left:
             left -= collect(_SECONDS_PER_TAKE)
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, Terminated):
         pool.cancel()
         collect(0)
         raise
@@ -273,22 +217,22 @@ def _run_in_pool(runner: _Runner, wanted: Wanted, cores: int, take: Take) -> Non
         pool.cancel()
 
 
-def _run_on_workers(runner: _Runner, wanted: Wanted, given: Any, take: Take) -> None:
+def _run_on_workers(wanted: Wanted, workers: Workers, take: Take) -> None:
     jobs = iter(_jobs(wanted))
-    with open_workers(given, runner) as workers:
-        if workers.executor is None:
-            workers.collect(jobs, lambda finished: take([finished]))
-            return
-        under_way: set[Future[Finished]] = set()
-        try:
-            while True:
-                room = 2 * workers.width - len(under_way)
-                under_way.update(map(workers.submit, itertools.islice(jobs, room)))
-                if not under_way:
-                    return
-                done, under_way = wait(under_way, return_when=FIRST_COMPLETED)
-                for future in done:
-                    take([future.result()])
-        finally:
-            for future in under_way:
-                future.cancel()
+    if workers.executor is None:
+        workers.collect(jobs, lambda finished: take([finished]))
+        return
+    under_way: set[Future[Finished]] = set()
+    try:
+        while True:
+            room = max(0, 2 * workers.width() - len(under_way))
+            under_way.update(map(workers.submit, itertools.islice(jobs, room)))
+            if not under_way:
+                return
+            # The time-out gives a cluster that has grown more to do.
+            done, under_way = wait(under_way, timeout=1, return_when=FIRST_COMPLETED)
+            for future in done:
+                take([future.result()])
+    finally:
+        for future in under_way:
+            future.cancel()

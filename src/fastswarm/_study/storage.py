@@ -8,7 +8,7 @@ import fcntl
 import json
 import os
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -116,15 +116,22 @@ def read(file: BinaryIO) -> tuple[Plan, list[Finished], int]:
 class StudyFile:
     """Opens a study's file for more runs, or starts it. A file that is refused is not touched."""
 
-    def __init__(self, path: Path, plan: Plan, any_seed: bool) -> None:
-        if not os.path.exists(path) or os.path.getsize(path) == 0:
+    def __init__(
+        self,
+        path: Path,
+        describe: Callable[[], Plan],
+        require_same: Callable[[Plan, list[Finished]], None],
+    ) -> None:
+        is_new = not os.path.exists(path) or os.path.getsize(path) == 0
+        if is_new:
             head = f'"format":"{_FORMAT}","version":{_VERSION},'
-            replace_file(path, _line(dataclasses.asdict(plan), head))
+            replace_file(path, _line(dataclasses.asdict(describe()), head))
         self._file = open(path, "r+b")  # noqa: SIM115 (closed by close)
         try:
             self._lock()
             self.plan, self.finished, whole = read(self._file)
-            self._require_same(plan, any_seed)
+            if not is_new:
+                self._require_same(require_same)
             self._file.truncate(whole)
             self._file.seek(whole - 1)
             if self._file.read() != b"\n":
@@ -141,14 +148,14 @@ class StudyFile:
         except OSError:
             pass  # a file system without locks
 
-    def _require_same(self, plan: Plan, any_seed: bool) -> None:
-        for name, value in dataclasses.asdict(plan).items():
-            if _text(value) != _text(getattr(self.plan, name)) and not (
-                any_seed and name == "seed"
-            ):
-                raise CheckpointError(
-                    f"{self._file.name} is from a different study: it differs in its {name}"
-                )
+    def _require_same(self, require_same: Callable[[Plan, list[Finished]], None]) -> None:
+        try:
+            require_same(self.plan, self.finished)
+        except CheckpointError as error:
+            raise CheckpointError(
+                f"{self._file.name} is from a different study: {error}. The file is untouched. To "
+                "start afresh, delete it or give another path."
+            ) from None
 
     def add(self, finished: Iterable[Finished]) -> None:
         self._file.write(_line(list(finished)))

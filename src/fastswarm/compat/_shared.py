@@ -37,14 +37,7 @@ def open_evaluation(
     from .._parallel.opening import open_workers
 
     with open_workers(workers, call) as opened:
-        sharing = Sharing(opened, vectorized)
-
-        def evaluate(points: Floats) -> Floats:
-            blocks: list[Floats] = []
-            sharing.evaluate(points, blocks.append)
-            return np.concatenate(blocks)
-
-        yield evaluate
+        yield Sharing(opened, vectorized).values
 
 
 def tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:

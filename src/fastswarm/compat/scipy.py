@@ -21,7 +21,7 @@ from .._minimize import minimize
 from .._objective.kinds import as_args
 from .._parallel.sharing import is_serial
 from .._problem.bounds import box
-from .._problem.constraints import OfRows, as_list
+from .._problem.constraints import OfRows, as_list, numbers_of
 from .._result import Result
 from .._run.arguments import new_engine
 from ._polish import excesses, polish_result
@@ -92,7 +92,9 @@ def particle_swarm(
             nfev, nit = nfev + tell_feasible(engine, evaluate), nit + 1
             if nit == 0:
                 continue
-            converged, convergence = _convergence(engine, tol, atol, upper - lower)
+            converged, convergence = _convergence(
+                engine, tol, atol, upper - lower, bool(constraints)
+            )
             if disp:
                 print(f"particle_swarm step {nit}: f(x)= {engine.fun}")
             if callback is not None:
@@ -167,20 +169,23 @@ def _point_constraints(constraints: Any, vectorized: bool) -> list[OfRows]:
                 f"constraints must be NonlinearConstraint, LinearConstraint or Bounds, got {c!r}"
             )
         if vectorized:
-            return lambda rows: np.transpose(c.fun(rows.T))
-        return lambda rows: [c.fun(x) for x in rows]
+            return lambda rows: numbers_of("a constraint", c.fun(rows.T), c.lb, c.ub).T
+        return lambda rows: [numbers_of("a constraint", c.fun(x), c.lb, c.ub) for x in rows]
 
     return [OfRows(of_rows(c), c.lb, c.ub) for c in as_list(constraints)]
 
 
-def _convergence(engine: _core.Engine, tol: float, atol: float, span: Floats) -> tuple[bool, float]:
+def _convergence(
+    engine: _core.Engine, tol: float, atol: float, span: Floats, constrained: bool
+) -> tuple[bool, float]:
     """Whether the population has converged, and tol over its relative spread."""
     values = engine.best_values()[:-1]
-    if not np.isfinite(values).all():
+    if not np.isfinite(values).all() or (engine.is_flat and not constrained):
         return False, 0.0
     spread, level, tiny = values.std(), abs(values.mean()), np.finfo(float).eps
     # Near a minimum of zero, SciPy's members become equal because it rounds them to the range.
-    merged = (np.ptp(engine.positions, axis=0) <= 1e-14 * span).all()
+    scale = np.minimum(span, 100 * np.maximum(np.abs(engine.bests[-1]), 1))
+    merged = (np.ptp(engine.positions, axis=0) <= 1e-14 * scale).all()
     return bool(spread <= atol + tol * level or merged), tol / (spread / (level + tiny) + tiny)
 
 

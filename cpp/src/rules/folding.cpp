@@ -1,0 +1,95 @@
+#include "rules/folding.hpp"
+
+#include "swarm/score.hpp"
+
+namespace fastswarm::detail {
+namespace {
+
+constexpr double margins_per_range = 20;
+
+}  // namespace
+
+Folding::Folding(const Space& space)
+    : space_(space),
+      variables_(space.free_variables()),
+      centre_(size()),
+      direction_(size(), 1.0),
+      straight_low_(size()),
+      straight_high_(size()) {
+  for (std::size_t k = 0; k < size(); ++k) set_centre(k, space.low[variables_[k]]);
+}
+
+void Folding::set_centre(std::size_t k, double x) {
+  const std::size_t j = variables_[k];
+  const double margin = space_.range[j] / margins_per_range;
+  centre_[k] = x = std::min(std::max(space_.low[j], x), space_.high[j]);
+  straight_low_[k] = space_.low[j] + margin;
+  straight_high_[k] = space_.high[j] - margin;
+  if (x < straight_low_[k] || x > straight_high_[k]) straight_low_[k] = infinity;
+}
+
+void Folding::set_centre_on_line(std::size_t k, double place) {
+  const std::size_t j = variables_[k];
+  direction_[k] = 1;
+  set_centre(k, space_.low[j] + space_.range[j] / 2);
+  move_centre(k, (place - 0.5) * space_.range[j]);
+}
+
+void Folding::move_centre(std::size_t k, double step) {
+  const double x = centre_[k] + direction_[k] * step;
+  if (x >= straight_low_[k] && x <= straight_high_[k]) {
+    centre_[k] = x;
+    return;
+  }
+  const Landing landing = fold(k, step);
+  if (landing.turned) direction_[k] = -direction_[k];
+  set_centre(k, landing.x);
+}
+
+Folding::Bearing Folding::bearing(std::size_t k) const {
+  const std::size_t j = variables_[k];
+  const double below = centre_[k] - space_.low[j], above = space_.high[j] - centre_[k];
+  const double margin = space_.range[j] / margins_per_range;
+  const double distance = std::min(below, above) / margin;
+  return {below <= above ? space_.low[j] : space_.high[j], below <= above ? 1.0 : -1.0, margin,
+          distance < 1 ? 2 * std::sqrt(distance) : distance + 1};
+}
+
+Folding::Landing Folding::fold(std::size_t k, double step) const {
+  const std::size_t j = variables_[k];
+  const auto inside = [&](double x) {
+    return std::min(std::max(space_.low[j], x), space_.high[j]);
+  };
+  const auto [bound, inward, margin, depth] = bearing(k);
+  const double deeper = inward * direction_[k] * step, reached = depth + deeper / margin;
+  if (depth <= 2 && std::abs(reached) <= 2) {  // a difference of squares, which does not cancel
+    return {inside(centre_[k] + inward * deeper * (depth + reached) / 4), reached < 0};
+  }
+  constexpr double across = margins_per_range + 2;  // from one vertex to the other
+  const double wrapped = reached - 2 * across * std::rint(reached / (2 * across));
+  const double t = std::abs(wrapped);
+  double distance = t - 1;
+  if (t < 2) distance = t * t / 4;
+  if (t > across - 2) distance = margins_per_range - (across - t) * (across - t) / 4;
+  return {inside(bound + inward * distance * margin), wrapped < 0};
+}
+
+double Folding::effect(std::size_t k, double step) const {
+  if (straight_low_[k] < infinity) return step;
+  const Bearing from = bearing(k);
+  return step * std::min(1.0, (2 * from.depth + step / from.margin) / 4);
+}
+
+double Folding::step_for(std::size_t k, double effect) const {
+  const Bearing from = bearing(k);
+  const double slopes = from.depth + std::sqrt(from.depth * from.depth + 4 * effect / from.margin);
+  return effect * std::max(1.0, 4 / slopes);
+}
+
+void Folding::transfer(Archive archive) {
+  archive.fixed("centre", centre_);
+  archive.fixed("direction", direction_);
+  for (std::size_t k = 0; k < size(); ++k) set_centre(k, centre_[k]);
+}
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "support/archive.hpp"
+#include "swarm/space.hpp"
+
+namespace fastswarm::detail {
+
+/// Lets a search step as if there were no bounds: the whole line is folded into each range. The
+/// folds are parabolas, so a best point on a bound is as smooth a minimum as any other.
+///
+/// Steps are taken from a centre that is kept in the user's units. They are then as precise as the
+/// centre is, however wide the box. Entry k belongs to variable Space::free_variables()[k].
+class Folding {
+ public:
+  explicit Folding(const Space& space);
+
+  std::size_t size() const { return variables_.size(); }
+  std::size_t variable(std::size_t k) const { return variables_[k]; }
+  double centre(std::size_t k) const { return centre_[k]; }
+  void set_centre(std::size_t k, double x);
+  /// From a place on the line, where 0 to 1 spans the range.
+  void set_centre_on_line(std::size_t k, double place);
+  void move_centre(std::size_t k, double step);
+
+  /// Where a step from the centre leads.
+  double reached(std::size_t k, double step) const {
+    const double x = centre_[k] + direction_[k] * step;
+    return x >= straight_low_[k] && x <= straight_high_[k] ? x : fold(k, step).x;
+  }
+  /// How far a short step moves the variable, which is less than its length within a fold.
+  double effect(std::size_t k, double step) const;
+  /// The step that has this effect.
+  double step_for(std::size_t k, double effect) const;
+
+  void transfer(Archive archive);
+
+ private:
+  struct Landing {
+    double x;
+    bool turned;  ///< the line runs the other way there
+  };
+  /// The centre as seen from the nearer bound.
+  struct Bearing {
+    double bound;
+    double inward;  ///< 1 or -1
+    double margin;
+    double depth;  ///< along the line from the fold's vertex, in margins: the fold ends at 2
+  };
+
+  Bearing bearing(std::size_t k) const;
+  Landing fold(std::size_t k, double step) const;
+
+  const Space& space_;
+  std::vector<std::size_t> variables_;
+  Numbers centre_, direction_;
+  Numbers straight_low_, straight_high_;  ///< what a step reaches without meeting a fold
+};
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,107 @@
+#include "support/process.hpp"
+
+#include <pthread.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <csignal>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <optional>
+#include <sstream>
+#include <string>
+#include <thread>
+#include <vector>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace fastswarm::detail {
+namespace {
+
+struct ProcessStatus {
+  char state = 0;
+  int parent = 0;
+  unsigned long flags = 0;
+};
+
+/// Nothing where there is no /proc, or no such process.
+std::optional<ProcessStatus> status_of(const std::string& pid) {
+  std::ifstream file("/proc/" + pid + "/stat");
+  std::string line;
+  std::getline(file, line, '\0');
+  std::istringstream fields(line.substr(line.rfind(')') + 1));  // the name may hold anything
+  ProcessStatus status;
+  long skipped = 0;
+  fields >> status.state >> status.parent >> skipped >> skipped >> skipped >> skipped >>
+      status.flags;
+  return fields ? std::optional(status) : std::nullopt;
+}
+
+std::vector<int> children_of(int parent) {
+  std::vector<int> children;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry("/proc", error), end; entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    if (name.find_first_not_of("0123456789") != std::string::npos) continue;
+    const auto status = status_of(name);
+    if (status && status->parent == parent) children.push_back(std::stoi(name));
+  }
+  return children;
+}
+
+bool has_ended(int pid) {
+  const auto status = status_of(std::to_string(pid));
+  return status ? status->state == 'Z' : kill(pid, 0) != 0 && errno == ESRCH;
+}
+
+// GCC's runtime keeps a team per thread, and does not notice a fork. LLVM's looks after itself.
+#if defined(_OPENMP) && !defined(__clang__)
+struct ForkGuard {
+  ForkGuard() {
+    constexpr unsigned long forked_without_exec = 0x40;
+    const auto status = status_of("self");
+    loaded_after_fork = status && (status->flags & forked_without_exec) != 0;
+    // Ending the team before a fork lets both processes start a new one. This is set up when the
+    // library is loaded, because the team may be that of another library.
+    const auto end_team = [] {
+      if (!may_have_stale_team()) omp_pause_resource_all(omp_pause_soft);
+    };
+    pthread_atfork(end_team, nullptr, nullptr);
+  }
+
+  bool loaded_after_fork;
+};
+
+const ForkGuard fork_guard;
+#endif
+
+}  // namespace
+
+bool may_have_stale_team() {
+#if defined(_OPENMP) && !defined(__clang__) && defined(__linux__)
+  return fork_guard.loaded_after_fork && gettid() == getpid();
+#else
+  return false;
+#endif
+}
+
+void kill_process_tree(int pid) {
+  if (pid != getpid()) kill(pid, SIGSTOP);  // so that it starts no more
+  for (const int child : children_of(pid)) kill_process_tree(child);
+  kill(pid, SIGKILL);
+}
+
+void die_with(int owner) {
+  // A thread of our own needs no GIL, so it also ends a worker that is stuck in compiled code.
+  std::thread([owner] {
+    while (!has_ended(owner)) std::this_thread::sleep_for(std::chrono::milliseconds(200));
+    kill_process_tree(getpid());
+  }).detach();
+}
+
+}  // namespace fastswarm::detail

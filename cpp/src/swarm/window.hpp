@@ -1,0 +1,39 @@
+#pragma once
+
+#include "swarm/swarm.hpp"
+
+namespace fastswarm::detail {
+
+/// The part of the box in which a swarm starts. The search itself may leave it.
+class Window {
+ public:
+  explicit Window(const Space& space) : space_(space), low_(space.low), widths_(space.range) {}
+
+  const Row& widths() const { return widths_; }
+
+  /// Keeps variable j within `radius` of `centre`.
+  void narrow(std::size_t j, double centre, double radius) {
+    radius = std::max(radius, 1e-14 * std::abs(centre));  // or rounding would leave no width
+    low_[j] = std::max(space_.low[j], centre - radius);
+    widths_[j] = std::min(space_.high[j], centre + radius) - low_[j];
+  }
+
+  /// Draws a new swarm in from the whole box.
+  void gather(Swarm& swarm) const {
+    for (std::size_t j = 0; j < space_.dimension; ++j) {
+      if (widths_[j] == space_.range[j]) continue;
+      for (std::size_t i = 0; i < swarm.size; ++i) {
+        const double share = (swarm.positions[i][j] - space_.low[j]) / space_.range[j];
+        swarm.positions[i][j] = std::min(low_[j] + share * widths_[j], space_.high[j]);
+        swarm.bests[i][j] = swarm.positions[i][j];
+        swarm.velocities[i][j] = swarm.velocities[i][j] / space_.range[j] * widths_[j];
+      }
+    }
+  }
+
+ private:
+  const Space& space_;
+  Row low_, widths_;
+};
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,98 @@
+"""The data that a function can see: its globals, its closure, and whatever those hold."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import hashlib
+import sys
+import types
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+_LIBRARIES = sys.stdlib_module_names | {"numpy", "scipy", "numba", "pandas", "distributed"}
+_MOST_OBJECTS = 20_000
+_PLAIN = (int, float, complex, str, bytes, np.generic, type(None))
+
+
+def reachable(*roots: object) -> Iterator[Any]:
+    """The nearest objects first. It does not look into the code of well-known libraries."""
+    waiting, seen = deque(roots), {}
+    for _ in range(_MOST_OBJECTS):
+        if not waiting:
+            return
+        value = waiting.popleft()
+        if isinstance(value, _PLAIN):
+            yield value
+        elif id(value) not in seen:
+            seen[id(value)] = value  # kept alive, so that its id is not used again
+            yield value
+            waiting.extend(_parts(value))
+
+
+def data_digest(values: Iterable[object]) -> str:
+    """Of the numbers, strings and arrays among `values`."""
+    digest = hashlib.sha256()
+    for value in values:
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            digest.update(f"{value.dtype}{value.shape}".encode())
+            digest.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+        elif isinstance(value, _PLAIN):
+            digest.update((hex(value) if type(value) is int else repr(value)).encode() + b",")
+    return digest.hexdigest()[:32]
+
+
+def is_library(value: object) -> bool:
+    return str(getattr(value, "__module__", "")).partition(".")[0] in _LIBRARIES
+
+
+def names_in(code: types.CodeType) -> list[str]:
+    """The global and attribute names in the code, and in the functions that it defines."""
+    nested = (names_in(c) for c in code.co_consts if isinstance(c, types.CodeType))
+    return list(dict.fromkeys([*code.co_names, *(name for names in nested for name in names)]))
+
+
+def _parts(value: Any) -> Iterable[object]:
+    if isinstance(value, tuple | list):
+        return value[:_MOST_OBJECTS]
+    if isinstance(value, dict):
+        return list(value.values())
+    if isinstance(value, functools.partial):
+        return value.func, value.args, value.keywords
+    if isinstance(value, types.MethodType | types.BuiltinMethodType):
+        return value.__self__, getattr(value, "__func__", None)
+    if isinstance(value, types.FunctionType):
+        return () if is_library(value) else _read_by(value)
+    if isinstance(value, types.ModuleType | np.ndarray):
+        return ()
+    if isinstance(value, type):
+        if is_library(value):
+            return ()
+        own = (v for name, v in vars(value).items() if name == "__call__" or name[:2] != "__")
+        return [*own, *value.__bases__]
+    attributes = getattr(value, "__dict__", {})
+    if "__wrapped__" in attributes:
+        return [attributes["__wrapped__"]]
+    if is_library(type(value)) and not isinstance(value, types.SimpleNamespace):
+        # A frozen distribution of SciPy holds its generator.
+        return [getattr(value, "random_state", None)] if hasattr(value, "rvs") else ()
+    slots = [getattr(value, name, None) for name in getattr(type(value), "__slots__", ())]
+    return [*attributes.values(), *slots, type(value)]
+
+
+def _read_by(function: types.FunctionType) -> list[object]:
+    names = names_in(function.__code__)
+    found = [function.__globals__[name] for name in names if name in function.__globals__]
+    for cell in function.__closure__ or ():
+        with contextlib.suppress(ValueError):  # an empty cell
+            found.append(cell.cell_contents)
+    modules = []
+    for value in found:  # grows, to follow package.module.NAME
+        if isinstance(value, types.ModuleType) and value not in modules:
+            modules.append(value)
+            if value.__name__.partition(".")[0] not in _LIBRARIES:
+                found += [vars(value)[name] for name in names if name in vars(value)]
+    return [*found, function.__defaults__, function.__kwdefaults__]

@@ -1,0 +1,1 @@
+"""Functions that Numba compiles. Importing these modules needs the extra "jit"."""

@@ -1,0 +1,129 @@
+"""A Python function as a C function that the core can call."""
+
+from __future__ import annotations
+
+import functools
+import random
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+
+from ... import _core
+from ..captured import data_digest, reachable
+from ..objective import Objective
+from .arguments import Layout, PackedArgs, reader
+from .cfunc import calls_unsafe_threads
+
+_FAILURE = _core.failure_value
+_SIGNATURE = types.float64(types.CPointer(types.float64), types.uintp, types.voidptr)
+
+
+@dataclass
+class _Entry:
+    cfunc: Any
+    one_thread: bool
+    seeder: int
+
+
+class Compiler:
+    """Compiles once for each layout of `args`, and again when captured data have changed."""
+
+    def __init__(self, func: Callable[..., Any]) -> None:
+        self._given: Any = func
+        self._function: Any = None
+        self._captured: object = None
+        self.entries: dict[Layout, _Entry] = {}
+
+    def objective(self, args: tuple[Any, ...], probes: Any) -> Objective:
+        self._follow_captured_data()
+        function, packed = self._function, PackedArgs(args)
+        if packed.layout not in self.entries:
+            self.entries[packed.layout] = _compile(function, packed, probes)
+        entry = self.entries[packed.layout]
+        native = not entry.one_thread
+        evaluator = _core.native_objective(
+            entry.cfunc.address, packed.address, native, entry.seeder
+        )
+        return Objective(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
+
+    def _follow_captured_data(self) -> None:
+        """Numba freezes globals and closures when it compiles."""
+        source = getattr(self._given, "py_func", self._given)
+        values = list(reachable(source))
+        captured = data_digest(values), [value for value in values if callable(value)]
+        if captured == self._captured:
+            return
+        if source is self._given:
+            # Without the check, an index out of range would silently read other memory.
+            self._function = numba.njit(source, boundscheck=True)
+        elif self._function is None:
+            self._function = self._given
+        else:
+            self._function = numba.jit(
+                source, locals=self._given.locals, **self._given.targetoptions
+            )
+        self._captured, self.entries = captured, {}
+
+
+def _compile(function: Any, packed: PackedArgs, probes: Any) -> _Entry:
+    read_only = types.Array(types.float64, 1, "C", readonly=True)
+    as_it_is, copied = numba.njit(read_only(read_only))(lambda x: x), numba.njit(lambda x: x.copy())
+    # What does not compile with read-only arrays may write to them.
+    for prepare, writes in [(as_it_is, False), (copied, False), (copied, True)]:
+        try:
+            cfunc = _guarded(function, prepare, reader(packed.layout, writes))
+            break
+        except Exception as error:  # not all that Numba raises is a NumbaError
+            if writes:
+                raise TypeError(
+                    f"Numba cannot compile {function.__name__}(x, *args) to return one real "
+                    f"number. Pass it without jit, or mend what Numba reports:\n{error}"
+                ) from None
+    one_thread = writes or _changes_its_args(cfunc, packed, probes) or calls_unsafe_threads(cfunc)
+    noisy = "_random_state" in cfunc.inspect_llvm()
+    return _Entry(cfunc, one_thread, _seeder().address if noisy else 0)
+
+
+def _guarded(function: Any, prepare: Any, read_args: Any) -> Any:
+    def unguarded(x: Any, n: Any, data: Any) -> Any:
+        table = numba.carray(data, 1 << 30, np.intp)
+        return function(prepare(numba.carray(x, n)), *read_args(table))
+
+    call = numba.njit(_SIGNATURE)(unguarded)
+
+    def guard(x: Any, n: Any, data: Any) -> Any:
+        try:
+            return call(x, n, data)
+        except Exception:
+            return _FAILURE
+
+    return numba.cfunc(_SIGNATURE)(guard)
+
+
+def _changes_its_args(cfunc: Any, packed: PackedArgs, probes: Any) -> bool:
+    """Numba lets some writes to a read-only array through, such as `fill` and `sort`."""
+    evaluator = _core.native_objective(cfunc.address, packed.address, False, 0)
+    before = data_digest(packed.arrays)
+    for x in probes:
+        try:
+            evaluator.evaluate(x[None], 0)
+        except _core.CompiledFailure:
+            continue
+        if data_digest(packed.arrays) != before:
+            return True
+    return False
+
+
+@functools.cache
+def _seeder() -> Any:
+    """Numba has two generators in each thread, which a seed set in Python does not reach."""
+
+    def seed(number: Any) -> None:
+        np.random.seed(number)
+        random.seed(number ^ 0x55555555)
+
+    return numba.cfunc(types.void(types.uint32))(seed)

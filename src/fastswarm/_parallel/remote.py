@@ -1,0 +1,99 @@
+"""A task once it has arrived in another process."""
+
+from __future__ import annotations
+
+import copy
+import os
+import pickle
+import random
+import threading
+from typing import Any
+
+import numpy as np
+
+from .._objective.captured import reachable
+
+
+class Remote:
+    """Every worker gets a copy of the same random generators, and would draw the same noise.
+
+    So they are seeded afresh. One that the task turns out not to advance is put back, because the
+    task may copy it to get the same numbers each time, as scikit-learn does.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        origin, self._task = pickle.loads(content)
+        self._first_call = threading.Lock()
+        self._generators: list[Any] = []
+        if origin != os.getpid():
+            np.random.seed()
+            random.seed()
+            self._generators = [value for value in reachable(self._task) if _is_generator(value)]
+
+    def __call__(self, item: Any) -> Any:
+        try:
+            with self._first_call:
+                if self._generators:
+                    return self._call_with_fresh_noise(item)
+            return self._task(item)
+        except Exception as error:
+            if _can_travel(error):
+                raise
+            raise RuntimeError(f"{type(error).__name__}: {error}") from error
+
+    def _call_with_fresh_noise(self, item: Any) -> Any:
+        generators, self._generators = self._generators, []
+        originals = [_reseed(generator) for generator in generators]
+        fresh = [pickle.dumps(_state(generator)) for generator in generators]
+        result = self._task(copy.deepcopy(item))
+        repeat = False
+        for generator, original, seeded in zip(generators, originals, fresh, strict=True):
+            if pickle.dumps(_state(generator)) == seeded:
+                _set_state(generator, original)
+                repeat = True
+        return self._task(item) if repeat else result
+
+
+def _can_travel(error: Exception) -> bool:
+    """An exception whose class cannot be rebuilt from its args breaks a pool, or hangs it."""
+    try:
+        copy.copy(error)
+    except Exception:
+        return False
+    return True
+
+
+def _is_generator(value: object) -> bool:
+    kinds = (np.random.Generator, np.random.RandomState, random.Random)
+    shared = (random.random.__self__, np.random.normal.__self__)  # type: ignore[attr-defined]
+    return type(value) in kinds and value not in shared
+
+
+def _state(generator: Any) -> Any:
+    if isinstance(generator, np.random.Generator):
+        return generator.bit_generator.state
+    return (
+        generator.getstate() if isinstance(generator, random.Random) else generator.get_state(False)
+    )
+
+
+def _set_state(generator: Any, state: Any) -> None:
+    if isinstance(generator, np.random.Generator):
+        generator.bit_generator.state = state
+    elif isinstance(generator, random.Random):
+        generator.setstate(state)
+    else:
+        generator.set_state(state)
+
+
+def _reseed(generator: Any) -> Any:
+    """Returns the state that it had."""
+    before = _state(generator)
+    if isinstance(generator, random.Random):
+        generator.seed()
+    else:
+        _set_state(
+            generator,
+            getattr(np.random, before["bit_generator"])().state | {"has_gauss": 0, "gauss": 0.0},
+        )
+    return before

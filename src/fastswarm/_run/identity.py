@@ -1,0 +1,75 @@
+"""How a stored run recognises its problem: by what the functions give, not by their code.
+
+Values survive an edited comment or a new Python, and they change with the data, wherever those are
+kept: in a global, a closure, an object or a file.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._convert import Floats
+from .._objective.comparison import Comparison, Witness, rounding_of
+from .._problem.constraints import Condition
+
+Evaluate = Callable[[Floats], Floats]
+Probed = list[list[float]]
+"""A function's values at each of the box's probes."""
+
+
+def probed(evaluate: Evaluate, box: _core.Box) -> Probed:
+    return [np.ravel(evaluate(x[None])).tolist() for x in box.probes()]
+
+
+def witnesses_of(values: Any, box: _core.Box) -> list[Witness]:
+    try:
+        return [(x, np.array(y, dtype=float)) for x, y in zip(box.probes(), values, strict=True)]
+    except (TypeError, ValueError):
+        raise _core.CheckpointError("its record of the problem is damaged") from None
+
+
+def require_same_values(name: str, evaluate: Evaluate, witnesses: Sequence[Witness]) -> bool:
+    """Returns whether the function has proved noisy."""
+    sizes = [1.0, *(float(np.abs(values).max(initial=0)) for _, values in witnesses[:2])]
+    comparison = Comparison(lambda x, _: evaluate(np.array([x])), 1e-9, rounding_of(sizes, 1e-12))
+    if (mismatch := comparison.first_mismatch(witnesses)) is not None:
+        raise _core.CheckpointError(
+            f"it is from another problem: at {mismatch.place} the value was {mismatch.expected!r}, "
+            f"but {name} gives {mismatch.found!r}"
+        )
+    return comparison.noisy
+
+
+def require_same_constraints(conditions: Sequence[Condition], box: _core.Box, stored: Any) -> None:
+    if not isinstance(stored, list) or len(stored) != len(conditions):
+        raise _core.CheckpointError("it is from another problem: the constraints differ")
+    for condition, values in zip(conditions, stored, strict=True):
+        require_same_values(condition.name, condition.values, witnesses_of(values, box))
+
+
+def saved_identity(saved: bytes) -> dict[str, Any]:
+    """Empty for a file of 0.1.0 or of the C++ API."""
+    text = _core.saved_identity(saved)
+    try:
+        return dict(json.loads(text or "{}"))
+    except (TypeError, ValueError, RecursionError):
+        raise _core.CheckpointError("its record of the problem is damaged") from None
+
+
+def check_constraints(
+    engine: _core.Engine, conditions: Sequence[Condition], box: _core.Box, identity: dict[str, Any]
+) -> None:
+    if "constraints" in identity:
+        require_same_constraints(conditions, box, identity["constraints"])
+    elif conditions and engine.nfev > 0:
+        best = engine.result(False)
+        require_same_values(
+            "the violation of these constraints",
+            lambda points: np.array(engine.violation(points[0])),
+            [(best["x"], best["maxcv"])],
+        )

@@ -1,0 +1,162 @@
+"""Whether a study's file is of the study that is asked for now."""
+
+from __future__ import annotations
+
+import ast
+import contextlib
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core, _ingredients, functions, inertia
+from .._convert import Floats
+from .._method import PSO
+from .._problem.constraints import as_list
+from .._run.identity import probed, require_same_constraints, require_same_values, witnesses_of
+from .design import Problem, settings_of
+from .fingerprint import fingerprint
+from .outcome import Finished
+from .plan import Plan
+from .runner import Runner, own_functions
+
+
+def described(runner: Runner) -> Plan:
+    """The runner's plan, with all that a later call needs to recognise its functions."""
+    plan = runner.plan
+    methods = {label: plan.methods[label] | _schedules(m) for label, m in runner.methods.items()}
+    problems = {}
+    for label, problem in runner.problems.items():
+        setting = runner.setting(label)
+        facts: dict[str, Any] = {"outline": _outline(runner, label)}
+        facts["constraints"] = [probed(c.values, setting.box) for c in setting.conditions]
+        if not isinstance(problem.func, functions.Function):
+            facts["values"] = probed(_Forgiving(runner, label), setting.box)
+        problems[label] = plan.problems[label] | facts
+    return Plan(plan.seed, plan.runs, methods, problems, plan.settings)
+
+
+def adopt(runner: Runner, stored: Plan, finished: Sequence[Finished], any_seed: bool) -> None:
+    """Makes the runner carry on the stored study, or raises CheckpointError."""
+    plan = runner.plan
+    _require(any_seed or plan.seed == stored.seed, "seed")
+    _require(plan.runs == stored.runs, "runs")
+    _require(list(plan.methods) == list(stored.methods), "methods")
+    _require(list(plan.problems) == list(stored.problems), "problems")
+    _require(plan.settings == stored.settings, "settings")
+    for label, method in runner.methods.items():
+        runner.methods[label] = _stored_method(method, stored.methods[label])
+    for label in runner.problems:
+        runs = [run for cell, _, run in finished if stored.cells[cell][0] == label]
+        try:
+            _require_same_problem(runner, label, stored.problems[label], runs)
+        except _core.CheckpointError as error:
+            raise _core.CheckpointError(
+                f"it differs in its problems: for {label!r}, {error}"
+            ) from None
+    runner.plan = stored
+
+
+def _require(condition: bool, part: str) -> None:
+    if not condition:
+        raise _core.CheckpointError(f"it differs in its {part}")
+
+
+def _schedules(method: PSO) -> dict[str, str]:
+    """The user's own schedules, by their values. One that is random cannot be told from another."""
+    shares = np.linspace(0, 1, 16, endpoint=False).tolist()
+    curves = []
+    for schedule in own_functions(method):
+        first, second = (
+            [f"{np.asarray(schedule(s)).item():.9g}" for s in shares] for _ in range(2)
+        )
+        curves.append(first if first == second else None)
+    return {"schedules": fingerprint(curves)} if curves else {}
+
+
+def _stored_method(given: PSO, stored: dict[str, Any]) -> PSO:
+    """`given`, or the method that its preset was when the study began."""
+    marks = _schedules(given)
+    if "digest" in stored:  # written by 0.1.0
+        marks = {"digest": fingerprint(own_functions(given), with_code=True)}
+    if json.dumps(settings_of(given) | marks) == json.dumps(stored):
+        return given
+    with contextlib.suppress(Exception):  # whatever cannot be rebuilt was no preset
+        earlier = PSO(**{name: _rebuilt(value) for name, value in stored.items()})
+        if _core.is_earlier_form(earlier._native, given._native):
+            return earlier
+    raise _core.CheckpointError("it differs in its methods")
+
+
+def _rebuilt(shown: Any) -> Any:
+    """A field of PSO, from what `settings_of` made of it."""
+    if not isinstance(shown, str) or not shown.endswith(")"):
+        return shown
+    call = ast.parse(shown, mode="eval").body
+    if not isinstance(call, ast.Call):
+        return ast.literal_eval(call)
+    classes = [*vars(_ingredients).values(), *inertia.Schedule.__subclasses__()]
+    kinds = {kind.__name__: kind for kind in classes if isinstance(kind, type)}
+    fields = {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
+    return kinds[ast.unparse(call.func)](**fields)
+
+
+def _outline(runner: Runner, label: str) -> str:
+    problem = runner.problems[label]
+    built_in = problem.func if isinstance(problem.func, functions.Function) else None
+    limits = [(c.lower, c.upper) for c in runner.setting(label).conditions]
+    return fingerprint((built_in, problem.bounds, problem.args, problem.integrality, limits))
+
+
+def _first_release_digest(problem: Problem) -> str:
+    constraints = [c if isinstance(c, dict) else vars(c) for c in as_list(problem.constraints)]
+    parts = (problem.func, problem.bounds, problem.args, problem.integrality, constraints)
+    return fingerprint(parts, with_code=True)
+
+
+def _require_same_problem(
+    runner: Runner, label: str, stored: dict[str, Any], runs: list[Any]
+) -> None:
+    problem, setting = runner.problems[label], runner.setting(label)
+    if "digest" in stored:
+        facts = {"digest": _first_release_digest(problem)}
+    else:
+        facts = {"outline": _outline(runner, label)}
+    if any(
+        stored.get(key) != value for key, value in (runner.plan.problems[label] | facts).items()
+    ):
+        raise _core.CheckpointError("the function, box, args, limits or threshold have changed")
+    if "constraints" in stored:
+        require_same_constraints(setting.conditions, setting.box, stored["constraints"])
+    if isinstance(problem.func, functions.Function):
+        return
+    witnesses = witnesses_of(stored["values"], setting.box) if "values" in stored else []
+    ended = [run for run in runs if math.isfinite(run.fun) and run.x.shape == (problem.dimension,)]
+    witnesses += [(run.x, run.fun) for run in ended[: 1 if witnesses else 3]]
+    evaluate = _Forgiving(runner, label)
+    try:
+        require_same_values(
+            "this objective", evaluate, [w for w in witnesses if np.isfinite(w[1]).all()]
+        )
+    except _core.CheckpointError:
+        if evaluate.has_worked or not evaluate.has_failed:  # else it may run on workers only
+            raise
+
+
+class _Forgiving:
+    """In a study, an exception is a failed run, and does not end the others."""
+
+    def __init__(self, runner: Runner, label: str) -> None:
+        self._objective = runner.objective(label)
+        self.has_worked = self.has_failed = False
+
+    def __call__(self, points: Floats) -> Floats:
+        try:
+            values = self._objective.evaluate(points)
+        except Exception:
+            self.has_failed = True
+            return np.full(len(points), np.nan)
+        self.has_worked = True
+        return values

@@ -1,7 +1,7 @@
 include(GNUInstallDirs)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/(kernels|scalable|sampled)\\.cpp$")  # see below
+list(FILTER sources EXCLUDE REGEX "/(kernels|scalable|sampled|arithmetic|elementary)\\.cpp$")  # see below
 
 add_library(fastswarm STATIC ${sources})
 add_library(fastswarm::fastswarm ALIAS fastswarm)
@@ -22,7 +22,8 @@ if(NOT DEFINED CMAKE_UNITY_BUILD)
   set(unit_engine src/engine/*.cpp)
   set(unit_search src/stages/*.cpp src/rules/*.cpp src/swarm/*.cpp)
   set(unit_support src/support/*.cpp src/methods/*.cpp)
-  foreach(unit engine search support)
+  set(unit_traced src/traced/graph.cpp src/traced/layout.cpp src/traced/code.cpp src/traced/program.cpp)
+  foreach(unit engine search support traced)
     file(GLOB members ${unit_${unit}})
     set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
@@ -62,9 +63,10 @@ function(fastswarm_add_vector_sources target contraction)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
   endforeach()
 endfunction()
-fastswarm_add_vector_sources(fastswarm off src/kernels/kernels.cpp)
-# Only the benchmark functions may differ between instruction sets, in their last bits.
-fastswarm_add_vector_sources(fastswarm fast src/functions/scalable.cpp src/functions/sampled.cpp)
+fastswarm_add_vector_sources(fastswarm off src/kernels/kernels.cpp src/traced/arithmetic.cpp)
+# Only the benchmark and elementary functions may differ between instruction sets, in their last bits.
+fastswarm_add_vector_sources(fastswarm fast src/functions/scalable.cpp src/functions/sampled.cpp
+                             src/traced/elementary.cpp)
 set(FASTSWARM_INSTRUCTION_SETS ${FASTSWARM_INSTRUCTION_SETS} PARENT_SCOPE)
 
 if(NOT SKBUILD)

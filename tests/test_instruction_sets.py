@@ -13,7 +13,10 @@ OTHERS = [name for name in fs.info()["instruction_sets"] if name != fs.info()["i
 
 @pytest.mark.parametrize("name", OTHERS)
 def test_rules_and_functions(name):
-    files = [ROOT / "tests" / f"test_{topic}.py" for topic in ("steps", "inertia", "functions")]
+    files = [
+        ROOT / "tests" / f"test_{topic}.py"
+        for topic in ("steps", "inertia", "functions", "traced_values")
+    ]
     run([sys.executable, "-m", "pytest", "-p", "no:cacheprovider", *files], FASTSWARM_ISA=name)
 
 

@@ -15,7 +15,17 @@ PYTHON_LAYERS = [
     "_objective", "_parallel", "_run", "_jit", "_optimizer", "_minimize", "stats", "_study",
     "plot", "compat", "_papers", "_cli", "__init__", "__main__",
 ]  # fmt: skip
-CPP_LAYERS = ["kernels", "support", "swarm", "functions", "rules", "stages", "methods", "engine"]
+CPP_LAYERS = [
+    "kernels",
+    "support",
+    "swarm",
+    "functions",
+    "traced",
+    "rules",
+    "stages",
+    "methods",
+    "engine",
+]
 
 
 def python_imports():

@@ -40,7 +40,7 @@ def c_bowl(x, n, data):
 
 @pytest.mark.parametrize("prepare", [lambda f: f, numba.njit, fs.jit])
 def test_jit_gives_the_run_that_python_gives(prepare):
-    jitted = fs.jit(prepare(bowl))
+    jitted = fs.jit(prepare(bowl), backend="numba")
     assert_same_run(solve(jitted, CENTRE), solve(bowl, CENTRE))
     assert_same_run(solve(jitted, -CENTRE), solve(bowl, -CENTRE))
     assert len(jitted._compiler.entries) == 1  # new data, but no new compilation
@@ -109,6 +109,8 @@ def test_nan_from_jitted_code_is_only_nan():
 )
 def test_code_that_numba_cannot_compile(func):
     with pytest.raises(TypeError, match="Numba cannot compile"):
+        solve(fs.jit(func, backend="numba"))
+    with pytest.raises(TypeError, match=r"return one (real )?number"):
         solve(fs.jit(func))
 
 

@@ -17,7 +17,7 @@ CENTRE = np.array([1.0])
 
 
 def compiled(func):
-    return fs.jit(func)
+    return fs.jit(func, backend="numba")
 
 
 def solve(func, *args, **options):

@@ -61,6 +61,7 @@ inline Points to_points(const Doubles& array) {
 void bind_methods(py::module_& module);
 void bind_functions(py::module_& module);
 void bind_objectives(py::module_& module);
+void bind_traced(py::module_& module);
 void bind_options(py::module_& module);
 void bind_engine(py::module_& module);
 void bind_study(py::module_& module);

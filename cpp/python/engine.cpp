@@ -162,6 +162,7 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("nfev", [](Engine& e) { return e.tally().evaluations(); })
       .def_property_readonly("fun", [](Engine& e) { return e.tally().best().value; })
       .def_property_readonly("is_flat", [](Engine& e) { return e.tally().is_flat(); })
+      .def_property_readonly("lone_points", [](const Engine& e) { return e.setup().lone_points(); })
       .def_property_readonly("completion", &Engine::completion)
       .def_property_readonly("dimension", &Engine::dimension)
       .def_property_readonly("swarm_size", [](const Engine& e) { return *e.options().swarm_size; })

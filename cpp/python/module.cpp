@@ -36,6 +36,7 @@ PYBIND11_MODULE(_core, module) {
   bind_functions(module);
   bind_objectives(module);
   bind_options(module);
+  bind_traced(module);
   bind_engine(module);
   bind_study(module);
 }

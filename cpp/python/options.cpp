@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "swarm/space.hpp"
+#include "engine/constraints.hpp"
 
 namespace fastswarm::python {
 
@@ -32,7 +32,14 @@ void bind_options(py::module_& module) {
           std::copy_n(returned.data(), values.size(), values.begin());  // Python checked the shape
         };
         return Constraint{call, to_vector(lower), to_vector(upper)};
-      }));
+      }))
+      .def("values", [](const Constraint& constraint, const Doubles& rows) {
+        const Points points = to_points(rows);
+        Doubles values({points.count, constraint.lower.size()});
+        constraint.function(points, {values.mutable_data(), to_span(values).size()});
+        return values;
+      });
+  module.def("linear_constraint", &detail::linear_constraint);
 
   py::enum_<History>(module, "History")
       .value("none", History::none)

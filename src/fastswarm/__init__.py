@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core, functions
 from ._core import CheckpointError, info
+from ._jit import jit
 from ._minimize import minimize
-from ._objective.jit import jit
 from ._optimizer import Optimizer
 from ._result import Result, Status
 

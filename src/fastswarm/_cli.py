@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from . import _core, functions
+from ._jit import jit
 from ._minimize import minimize
 from ._result import Result
 
@@ -73,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, (kind, summary) in _RUN_OPTIONS.items():
         run.add_argument(f"--{name.replace('_', '-')}", type=kind, help=summary)
     run.add_argument("--vectorized", action="store_true", help="the function takes (n, d) points")
+    run.add_argument("--jit", action="store_true", help="run your function in the core")
     run.add_argument("--progress", action="store_true", help="show a progress bar")
 
     listing = command("list", _list, "list the methods and the built-in functions")
@@ -121,6 +123,10 @@ def _bounds(func: Any, written: str | None, dimension: int | None) -> Any:
 
 def _minimize(arguments: argparse.Namespace) -> int:
     func = _load_function(arguments.function)
+    if arguments.jit and arguments.vectorized:
+        raise ValueError("--jit takes a function of one point, so leave out --vectorized")
+    if arguments.jit and not isinstance(func, functions.Function):
+        func = jit(func)
     given = vars(arguments)
     options = {name: given[name] for name in _RUN_OPTIONS if given[name] is not None}
     result = minimize(

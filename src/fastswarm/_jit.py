@@ -1,5 +1,5 @@
-"""The module that pickles of `Jit` name."""
+"""`jit`, from the module that its pickles name."""
 
-from ._objective.jit import Jit, unpickled
+from ._objective.jit import Jit, jit, unpickled
 
-__all__ = ["Jit", "unpickled"]
+__all__ = ["Jit", "jit", "unpickled"]

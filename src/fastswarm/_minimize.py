@@ -146,11 +146,15 @@ def minimize(
     except BaseException as error:
         _attach_best(error, engine)
         raise
-    return _confirmed(result_of(engine), steps.objective)
+    return _confirmed(result_of(engine), steps.objective, setting)
 
 
-def _confirmed(result: Result, objective: Objective) -> Result:
-    if objective.doubt is None or not (doubt := objective.doubt(result.x, result.fun)):
+def _confirmed(result: Result, objective: Objective, setting: Setting) -> Result:
+    """Compares whatever was compiled with its original, at the answer."""
+    doubt = objective.doubt(result.x, result.fun) if objective.doubt else ""
+    for condition in setting.conditions:
+        doubt = doubt or condition.doubt(result.x)
+    if not doubt:
         return result
     warnings.warn(doubt, RuntimeWarning, stacklevel=4)
     return dataclasses.replace(result, success=False, message=f"{doubt} {result.message}")

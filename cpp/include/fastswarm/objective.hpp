@@ -32,6 +32,11 @@ struct Evaluator {
   std::function<void(const Points&, double* values, std::uint64_t noise)> evaluate;
   Grain grain = Grain::point;
   bool thread_safe = true;
+  std::size_t lanes = 1;  ///< it is fastest on a multiple of this many points
+
+  std::size_t in_whole_lanes(std::size_t count) const {
+    return lanes == 1 ? count : (count + lanes - 1) / lanes * lanes;
+  }
 };
 
 }  // namespace detail

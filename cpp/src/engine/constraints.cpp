@@ -39,6 +39,23 @@ Numbers least_norm_step(Numbers slopes, Numbers residual) {
 
 }  // namespace
 
+Constraint linear_constraint(std::vector<size_t> rows, std::vector<size_t> columns, Numbers values,
+                             Numbers lower, Numbers upper) {
+  auto multiply = [rows = std::move(rows), columns = std::move(columns), values = std::move(values),
+                   height = lower.size()](const Points& points, std::span<double> products) {
+    std::ranges::fill(products, 0.0);
+    for (size_t i = 0; i < points.count; ++i) {
+      for (size_t k = 0; k < values.size();) {
+        const size_t row = rows[k];
+        double sum = 0;
+        for (; k < values.size() && rows[k] == row; ++k) sum += values[k] * points[i][columns[k]];
+        products[i * height + row] += sum;
+      }
+    }
+  };
+  return {std::move(multiply), std::move(lower), std::move(upper)};
+}
+
 Constraints::Constraints(const Space& space, std::vector<Constraint> constraints, double tolerance)
     : space_(space), constraints_(std::move(constraints)), tolerance_(tolerance) {
   require_between("eq_tol", tolerance, 0, 1e300);

@@ -9,6 +9,10 @@
 
 namespace fastswarm::detail {
 
+/// lower <= A x <= upper, where A has `values` at these rows and columns, and zeros elsewhere.
+Constraint linear_constraint(std::vector<std::size_t> rows, std::vector<std::size_t> columns,
+                             Numbers values, Numbers lower, Numbers upper);
+
 /// Measures how far points are from feasible, after moving them onto the equalities.
 class Constraints {
  public:

@@ -75,7 +75,8 @@ OpenBatch::Work OpenBatch::evaluate(const Evaluator& objective, size_t last, std
   const bool fused = batch_.independent && points_.rows() == 0 && objective.thread_safe;
   if (!fused) prepare(last);
   const size_t first = counted_, unmoved = proposed_;
-  const size_t block = objective.grain == Grain::batch ? last - first : block_rows_;
+  const size_t block =
+      objective.grain == Grain::batch ? last - first : objective.in_whole_lanes(block_rows_);
 
   FirstFailure failure(last);
   const auto take = [&](size_t from, size_t to) {

@@ -69,6 +69,14 @@ Setup::Setup(const Bounds& box, Options given)
   }
 }
 
+double Setup::lone_points() const {
+  const Method& method = options.method;
+  double each = method.update == Update::sync ? 0 : static_cast<double>(swarm_size());
+  if (method.local_search) each += static_cast<double>(method.local_search->trials);
+  const double in_time = limits.seconds.value_or(infinity) * 1e5;
+  return each == 0 ? 0 : std::min(each * limits.most_iterations(), in_time);
+}
+
 void Setup::place_x0(Swarm& swarm) const {
   for (std::size_t i = 0; i < options.x0.size(); ++i) {
     const std::vector<double>& x = options.x0[i];

@@ -16,6 +16,8 @@ struct Setup {
   std::size_t swarm_size() const { return static_cast<std::size_t>(*options.swarm_size); }
   /// Whether what is evaluated can differ from a particle's position.
   bool adjusts_points() const { return !space.integers.empty() || !constraints.empty(); }
+  /// About how many evaluations the run may make one at a time.
+  double lone_points() const;
   /// Puts the points of x0 into a new swarm.
   void place_x0(Swarm& swarm) const;
   /// Puts the other particles at these points of the unit cube.

@@ -97,6 +97,10 @@ FASTSWARM_INLINE Vector cos(Vector x) {
 constexpr double ln2_high = 0x1.62e42feep-1;
 constexpr double ln2_low = 0x1.a39ef35793c76p-33;
 
+FASTSWARM_INLINE Vector two_to(Vector whole) {
+  return bits_as<Vector>((bits_as<Bits>(whole + whole_shifter) + 1023) << 52);
+}
+
 FASTSWARM_INLINE Vector exp(Vector x) {
   constexpr double c[] = {0.5000000000000001,    0.16666666666666669,    0.04166666666662403,
                           0.008333333333329997,  0.001388888891726128,   0.00019841269863288475,
@@ -104,20 +108,27 @@ FASTSWARM_INLINE Vector exp(Vector x) {
                           2.5100517067561994e-08};
   const Vector k = round(x * 1.4426950408889634);
   const Vector r = (x - k * ln2_high) - k * ln2_low;
-  const Vector power_of_two = bits_as<Vector>((bits_as<Bits>(k + whole_shifter) + 1023) << 52);
-  return exact_outside((1 + (r + r * r * polynomial(r, c))) * power_of_two, x, -700, 700,
+  return exact_outside((1 + (r + r * r * polynomial(r, c))) * two_to(k), x, -700, 700,
                        [](double a) { return __builtin_exp(a); });
+}
+
+/// x = m 2^k with sqrt(1/2) <= m < sqrt(2), for a positive normal x.
+struct Binary {
+  Vector m, k;
+};
+
+FASTSWARM_INLINE Binary split_binary(Vector x) {
+  constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
+  const Bits biased = (bits_as<Bits>(x) + (one - root_half)) >> 52;
+  return {bits_as<Vector>(bits_as<Bits>(x) - (biased << 52) + one),
+          bits_as<Vector>(biased | bits_as<std::uint64_t>(0x1p52)) - (0x1p52 + 1023)};
 }
 
 FASTSWARM_INLINE Vector log(Vector x) {
   constexpr double c[] = {0.666666666666667,  0.3999999999989924,  0.2857142862609589,
                           0.2222221111514416, 0.18182890556695605, 0.1533167403016782,
                           0.14617037548792106};
-  // x = m 2^k with sqrt(1/2) <= m < sqrt(2), and ln m = 2 atanh((m - 1) / (m + 1)).
-  constexpr std::uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
-  const Bits biased = (bits_as<Bits>(x) + (one - root_half)) >> 52;
-  const Vector m = bits_as<Vector>(bits_as<Bits>(x) - (biased << 52) + one);
-  const Vector k = bits_as<Vector>(biased | bits_as<std::uint64_t>(0x1p52)) - (0x1p52 + 1023);
+  const auto [m, k] = split_binary(x);  // and ln m = 2 atanh((m - 1) / (m + 1))
   const Vector t = (m - 1) / (m + 1);
   const Vector fast = k * ln2_high + (2 * t + (t * (t * t) * polynomial(t * t, c) + k * ln2_low));
   return exact_outside(fast, x, 1e-300, 1e300, [](double a) { return __builtin_log(a); });

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import hashlib
+import random
 import sys
 import types
 from collections import deque
@@ -14,18 +15,18 @@ from typing import Any
 import numpy as np
 
 _LIBRARIES = sys.stdlib_module_names | {"numpy", "scipy", "numba", "pandas", "distributed"}
-_MOST_OBJECTS = 20_000
-_PLAIN = (int, float, complex, str, bytes, np.generic, type(None))
+MOST_OBJECTS = 20_000
+PLAIN = (int, float, complex, str, bytes, np.generic, type(None))
 
 
 def reachable(*roots: object) -> Iterator[Any]:
     """The nearest objects first. It does not look into the code of well-known libraries."""
     waiting, seen = deque(roots), {}
-    for _ in range(_MOST_OBJECTS):
+    for _ in range(MOST_OBJECTS):
         if not waiting:
             return
         value = waiting.popleft()
-        if isinstance(value, _PLAIN):
+        if isinstance(value, PLAIN):
             yield value
         elif id(value) not in seen:
             seen[id(value)] = value  # kept alive, so that its id is not used again
@@ -40,9 +41,13 @@ def data_digest(values: Iterable[object]) -> str:
         if isinstance(value, np.ndarray) and not value.dtype.hasobject:
             digest.update(f"{value.dtype}{value.shape}".encode())
             digest.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
-        elif isinstance(value, _PLAIN):
+        elif isinstance(value, PLAIN):
             digest.update((hex(value) if type(value) is int else repr(value)).encode() + b",")
     return digest.hexdigest()[:32]
+
+
+def is_generator(value: object) -> bool:
+    return isinstance(value, np.random.Generator | np.random.RandomState | random.Random)
 
 
 def is_library(value: object) -> bool:
@@ -57,9 +62,9 @@ def names_in(code: types.CodeType) -> list[str]:
 
 def _parts(value: Any) -> Iterable[object]:
     if isinstance(value, tuple | list):
-        return value[:_MOST_OBJECTS]
+        return value[:MOST_OBJECTS]
     if isinstance(value, dict):
-        return list(value.values())
+        return [*value, *value.values()]
     if isinstance(value, functools.partial):
         return value.func, value.args, value.keywords
     if isinstance(value, types.MethodType | types.BuiltinMethodType):

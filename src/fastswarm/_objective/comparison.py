@@ -44,19 +44,28 @@ class Comparison:
     def first_mismatch(self, witnesses: Iterable[Witness]) -> Mismatch | None:
         doubts = 0
         for x, expected in witnesses:
-            mismatch, certain = self._compare(x, np.ravel(expected))
+            mismatch, certain = self._compare(x, np.asarray(expected).ravel())
             doubts += mismatch is not None
             if mismatch is not None and (certain or doubts == 2):
                 return mismatch
         return None
 
+    def _is_close(self, a: float, b: float) -> bool:
+        return math.isclose(a, b, rel_tol=self.relative, abs_tol=self.absolute)
+
     def _compare(self, x: Floats, expected: Floats) -> tuple[Mismatch | None, bool]:
         draws: list[Floats] = []
         unexplained = np.ones(len(expected), dtype=bool)
         for number in range(_MOST_DRAWS):
-            draws.append(np.ravel(self.evaluate(x, number)))
+            draws.append(np.asarray(self.evaluate(x, number)).ravel())
             if draws[-1].shape != expected.shape:
                 return Mismatch(x, math.nan, math.nan), True
+            if (
+                number == 0
+                and expected.size == 1
+                and self._is_close(draws[0].item(), expected.item())
+            ):
+                return None, False  # the usual case, which a short run should not wait for
             finite = np.where(np.isfinite(draws), draws, np.nan)
             low, high = np.fmin.reduce(finite), np.fmax.reduce(finite)
             self.noisy |= bool(np.any(high > low))

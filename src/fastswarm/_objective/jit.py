@@ -1,64 +1,193 @@
-"""Python functions as native objectives."""
+"""Python functions as native objectives and constraints, by tracing or through Numba."""
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 import functools
+import importlib
+import importlib.util
 import pickle
+import sys
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 
 from .. import _core
-from .._convert import import_extra
+from .._convert import Floats, import_extra, one_of
+from .._problem.constraints import Compiled
 from .objective import Objective
 from .plain_data import as_plain
 
+if TYPE_CHECKING:
+    from .numba.compiler import Compiler
+    from .reference import Reference
+    from .tracing.backend import Tracer
+
+_T = TypeVar("_T")
+
+# With one point at a time, a traced step takes about 2 ns longer than Numba's. This many of them
+# pay for a second of compiling.
+_STEPS_WORTH_COMPILING = 5e8
+# Numba sums float32 data in another way than NumPy does, which shows from the sixth digit.
+_NUMBA_TOLERANCE = 1e-5
+
 
 class Jit:
-    """What `jit` returns. Calling it from Python calls the function itself."""
+    """What `jit` returns. Calling it from Python calls the function itself.
+
+    Its `backend` is the one that the last run used, "trace" or "numba", and None before any.
+    """
 
     __module__ = "fastswarm._jit"
 
-    def __init__(self, func: Callable[..., Any]) -> None:
-        import_extra("numba", "jit")
-        from .numba.compiler import Compiler
-
+    def __init__(self, func: Callable[..., Any], backend: str = "auto") -> None:
         if not callable(func):
             raise TypeError(f"jit needs a function, got {func!r}")
-        self._source = func
-        self._compiler = Compiler(func)
+        one_of("backend", backend, ("auto", "trace", "numba"))
+        if backend == "numba":
+            import_extra("numba", "jit")
+        self._source, self._wanted = func, backend
+        self._is_compiled = hasattr(func, "py_func")
+        self.backend: str | None = None
         functools.update_wrapper(self, func, updated=())
 
     def __call__(self, x: Any, *args: Any) -> Any:
-        compiled = hasattr(self._source, "py_func")
-        args = tuple(as_plain(a) if compiled or isinstance(a, list) else a for a in args)
+        args = tuple(as_plain(a) if self._is_compiled or isinstance(a, list) else a for a in args)
         return self._source(np.array(x, dtype=float), *args)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> str | tuple[Any, ...]:
         # A lambda, or a function whose name now stands for this object, must travel as code.
-        from numba import cloudpickle
+        for name in ("cloudpickle", "numba.cloudpickle"):
+            with contextlib.suppress(ImportError):
+                return unpickled, (importlib.import_module(name).dumps(self._source), self._wanted)
+        named = getattr(self, "__qualname__", "")
+        if getattr(sys.modules.get(self.__module__), named, None) is self:
+            return named
+        return Jit, (self._source, self._wanted)
 
-        return unpickled, (cloudpickle.dumps(self._source),)
+    @functools.cached_property
+    def _tracer(self) -> Tracer:
+        from .tracing.backend import Tracer
 
-    def _bind(self, args: tuple[Any, ...], box: _core.Box) -> Objective:
-        from .reference import verified
+        return Tracer(getattr(self._source, "py_func", self._source))
 
-        return verified(self._compiler.objective(args, box.probes()), self._source, args, box)
+    @functools.cached_property
+    def _compiler(self) -> Compiler:
+        from .numba.compiler import Compiler
+
+        return Compiler(self._source)
+
+    def _bind(self, args: tuple[Any, ...], box: _core.Box, lone_points: float = 0) -> Objective:
+        """`lone_points` is how many evaluations the run may make one at a time."""
+
+        def by_tracing(program: _core.Program, reference: Reference) -> Objective:
+            if program.outputs != 1:
+                raise TypeError(f"the objective must return one number, got {program.outputs}")
+            saved_steps = (program.steps - program.elements) * lone_points
+            if saved_steps > _STEPS_WORTH_COMPILING and self._may_use_numba():
+                with contextlib.suppress(TypeError, ValueError):
+                    return by_numba()
+            return Objective(program.evaluator(), True, doubt=reference.check_answer)
+
+        def by_numba() -> Objective:
+            objective = self._compiler.objective(args, box.probes())
+            reference = self._checked(args, box, lambda row: objective.evaluator.evaluate(row, 0))
+            return dataclasses.replace(objective, doubt=reference and reference.check_answer)
+
+        return self._by_a_backend(args, box, by_tracing, by_numba)
+
+    def _bind_constraint(self, args: tuple[Any, ...], box: _core.Box) -> Compiled:
+        def by_tracing(program: _core.Program, reference: Reference) -> Compiled:
+            return Compiled(None, program, reference.check_answer)
+
+        def by_numba() -> Compiled:
+            function, plain = self._compiler.function(), as_plain(args)
+            try:
+                function(box.probes()[0], *plain)
+            except Exception as error:  # not all that Numba raises is a NumbaError
+                raise TypeError(f"Numba cannot compile the constraint:\n{error}") from None
+            reference = self._checked(
+                args, box, lambda row: np.array(function(row[0].copy(), *plain))
+            )
+            return Compiled(
+                lambda x: function(x, *plain), None, reference and reference.check_answer
+            )
+
+        return self._by_a_backend(args, box, by_tracing, by_numba)
+
+    def _by_a_backend(
+        self,
+        args: tuple[Any, ...],
+        box: _core.Box,
+        by_tracing: Callable[[_core.Program, Reference], _T],
+        by_numba: Callable[[], _T],
+    ) -> _T:
+        from .tracing.tracer import NotTraced
+
+        if self._wanted == "numba" or (self._wanted == "auto" and self._is_compiled):
+            return by_numba()
+        way_out = "Install the extra 'jit' to let Numba compile it, or leave out jit."
+        if self._wanted == "trace":
+            way_out = "Use backend='numba', or leave out jit."
+        for has_fallback in (True, False) if self._may_use_numba() else (False,):
+            try:
+                program, reference = self._tracer.program(args, box, has_fallback)
+            except NotTraced as error:
+                reason = str(error)
+            else:
+                self.backend = "trace"
+                return by_tracing(program, reference)
+            if has_fallback:
+                try:
+                    return by_numba()
+                except TypeError as error:
+                    way_out = str(error)
+        raise TypeError(f"jit cannot trace this function. {reason}\n{way_out}")
+
+    def _may_use_numba(self) -> bool:
+        if self._wanted != "auto":
+            return False
+        return sys.modules["numba"] is not None if "numba" in sys.modules else _has_numba()
+
+    def _checked(self, args: tuple[Any, ...], box: _core.Box, copy: Callable[[Floats], Any]) -> Any:
+        """The reference for Numba's answers, unless it is known to differ."""
+        from .numba.compiler import require_agreement
+        from .reference import Reference
+
+        reference = Reference(self._source, args, box, _NUMBA_TOLERANCE)
+        agrees = require_agreement(reference, copy, is_own=not self._is_compiled)
+        self.backend = "numba"
+        return reference if agrees else None
 
 
-def unpickled(source: bytes) -> Jit:
-    return Jit(pickle.loads(source))
+@functools.cache
+def _has_numba() -> bool:
+    try:
+        return importlib.util.find_spec("numba") is not None
+    except ImportError:
+        return False
+
+
+def unpickled(source: bytes, backend: str) -> Jit:
+    return Jit(pickle.loads(source), backend)
 
 
 unpickled.__module__ = Jit.__module__
 
 
-def jit(func: Callable[..., Any]) -> Jit:
-    """Compiles func(x, *args) so that `minimize` calls it on all cores, without the GIL.
+@overload
+def jit(func: Callable[..., Any], backend: str = "auto") -> Jit: ...
+@overload
+def jit(*, backend: str) -> Callable[[Callable[..., Any]], Jit]: ...
+def jit(func: Callable[..., Any] | None = None, backend: str = "auto") -> Any:
+    """Makes func(x, *args) an objective or a constraint that runs in the core, without the GIL.
 
-    It needs the extra "jit". `x` is one point. `args` may hold numbers and arrays, and they can
-    change from run to run without a new compilation.
+    With `backend="trace"`, the function is called once on symbols, and the core repeats its
+    arithmetic with one particle in each vector lane. With "numba", which needs the extra "jit", it
+    is compiled and called point by point. "auto" traces where it can. Either way, the result is
+    checked against the function itself. docs/native.md lists what can be traced.
 
     >>> import fastswarm as fs
     >>> @fs.jit
@@ -66,5 +195,11 @@ def jit(func: Callable[..., Any]) -> Jit:
     ...     return np.sum((x - centre) ** 2)
     >>> fs.minimize(distance, [(-5, 5)] * 2, args=(np.array([1.0, 2.0]),), rng=1).x.round(6)
     array([1., 2.])
+    >>> distance.backend
+    'trace'
     """
-    return func if isinstance(func, Jit) else Jit(func)
+    if func is None:
+        return functools.partial(jit, backend=backend)
+    if isinstance(func, Jit):
+        return func if backend in ("auto", func._wanted) else Jit(func._source, backend)
+    return Jit(func, backend)

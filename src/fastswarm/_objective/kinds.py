@@ -17,13 +17,15 @@ def as_args(args: Any) -> tuple[Any, ...]:
     return tuple(args) if isinstance(args, tuple | list) else (args,)
 
 
-def objective_of(func: Any, args: tuple[Any, ...], vectorized: bool, box: _core.Box) -> Objective:
+def objective_of(
+    func: Any, args: tuple[Any, ...], vectorized: bool, box: _core.Box, lone_points: float = 0
+) -> Objective:
     if isinstance(func, Function):
         if args:
             raise TypeError(f"args must be empty for the built-in function {func}, got {args!r}")
         return Objective(_core.builtin_objective(func._native(), box.dimension), native=True)
     if isinstance(func, Jit):
-        return func._bind(args, box)
+        return func._bind(args, box, lone_points)
     if is_pointer(func):
         return pointer_objective(func, args)
     if not callable(func):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 import time
-import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,70 +12,82 @@ import numpy as np
 from .. import _core
 from .._convert import Floats, real_array
 from .comparison import Comparison, Mismatch, Witness, rounding_of
-from .objective import Objective
 from .plain_data import as_plain
 
 _MOST_SECONDS = 1.0  # a function that needs compiling can be very slow without
 
 
 class Reference:
-    """`calls` are ways to call the function, of which the first that does not raise counts."""
+    """The checks return a sentence about the first difference, or an empty one."""
 
-    def __init__(
-        self, calls: list[Callable[[Floats], Any]], box: _core.Box, relative: float
-    ) -> None:
-        self._calls, self._box = calls, box
+    def __init__(self, func: Any, args: tuple[Any, ...], box: _core.Box, relative: float) -> None:
+        self._func, self._args, self._box = getattr(func, "py_func", func), args, box
         self._comparison = Comparison(self._draw, relative)
-        self.error: Exception | None = None
-        """Set as long as the function has only ever raised."""
         self._has_run = False
+        self.name = getattr(func, "__name__", type(func).__name__)
+        self.is_noisy = False
+        self.error: Exception | None = None
+        """What the function raised, if it gave no value where the copy gave one."""
 
-    @property
-    def noisy(self) -> bool:
-        return self._comparison.noisy
-
-    def check_probes(self, compiled: Callable[[Floats], Any]) -> Mismatch | None:
+    def check_probes(self, copy: Callable[[Floats], Any]) -> str:
+        """`copy` takes a point as a row."""
         witnesses: list[Witness] = []
         for x in self._box.probes():
             try:
-                witnesses.append((x, compiled(x)))
+                witnesses.append((x, copy(x[None]).ravel()))
             except _core.CompiledFailure:
                 continue  # the run will raise it, if it ever comes here
-        sizes = (float(np.abs(value).max(initial=0)) for _, value in witnesses)
+        sizes = [max(map(abs, np.ravel(values).tolist()), default=0.0) for _, values in witnesses]
         self._comparison.absolute = rounding_of(sizes, 1e-10)
-        deadline = time.monotonic() + _MOST_SECONDS
-        in_time = (w for k, w in enumerate(witnesses) if not k or time.monotonic() < deadline)
-        mismatch = self._check(in_time)
-        if not any(np.isfinite(value).any() for _, value in witnesses):
-            self.error = None  # both have failed
-        return mismatch
+        difference = self._check(_in_time(witnesses))
+        if self._has_run or not any(map(math.isfinite, sizes)):
+            self.error = None
+        if self._comparison.noisy:  # which the changed bits of later draws may explain
+            self.is_noisy = any(self._varies_at(x) for x, _ in witnesses)
+        return difference
 
-    def check_answer(self, x: Floats, value: float) -> Mismatch | None:
+    def check_answer(self, x: Floats, values: float | Floats) -> str:
         # Under noise the answer's value is the luckiest of many, and proves nothing.
-        return None if self.noisy or not math.isfinite(value) else self._check([(x, value)])
+        return "" if self.is_noisy or not np.isfinite(x).all() else self._check([(x, values)])
 
-    def _check(self, witnesses: Any) -> Mismatch | None:
+    def _check(self, witnesses: Iterable[Witness]) -> str:
         remaining = iter(witnesses)
         while True:
             try:
-                return self._comparison.first_mismatch(remaining)
+                return self._describe(self._comparison.first_mismatch(remaining))
             except _NoValue:
                 continue  # Python raises at some places where compiled code gives NaN
 
+    def _describe(self, mismatch: Mismatch | None) -> str:
+        if mismatch is None:
+            return ""
+        return (
+            f"Once compiled, {self.name} differs from itself in Python: at {mismatch.place} it "
+            f"gives {mismatch.expected!r}, not {mismatch.found!r}."
+        )
+
+    def _varies_at(self, x: Floats) -> bool:
+        try:
+            return not np.array_equal(self._draw(x, 0), self._draw(x, 0), equal_nan=True)
+        except _NoValue:
+            return False
+
     def _draw(self, x: Floats, number: int) -> Floats:
         """Later draws change the last bits of x, since rounding may do as much to the value."""
-        shifts = np.sin(np.arange(1, len(x) + 1) * 2.4 * number) * 1e-14 * number if number else 0.0
-        nearby = np.where(x == np.round(x), x, x * (1 + shifts))
-        nearby = np.clip(nearby, self._box.lower, self._box.upper)
-        for call in self._calls:
+        if number > 0:
+            shifts = np.sin(np.arange(1, len(x) + 1) * 2.4 * number) * 1e-14 * number
+            x = np.clip(
+                np.where(x == np.round(x), x, x * (1 + shifts)), self._box.lower, self._box.upper
+            )
+        for convert in (tuple, as_plain):  # it may be written for lists as they are once compiled
             try:
-                with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-                    values = real_array("the value", call(nearby.copy())).copy()
+                with np.errstate(all="ignore"):
+                    values = real_array("the value", self._func(x.copy(), *convert(self._args)))
             except Exception as error:
-                self.error = None if self._has_run else error
+                self.error = self.error or error
             else:
-                self._has_run, self.error = True, None
-                return values
+                self._has_run = True
+                return values.copy()
         raise _NoValue
 
 
@@ -85,33 +95,9 @@ class _NoValue(Exception):
     pass
 
 
-def verified(objective: Objective, func: Any, args: tuple[Any, ...], box: _core.Box) -> Objective:
-    """Compares the two at a few points now, and lets the run compare them at its answer."""
-    own = getattr(func, "py_func", func)
-    name = getattr(own, "__name__", "the function")
-    # Numba sums float32 data in another way than NumPy does, which shows from the sixth digit.
-    reference = Reference([lambda x: own(x, *args), lambda x: own(x, *as_plain(args))], box, 1e-5)
-
-    def describe(mismatch: Mismatch | None) -> str:
-        if mismatch is None:
-            return ""
-        return (
-            f"Once compiled, {name} differs from itself in Python: at {mismatch.place} it gives "
-            f"{mismatch.expected!r}, not {mismatch.found!r}. Compiled integers have 64 bits and "
-            "no negative powers, so pass them as floats; pandas objects and array subclasses "
-            "become plain arrays; and numba.njit keeps the globals that it first saw. Or leave "
-            "out jit."
-        )
-
-    difference = describe(
-        reference.check_probes(lambda x: objective.evaluator.evaluate(x[None], 0))
-    )
-    if difference and own is func:
-        raise ValueError(difference)
-    if difference:  # whoever compiled it may rely on what Numba does
-        warnings.warn(difference, RuntimeWarning, stacklevel=2)
-        return objective
-    if reference.error is not None and own is func:
-        message = f"jit could not check {name}, which in Python raises {reference.error!r}"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return dataclasses.replace(objective, doubt=lambda x, y: describe(reference.check_answer(x, y)))
+def _in_time(witnesses: list[Witness]) -> Iterator[Witness]:
+    deadline = time.monotonic() + _MOST_SECONDS
+    for witness in witnesses:
+        yield witness
+        if time.monotonic() > deadline:
+            return

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._objective.captured import reachable
+from .._objective.captured import is_generator, reachable
 
 
 class Remote:
@@ -28,7 +28,9 @@ class Remote:
         if origin != os.getpid():
             np.random.seed()
             random.seed()
-            self._generators = [value for value in reachable(self._task) if _is_generator(value)]
+            self._generators = [
+                value for value in reachable(self._task) if _is_own_generator(value)
+            ]
 
     def __call__(self, item: Any) -> Any:
         try:
@@ -63,10 +65,9 @@ def _can_travel(error: Exception) -> bool:
     return True
 
 
-def _is_generator(value: object) -> bool:
-    kinds = (np.random.Generator, np.random.RandomState, random.Random)
+def _is_own_generator(value: object) -> bool:
     shared = (random.random.__self__, np.random.normal.__self__)  # type: ignore[attr-defined]
-    return type(value) in kinds and value not in shared
+    return is_generator(value) and value not in shared and type(value) is not random.SystemRandom
 
 
 def _state(generator: Any) -> Any:

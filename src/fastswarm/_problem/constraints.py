@@ -6,7 +6,7 @@ import math
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,32 +30,41 @@ def as_list(constraints: Any) -> list[Any]:
     return [constraints] if single else list(constraints)
 
 
+class Compiled(NamedTuple):
+    """What `jit` makes of a constraint: a function of one point, or a program for the core."""
+
+    function: Callable[[Floats], Any] | None
+    program: _core.Program | None
+    check_answer: Callable[[Floats, Floats], str] | None
+
+
 class Condition:
     """One constraint in one form: lower <= values(points) <= upper."""
 
-    def __init__(self, name: str, constraint: Any, probe: Floats, vectorized: bool) -> None:
-        """It is called once at `probe`, to learn how many values it has."""
+    def __init__(self, name: str, constraint: Any, box: _core.Box, vectorized: bool) -> None:
         self.name = name
-        self.function, lower, upper, self._takes_rows = _parts(name, constraint, len(probe))
-        if vectorized and not self._takes_rows:
-            try:
-                self.function(probe.copy())
-            except (IndexError, ValueError):  # written for rows, as in X[:, 0] or X.sum(axis=1)
-                self._takes_rows = True
+        self._takes_rows = isinstance(constraint, OfRows)
+        self._in_core: _core.Constraint | None = None
+        self._check_answer: Callable[[Floats, Floats], str] | None = None
+        function, args, lower, upper = _parts(name, constraint)
         self.lower, self.upper = real_array(name, lower), real_array(name, upper)
-        self._components = self._unshaped(probe[None].copy()).size
-        try:
-            self.lower, self.upper = (
-                np.broadcast_to(end, self._components) for end in (self.lower, self.upper)
-            )
-        except ValueError:
-            raise ValueError(
-                f"{name} gives {self._components} values per point, but its limits have the shapes "
-                f"{np.shape(lower)} and {np.shape(upper)}"
-            ) from None
+        if function is None:
+            self._make_linear(getattr(constraint, "A", None), box.dimension)
+        else:
+            self._take_function(function, args, box, vectorized)
+
+    @property
+    def is_native(self) -> bool:
+        """Whether the core evaluates it without Python."""
+        return self._in_core is not None
+
+    def native(self) -> _core.Constraint:
+        return self._in_core or _core.Constraint(self.values, self.lower, self.upper)
 
     def values(self, points: Floats) -> Floats:
-        values, shape = self._unshaped(points), (len(points), self._components)
+        if self._in_core is not None:
+            return self._in_core.values(points)
+        values, shape = self._unshaped(points), (len(points), len(self.lower))
         if values.shape[:1] != shape[:1] or values.size != math.prod(shape):
             raise ValueError(
                 f"{self.name} must give shape {shape} for {len(points)} points, "
@@ -63,13 +72,55 @@ class Condition:
             )
         return values
 
-    def native(self) -> _core.Constraint:
-        return _core.Constraint(self.values, self.lower, self.upper)
+    def doubt(self, x: Floats) -> str:
+        """If it was compiled, says how the original disagrees at an answer."""
+        return self._check_answer(x, self.values(np.array([x]))) if self._check_answer else ""
+
+    def _make_linear(self, matrix: Any, dimension: int) -> None:
+        """Bounds have no matrix."""
+        if matrix is None:
+            rows = columns = np.arange(dimension)
+            entries, shape = np.ones(dimension), (dimension, dimension)
+        elif hasattr(matrix, "tocoo"):
+            sparse = matrix.tocoo()
+            rows, columns, entries, shape = sparse.row, sparse.col, sparse.data, sparse.shape
+        else:
+            dense = np.atleast_2d(real_array(f"A of {self.name}", matrix))
+            rows, columns = np.nonzero(dense)
+            entries, shape = dense[rows, columns], dense.shape
+        if shape[1] != dimension:
+            raise ValueError(f"{self.name} must have {dimension} columns in A, got shape {shape}")
+        self._spread_limits(shape[0])
+        self._in_core = _core.linear_constraint(rows, columns, entries, self.lower, self.upper)
+
+    def _take_function(self, function: Any, args: Any, box: _core.Box, vectorized: bool) -> None:
+        """It is called once, to learn how many values it has."""
+        self._function: Any = (lambda x: function(x, *args)) if args else function
+        if vectorized and not self._takes_rows:
+            try:
+                self._function(box.probes()[0])
+            except (IndexError, ValueError):  # written for rows, as in X[:, 0] or X.sum(axis=1)
+                self._takes_rows = True
+        self._spread_limits(self._unshaped(box.probes()[:1]).size)
+        if hasattr(function, "_bind_constraint") and not self._takes_rows:
+            self._function, program, self._check_answer = function._bind_constraint(args, box)
+            self._in_core = program and program.constraint(self.lower, self.upper)
+
+    def _spread_limits(self, components: int) -> None:
+        try:
+            self.lower, self.upper = (
+                np.broadcast_to(end, components) for end in (self.lower, self.upper)
+            )
+        except ValueError:
+            raise ValueError(
+                f"{self.name} gives {components} values per point, but its limits have the shapes "
+                f"{self.lower.shape} and {self.upper.shape}"
+            ) from None
 
     def _unshaped(self, points: Floats) -> Floats:
         if self._takes_rows:
-            return self._numbers(self.function(points))
-        returned = map(self.function, points)
+            return self._numbers(self._function(points))
+        returned = map(self._function, points)
         rows = [value if isinstance(value, float) else self._numbers(value) for value in returned]
         return real_array(f"the values of {self.name}", rows)
 
@@ -79,7 +130,7 @@ class Condition:
 
 def conditions_of(constraints: Any, box: _core.Box, vectorized: bool) -> list[Condition]:
     return [
-        Condition(f"constraints[{index}]", constraint, box.probes()[0], vectorized)
+        Condition(f"constraints[{index}]", constraint, box, vectorized)
         for index, constraint in enumerate(as_list(constraints))
     ]
 
@@ -113,8 +164,8 @@ def _holds_truth_value(returned: Any) -> bool:
     return array.dtype.kind == "b"
 
 
-def _parts(name: str, constraint: Any, dimension: int) -> tuple[Callable[..., Any], Any, Any, bool]:
-    """The function, its two limits, and whether it takes all the points at once."""
+def _parts(name: str, constraint: Any) -> tuple[Any, tuple[Any, ...], Any, Any]:
+    """The function, or None if it is linear; its args; and its two limits."""
     if isinstance(constraint, Mapping):
         for key in constraint:
             one_of(f"a key of {name}", key, ("type", "fun", "args", "jac"))
@@ -125,7 +176,7 @@ def _parts(name: str, constraint: Any, dimension: int) -> tuple[Callable[..., An
         if not callable(function):
             raise TypeError(f"{name} must have a callable 'fun', got {function!r}")
         upper = 0.0 if kind == "eq" else np.inf
-        return (lambda x: function(x, *args)) if args else function, 0.0, upper, False
+        return function, args, 0.0, upper
     if not (hasattr(constraint, "lb") and hasattr(constraint, "ub")):
         raise TypeError(
             f"{name} must be a NonlinearConstraint, a LinearConstraint, Bounds, or a dict with "
@@ -136,14 +187,4 @@ def _parts(name: str, constraint: Any, dimension: int) -> tuple[Callable[..., An
             f"{name} has keep_feasible, but a swarm also evaluates infeasible points: "
             "return NaN from the objective where it is undefined"
         )
-    if hasattr(constraint, "fun"):
-        return constraint.fun, constraint.lb, constraint.ub, isinstance(constraint, OfRows)
-    if not hasattr(constraint, "A"):
-        return (lambda points: points), constraint.lb, constraint.ub, True
-    matrix = (
-        constraint.A.toarray() if hasattr(constraint.A, "toarray") else np.asarray(constraint.A)
-    )
-    if matrix.shape[1] != dimension:
-        raise ValueError(f"{name} must have {dimension} columns in A, got shape {matrix.shape}")
-    # Unlike a matrix product, einsum rounds a point alike however many others come with it.
-    return lambda points: np.einsum("nd,md->nm", points, matrix), constraint.lb, constraint.ub, True
+    return getattr(constraint, "fun", None), (), constraint.lb, constraint.ub

@@ -33,7 +33,7 @@ def open_steps(
     func, args, vectorized = task
     # No worker can beat the core on its own functions.
     if is_serial(workers) or isinstance(func, Function):
-        return Here(engine, objective_of(func, args, vectorized, box))
+        return Here(engine, objective_of(func, args, vectorized, box, engine.lone_points))
     if is_pointer(func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
     from .._parallel.opening import open_workers

@@ -64,7 +64,8 @@ class Runner:
 
     def is_native(self, cell: int) -> bool:
         problem, method = self._cells[cell]
-        calls_python = self.problems[problem].constraints or own_functions(self.methods[method])
+        in_python = any(not c.is_native for c in self.setting(problem).conditions)
+        calls_python = in_python or own_functions(self.methods[method])
         return self.objective(problem).native and not calls_python
 
     def native_cell(self, cell: int, runs: list[int]) -> _core.Cell:

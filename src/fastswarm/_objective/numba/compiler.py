@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import random
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,7 @@ from numba import types
 from ... import _core
 from ..captured import data_digest, reachable
 from ..objective import Objective
+from ..reference import Reference
 from .arguments import Layout, PackedArgs, reader
 from .cfunc import calls_unsafe_threads
 
@@ -39,8 +41,7 @@ class Compiler:
         self.entries: dict[Layout, _Entry] = {}
 
     def objective(self, args: tuple[Any, ...], probes: Any) -> Objective:
-        self._follow_captured_data()
-        function, packed = self._function, PackedArgs(args)
+        function, packed = self.function(), PackedArgs(args)
         if packed.layout not in self.entries:
             self.entries[packed.layout] = _compile(function, packed, probes)
         entry = self.entries[packed.layout]
@@ -50,13 +51,13 @@ class Compiler:
         )
         return Objective(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
 
-    def _follow_captured_data(self) -> None:
-        """Numba freezes globals and closures when it compiles."""
+    def function(self) -> Any:
+        """Numba freezes globals and closures when it compiles, so a change needs a new one."""
         source = getattr(self._given, "py_func", self._given)
         values = list(reachable(source))
         captured = data_digest(values), [value for value in values if callable(value)]
         if captured == self._captured:
-            return
+            return self._function
         if source is self._given:
             # Without the check, an index out of range would silently read other memory.
             self._function = numba.njit(source, boundscheck=True)
@@ -67,6 +68,7 @@ class Compiler:
                 source, locals=self._given.locals, **self._given.targetoptions
             )
         self._captured, self.entries = captured, {}
+        return self._function
 
 
 def _compile(function: Any, packed: PackedArgs, probes: Any) -> _Entry:
@@ -127,3 +129,23 @@ def _seeder() -> Any:
         random.seed(number ^ 0x55555555)
 
     return numba.cfunc(types.void(types.uint32))(seed)
+
+
+def require_agreement(reference: Reference, copy: Callable[[Any], Any], is_own: bool) -> bool:
+    """Returns whether they agree. Whoever compiled a function may rely on what Numba does, so a
+    difference in one that is not our `own` work is only a warning."""
+    if difference := reference.check_probes(copy):
+        difference += (
+            " Numba's integers have 64 bits and no negative powers, so pass them as floats; pandas "
+            "objects and array subclasses become plain arrays; and numba.njit keeps the globals "
+            "that it first saw. Or leave out jit."
+        )
+        if is_own:
+            raise ValueError(difference)
+        warnings.warn(difference, RuntimeWarning, stacklevel=2)
+    elif reference.error is not None and is_own:
+        message = (
+            f"jit could not check {reference.name}, which in Python raises {reference.error!r}"
+        )
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return not difference

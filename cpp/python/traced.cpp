@@ -1,0 +1,76 @@
+#include "bindings.hpp"
+#include "traced/program.hpp"
+
+namespace fastswarm::python {
+namespace {
+
+using detail::Graph;
+using detail::Id;
+using detail::Ids;
+using detail::Program;
+using IdArray = py::array_t<Id, py::array::c_style | py::array::forcecast>;
+
+Ids to_ids(const IdArray& array) { return {array.data(), static_cast<std::size_t>(array.size())}; }
+
+py::array_t<Id> map(Graph& graph, std::uint8_t op, const std::vector<IdArray>& arrays,
+                    std::size_t size) {
+  std::vector<Ids> operands(arrays.size());
+  std::ranges::transform(arrays, operands.begin(), to_ids);
+  return to_array(graph.map(op, operands, size));
+}
+
+Doubles values_of(const Graph& graph, const IdArray& ids) {
+  Doubles values(ids.size());
+  std::ranges::transform(to_ids(ids), values.mutable_data(),
+                         [&](Id id) { return graph.constant(id); });
+  return values;
+}
+
+}  // namespace
+
+void bind_traced(py::module_& module) {
+  module.def("operation_codes", &detail::operation_codes);
+
+  py::class_<Graph>(module, "Graph")
+      .def(py::init<std::size_t>())
+      .def("number", [](Graph& g, double value) { return g.add_constants({&value, 1}); })
+      .def("constants",
+           [](Graph& g, const Doubles& values) { return g.add_constants(to_span(values)); })
+      .def("values", &values_of)
+      .def("apply", [](Graph& g, std::uint8_t op, Id a, Id b) { return g.apply(op, a, b, b); })
+      .def("map", &map)
+      .def("fold", [](Graph& g, std::uint8_t op, const IdArray& ids,
+                      std::size_t run) { return to_array(g.fold(op, to_ids(ids), run)); })
+      .def("scan", [](Graph& g, std::uint8_t op, const IdArray& ids,
+                      std::size_t run) { return to_array(g.scan(op, to_ids(ids), run)); })
+      .def("product",
+           [](Graph& g, const Doubles& matrix, const IdArray& vector) {
+             return to_array(g.product(to_span(matrix), to_ids(vector)));
+           })
+      .def("program", [](Graph& g, const IdArray& outputs) {
+        return std::make_shared<Program>(std::exchange(g, Graph(0)), to_ids(outputs));
+      });
+
+  py::class_<Program, std::shared_ptr<Program>>(module, "Program")
+      .def_property_readonly("outputs", &Program::outputs)
+      .def_property_readonly("steps", &Program::steps)
+      .def_property_readonly("elements", &Program::elements)
+      .def("evaluator", [](const std::shared_ptr<Program>& p) { return Program::evaluator(p); })
+      .def("constraint",
+           [](const std::shared_ptr<Program>& program, const Doubles& lower, const Doubles& upper) {
+             detail::require(to_span(lower).size() == program->outputs(),
+                             "a constraint has changed its size");
+             const auto call = [program](const Points& points, std::span<double> values) {
+               program->evaluate(points, values.data());
+             };
+             return Constraint{call, to_vector(lower), to_vector(upper)};
+           })
+      .def("evaluate", [](const Program& program, const Doubles& rows) {
+        const Points points = to_points(rows);
+        Doubles values({points.count, program.outputs()});
+        program.evaluate(points, values.mutable_data());
+        return values;
+      });
+}
+
+}  // namespace fastswarm::python

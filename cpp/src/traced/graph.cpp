@@ -1,0 +1,193 @@
+#include "traced/graph.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <numeric>
+
+#include "support/check.hpp"
+#include "support/dispatch.hpp"
+#include "support/random.hpp"
+
+namespace fastswarm::detail {
+
+namespace baseline {
+extern const ArithmeticTable arithmetic;
+extern const ElementaryTable elementary;
+}  // namespace baseline
+namespace avx2 {
+extern const ArithmeticTable arithmetic;
+extern const ElementaryTable elementary;
+}  // namespace avx2
+namespace avx512 {
+extern const ArithmeticTable arithmetic;
+extern const ElementaryTable elementary;
+}  // namespace avx512
+
+const ArithmeticTable& arithmetic_table() { return FASTSWARM_FOR_THIS_PROCESSOR(arithmetic); }
+const ElementaryTable& elementary_table() { return FASTSWARM_FOR_THIS_PROCESSOR(elementary); }
+
+std::unordered_map<std::string, std::uint8_t> operation_codes() {
+  constexpr const char* names[op_fused] = {
+      "add",      "subtract", "multiply",   "divide", "positive",  "negative",
+      "absolute", "sqrt",     "rint",       "floor",  "minimum",   "maximum",
+      "copysign", "less",     "less_equal", "equal",  "not_equal", "where"};
+  std::unordered_map<std::string, std::uint8_t> codes;
+  for (std::uint8_t op = 0; op < op_fused; ++op) codes[names[op]] = op;
+  for (std::size_t k = 0; k < elementary_table().count; ++k) {
+    codes[elementary_table().entries[k].name] = static_cast<std::uint8_t>(op_elementary + k);
+  }
+  return codes;
+}
+
+namespace {
+
+// Up to here, starting a loop costs more than taking the elements one by one.
+constexpr std::size_t longest_unrolled = 12;
+
+std::uint32_t checked_size(std::size_t size) {
+  require<std::length_error>(size < (std::size_t{1} << 30), "a traced array has ", size,
+                             " elements, and the most is 2^30");
+  return static_cast<std::uint32_t>(size);
+}
+
+}  // namespace
+
+Graph::Graph(std::size_t dimension) : nodes{{Node::input, 0, checked_size(dimension), 0, {}}} {}
+
+Id Graph::add_constants(std::span<const double> values) {
+  if (values.empty()) return -1;
+  std::uint64_t hash = values.size();
+  for (std::size_t k = 0; k < values.size(); k += 1 + values.size() / 16) {
+    hash = split_mix(hash, std::bit_cast<std::uint64_t>(values[k]));
+  }
+  for (auto [known, end] = known_constants_.equal_range(hash); known != end; ++known) {
+    const auto start = static_cast<std::size_t>(-1 - known->second);
+    if (start + values.size() <= constants.size() &&
+        std::memcmp(&constants[start], values.data(), values.size_bytes()) == 0) {
+      return known->second;
+    }
+  }
+  checked_size(constants.size() + values.size());
+  const Id first = -1 - static_cast<Id>(constants.size());
+  constants.insert(constants.end(), values.begin(), values.end());
+  known_constants_.emplace(hash, first);
+  return first;
+}
+
+Operand Graph::operand_of(Id id) const {
+  const bool exists = id < 0
+                          ? static_cast<std::size_t>(-1 - id) < constants.size()
+                          : node_of(id) < nodes.size() && element_of(id) < nodes[node_of(id)].size;
+  require(exists, "a symbol is not of this trace");
+  if (id < 0) return {Operand::constants, 0, static_cast<std::int32_t>(-1 - id), 0};
+  return {Operand::view, node_of(id), static_cast<std::int32_t>(element_of(id)), 0};
+}
+
+Operand Graph::operand_of(Ids ids) {
+  Operand first = operand_of(ids.front());
+  const Operand last = operand_of(ids.back());
+  const Id step = ids.size() > 1 ? ids[1] - ids[0] : 0;
+  const auto uneven = [step](Id a, Id b) { return b - a != step; };
+  if (first.kind == last.kind && first.source == last.source &&
+      std::ranges::adjacent_find(ids, uneven) == ids.end()) {
+    first.step = static_cast<std::int32_t>(first.kind == Operand::view ? step : -step);
+    return first;
+  }
+  if (std::ranges::max(ids) < 0) {
+    std::vector<double> values(ids.size());
+    std::ranges::transform(ids, values.begin(), [&](Id id) { return constant(id); });
+    return {Operand::constants, 0, static_cast<std::int32_t>(-1 - add_constants(values)), 1};
+  }
+  lists.push_back(as_elements(ids));
+  return {Operand::scattered, checked_size(lists.size() - 1), 0, 0};
+}
+
+std::vector<Id> Graph::as_elements(Ids ids) {
+  std::vector<Id> elements(ids.begin(), ids.end());
+  for (Id& id : elements) {
+    if (operand_of(id).kind == Operand::view) continue;
+    const auto [known, is_new] = constant_nodes_.try_emplace(id);
+    if (is_new) known->second = apply(op_copy, id, id, id);
+    id = known->second;
+  }
+  return elements;
+}
+
+Operand Graph::view_of(Ids ids) {
+  const Operand operand = operand_of(ids);
+  if (operand.kind == Operand::view) return operand;
+  add({Node::map, op_copy, checked_size(ids.size()), 0, {operand}});
+  return {Operand::view, checked_size(nodes.size() - 1), 0, 1};
+}
+
+std::vector<Id> Graph::add(const Node& node) {
+  std::vector<Id> ids(node.size);
+  std::iota(ids.begin(), ids.end(), Id{checked_size(nodes.size())} << 32);
+  nodes.push_back(node);
+  return ids;
+}
+
+Id Graph::apply(std::uint8_t op, Id a, Id b, Id c) {
+  nodes.push_back({Node::map, op, 1, 0, {operand_of(a), operand_of(b)}});
+  if (op == op_where) nodes.back().in[2] = operand_of(c);
+  return Id{checked_size(nodes.size() - 1)} << 32;
+}
+
+std::vector<Id> Graph::map(std::uint8_t op, std::span<const Ids> operands, std::size_t size) {
+  if (size > longest_unrolled) {
+    Node node{Node::map, op, checked_size(size), 0, {}};
+    for (std::size_t k = 0; k < operands.size(); ++k) {
+      const bool repeats = k > 0 && std::ranges::equal(operands[k], operands[0]);
+      node.in.at(k) = repeats ? node.in[0] : operand_of(operands[k]);
+    }
+    return add(node);
+  }
+  std::vector<Id> ids(size);
+  for (std::size_t i = 0; i < size; ++i) {
+    const auto element = [&](std::size_t k) {
+      const Ids operand = operands[k < operands.size() ? k : 0];
+      return operand[operand.size() == 1 ? 0 : i];
+    };
+    ids[i] = apply(op, element(0), element(1), element(2));
+  }
+  return ids;
+}
+
+std::vector<Id> Graph::fold(std::uint8_t op, Ids ids, std::size_t run) {
+  if (ids.size() > longest_unrolled) {
+    const Fold kind = op == op_add        ? Fold::sum
+                      : op == op_multiply ? Fold::product
+                      : op == op_minimum  ? Fold::least
+                                          : Fold::most;
+    const std::uint32_t size = checked_size(ids.size()) / checked_size(run);
+    return add(
+        {Node::fold, static_cast<std::uint8_t>(kind), size, checked_size(run), {operand_of(ids)}});
+  }
+  const std::vector<Id> running = scan(op, ids, run);
+  std::vector<Id> ends;
+  for (std::size_t end = run; end <= ids.size(); end += run) ends.push_back(running[end - 1]);
+  return ends;
+}
+
+std::vector<Id> Graph::scan(std::uint8_t op, Ids ids, std::size_t run) {
+  if (ids.size() > longest_unrolled) {
+    return add({Node::scan, op, checked_size(ids.size()), checked_size(run), {operand_of(ids)}});
+  }
+  std::vector<Id> running(ids.begin(), ids.end());
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    if (i % run != 0) running[i] = apply(op, running[i - 1], ids[i], ids[i]);
+  }
+  return running;
+}
+
+std::vector<Id> Graph::product(std::span<const double> matrix, Ids vector) {
+  const Operand entries = operand_of(add_constants(matrix));
+  return add({Node::product,
+              0,
+              checked_size(matrix.size() / vector.size()),
+              checked_size(vector.size()),
+              {view_of(vector), entries}});
+}
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,99 @@
+// The arithmetic that a function did on symbols.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "traced/operations.hpp"
+
+namespace fastswarm::detail {
+
+/// Names one number: element i of node n is n * 2^32 + i, and constant k is -1 - k.
+///
+/// The graph knows nothing of shapes. An array is a list of ids, so slicing, reshaping, joining and
+/// broadcasting it only rearrange ids, and cost nothing when the program runs.
+using Id = std::int64_t;
+using Ids = std::span<const Id>;
+
+struct Operand {
+  enum Kind : std::uint8_t {
+    none,
+    view,       ///< elements start, start + step, ... of node `source`
+    constants,  ///< constants start, start + step, ...
+    scattered   ///< the elements in list number `source`
+  };
+  Kind kind = none;
+  std::uint32_t source = 0;
+  std::int32_t start = 0;
+  std::int32_t step = 0;
+
+  bool operator==(const Operand&) const = default;
+};
+
+struct Node {
+  enum Kind : std::uint8_t {
+    input,
+    map,     ///< `op` on each element
+    fold,    ///< every `run` elements reduced to one, by the Fold `op`
+    scan,    ///< the running result of `op` within every `run` elements
+    product  ///< a constant matrix, in[1], times the `run` elements of in[0]
+  };
+  Kind kind;
+  std::uint8_t op;
+  std::uint32_t size;
+  std::uint32_t run;
+  std::array<Operand, 3> in;
+
+  bool is_scalar() const { return kind == map && size == 1; }
+  /// How many elements its loop goes over.
+  std::size_t length() const { return kind == fold ? std::size_t{size} * run : size; }
+};
+
+/// Node 0 is the point. Short arrays become single numbers, and long ones stay loops.
+class Graph {
+ public:
+  explicit Graph(std::size_t dimension);
+
+  /// The id of the first. The others count down from it.
+  Id add_constants(std::span<const double> values);
+  double constant(Id id) const { return constants.at(static_cast<std::size_t>(-1 - id)); }
+
+  Id apply(std::uint8_t op, Id a, Id b, Id c);
+  /// Each operand has `size` ids, or one for all.
+  std::vector<Id> map(std::uint8_t op, std::span<const Ids> operands, std::size_t size);
+  /// `op` is op_add, op_multiply, op_minimum or op_maximum.
+  std::vector<Id> fold(std::uint8_t op, Ids ids, std::size_t run);
+  std::vector<Id> scan(std::uint8_t op, Ids ids, std::size_t run);
+  std::vector<Id> product(std::span<const double> matrix, Ids vector);
+  /// The ids as elements of nodes, which constants are not.
+  std::vector<Id> as_elements(Ids ids);
+
+  std::vector<Node> nodes;
+  std::vector<double> constants;
+  std::vector<std::vector<Id>> lists;
+
+ private:
+  Operand operand_of(Id id) const;
+  Operand operand_of(Ids ids);
+  /// Gathers scattered elements, or spreads constants, into a node if need be.
+  Operand view_of(Ids ids);
+  std::vector<Id> add(const Node& node);
+
+  std::unordered_multimap<std::uint64_t, Id> known_constants_;  ///< by a hash of a few values
+  std::unordered_map<Id, Id> constant_nodes_;
+};
+
+constexpr std::uint32_t node_of(Id id) { return static_cast<std::uint32_t>(id >> 32); }
+constexpr std::uint32_t element_of(Id id) { return static_cast<std::uint32_t>(id); }
+
+/// The operations that a graph takes, by their names in NumPy.
+std::unordered_map<std::string, std::uint8_t> operation_codes();
+
+const ArithmeticTable& arithmetic_table();
+const ElementaryTable& elementary_table();
+
+}  // namespace fastswarm::detail

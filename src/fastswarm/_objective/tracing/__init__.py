@@ -1,0 +1,1 @@
+"""Calling a function once on symbols, so that the core can repeat its arithmetic."""

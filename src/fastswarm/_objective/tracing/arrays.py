@@ -1,0 +1,196 @@
+"""NumPy's functions that rearrange arrays, and a few that compute element by element."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .reductions import as_array
+from .symbols import (
+    FUNCTIONS,
+    REARRANGEMENTS,
+    Rule,
+    concrete,
+    ids_of,
+    is_live,
+    is_truth,
+    trace_in,
+    wrapped,
+)
+from .trace import Trace, Untraceable
+from .ufuncs import where
+
+
+def _rearrangement(
+    func: Any, data: slice = slice(1), joins: bool = False, fills: bool = False
+) -> Rule:
+    """Runs `func` on the ids of the arguments `data`.
+
+    If it `joins`, the first argument is a list of arrays. If it `fills`, it adds zeros.
+    """
+
+    def rule(*args: Any, **keywords: Any) -> Any:
+        if func in (np.append, np.insert) and "values" in keywords:
+            args = (*args, keywords.pop("values"))
+        trace, arrays = trace_in(args), list(args[0] if joins else args[data])
+        settings = list(concrete(args))
+        settings[data] = [None] * len(args[data])
+        if (
+            trace is None
+            or is_live([settings, *keywords.values()])
+            or {"dtype", "out"} & set(keywords)
+        ):
+            raise Untraceable(f"it calls {func.__name__} in a way for which there is no rule")
+        ids = [ids_of(trace, array) for array in arrays]
+        zero = trace.number(0.0) if fills else 0
+        settings[data] = [ids] if joins else [part - zero for part in ids] if fills else ids
+        result = func(*settings, **keywords)
+        return _rewrapped(trace, result + zero if fills else result, all(map(is_truth, arrays)))
+
+    return rule
+
+
+def _rewrapped(trace: Trace, ids: Any, truth: bool) -> Any:
+    if isinstance(ids, list | tuple):
+        return type(ids)(wrapped(trace, part, truth) for part in ids)
+    return wrapped(trace, ids, truth)
+
+
+def _pad(array: Any, pad_width: Any, mode: str = "constant") -> Any:
+    if mode not in ("constant", "edge", "wrap", "reflect", "symmetric"):
+        raise Untraceable(f"it pads in the mode {mode!r}")
+    return _rearrangement(np.pad, fills=True)(array, pad_width, mode)
+
+
+def _filled_like(default: float | None) -> Rule:
+    def rule(a: Any, fill_value: Any = default, dtype: Any = None, shape: Any = None) -> Any:
+        a = as_array(a)
+        trace = trace_in([a, fill_value])
+        shape, kind = (
+            a.shape if shape is None else shape,
+            np.dtype(a.dtype if dtype is None else dtype),
+        )
+        if trace is None or kind != np.float64:
+            return np.full(shape, fill_value, kind)
+        return wrapped(trace, np.full(shape, ids_of(trace, fill_value)))
+
+    return (
+        rule
+        if default is None
+        else lambda a, dtype=None, shape=None: rule(a, default, dtype, shape)
+    )
+
+
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    low, high = (min if a_min is None else a_min), (max if a_max is None else a_max)
+    raised = +as_array(a) if low is None else np.maximum(as_array(a), as_array(low))
+    return raised if high is None else np.minimum(raised, as_array(high))
+
+
+def _where(condition: Any, *choices: Any) -> Any:
+    if len(choices) != 2:
+        raise Untraceable("it asks where a condition on x holds; np.where(c, a, b) can be traced")
+    return where(condition, *choices)
+
+
+def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(conditions, choices, strict=True))):
+        default = where(condition, choice, default)
+    return default
+
+
+def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+    a = as_array(a)
+    edge = [1 if k == axis % a.ndim else length for k, length in enumerate(a.shape)]
+    parts = [as_array(part) for part in (prepend, a, append) if part is not None]
+    parts = [part if part.ndim else np.broadcast_to(part, edge) for part in parts]
+    a = np.swapaxes(np.concatenate(parts, axis), axis, -1)
+    for _ in range(n):
+        a = a[..., 1:] != a[..., :-1] if is_truth(a) else a[..., 1:] - a[..., :-1]
+    return np.swapaxes(a, axis, -1)
+
+
+def polyval(p: Any, x: Any) -> Any:
+    x, total = as_array(x), 0.0
+    for coefficient in p:
+        total = total * x + coefficient
+    return total
+
+
+def _round(a: Any, decimals: int = 0) -> Any:
+    a, scale = as_array(a), 10.0 ** abs(decimals)
+    if decimals == 0:
+        return np.rint(a)
+    return np.rint(a * scale) / scale if decimals > 0 else np.rint(a / scale) * scale
+
+
+def _sinc(x: Any) -> Any:
+    angle = np.pi * where(as_array(x) == 0, 1e-20, x)
+    return np.sin(angle) / angle
+
+
+def _nan_to_num(x: Any, *, nan: Any = 0.0, posinf: Any = None, neginf: Any = None) -> Any:
+    x, largest = as_array(x), np.finfo(float).max
+    high, low = largest if posinf is None else posinf, -largest if neginf is None else neginf
+    return _select([np.isnan(x), x == np.inf, x == -np.inf], [nan, high, low], x)
+
+
+def _cross(a: Any, b: Any) -> Any:
+    a, b = as_array(a), as_array(b)
+    if a.shape[-1] != 3 or b.shape[-1] != 3:
+        raise Untraceable("it takes the cross product of vectors that are not of length 3")
+    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
+
+
+def _linspace(start: Any, stop: Any, num: int = 50) -> Any:
+    inner = np.multiply.outer(np.arange(num - 1.0), (stop - start) / (num - 1)) + start
+    return np.concatenate([inner, np.broadcast_to(stop, (1, *inner.shape[1:]))])
+
+
+def _measure(func: Any) -> Rule:
+    return lambda a, *args, **keywords: func(as_array(a).ids, *args, **keywords)
+
+
+_OF_ONE_ARRAY = (
+    "array_split broadcast_to copy delete diagonal expand_dims flip fliplr flipud hsplit moveaxis "
+    "ravel real repeat reshape roll split squeeze swapaxes take take_along_axis tile "
+    "transpose vsplit"
+)
+REARRANGEMENTS.update(
+    {
+        **{f: _rearrangement(f) for f in (getattr(np, name) for name in _OF_ONE_ARRAY.split())},
+        **{
+            f: _rearrangement(f, joins=True)
+            for f in (np.concatenate, np.stack, np.hstack, np.vstack, np.dstack, np.column_stack)
+        },
+        **{
+            f: _rearrangement(f, slice(None))
+            for f in (np.atleast_1d, np.atleast_2d, np.meshgrid, np.broadcast_arrays)
+        },
+        **{f: _rearrangement(f, fills=True) for f in (np.diag, np.diagflat, np.triu, np.tril)},
+        **{f: _measure(f) for f in (np.shape, np.ndim, np.size)},
+        np.append: _rearrangement(np.append, slice(2)),
+        np.insert: _rearrangement(np.insert, slice(0, 3, 2)),
+        np.pad: _pad,
+        np.zeros_like: _filled_like(0.0),
+        np.empty_like: _filled_like(np.nan),
+        np.ones_like: _filled_like(1.0),
+        np.full_like: _filled_like(None),
+    }
+)
+FUNCTIONS.update(
+    {
+        np.where: _where,
+        np.select: _select,
+        np.clip: _clip,
+        np.diff: _diff,
+        np.polyval: polyval,
+        np.round: _round,
+        np.around: _round,
+        np.sinc: _sinc,
+        np.nan_to_num: _nan_to_num,
+        np.cross: _cross,
+        np.linspace: _linspace,
+    }
+)

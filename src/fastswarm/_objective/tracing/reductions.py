@@ -1,0 +1,207 @@
+"""Sums, products and their relatives, along axes."""
+
+from __future__ import annotations
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.lib.array_utils import normalize_axis_tuple
+
+from .symbols import (
+    FUNCTIONS,
+    UFUNC_METHODS,
+    UFUNCS,
+    Rule,
+    is_live,
+    plain_numbers,
+    symbolic,
+    trace_in,
+    wrapped,
+)
+from .trace import CODES, Untraceable
+from .ufuncs import where
+
+_FOLDS = ("add", "multiply", "minimum", "maximum")
+
+
+def _axes(a: Any, axis: Any) -> tuple[int, ...]:
+    return tuple(range(a.ndim)) if axis is None else tuple(normalize_axis_tuple(axis, a.ndim))
+
+
+def _require_float(dtype: Any) -> None:
+    if dtype is not None and np.dtype(dtype) != np.float64:
+        raise Untraceable(f"it sums values that depend on x as {np.dtype(dtype)}")
+
+
+def _fold(name: str, a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+    _require_float(dtype)
+    a = symbolic(a)
+    axes = _axes(a, axis)
+    others = [k for k in range(a.ndim) if k not in axes]
+    run = math.prod(a.shape[k] for k in axes)
+    ids = a.trace.graph.fold(CODES[name], a.ids.transpose(*others, *axes), run)
+    shape = [1 if k in axes else n for k, n in enumerate(a.shape) if keepdims or k in others]
+    return wrapped(a.trace, ids.reshape(shape), a.is_truth and name in ("minimum", "maximum"))
+
+
+def _scan(name: str, a: Any, axis: Any = None, dtype: Any = None) -> Any:
+    _require_float(dtype)
+    a = symbolic(a)
+    ids = a.ids.ravel() if axis is None else a.ids.swapaxes(axis, -1)
+    running = a.trace.graph.scan(CODES[name], ids, ids.shape[-1]).reshape(ids.shape)
+    return wrapped(a.trace, running if axis is None else running.swapaxes(axis, -1))
+
+
+def _method(along: Rule) -> Rule:
+    def rule(ufunc: Any, a: Any, axis: Any = 0, **keywords: Any) -> Any:
+        if ufunc.__name__ not in _FOLDS:
+            raise Untraceable(f"it reduces with {ufunc.__name__}, for which there is no rule")
+        return along(ufunc.__name__, a, axis, **keywords)
+
+    return rule
+
+
+def _outer(ufunc: Any, a: Any, b: Any) -> Any:
+    return ufunc(np.reshape(a, np.shape(a) + (1,) * np.ndim(b)), b)
+
+
+def _count(a: Any, axis: Any) -> int:
+    return math.prod(a.shape[k] for k in _axes(a, axis))
+
+
+def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+    a = symbolic(a)
+    return _fold("add", a, axis, dtype, keepdims=keepdims) / _count(a, axis)
+
+
+def _var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+    a = symbolic(a)
+    squares = (a - _mean(a, axis, keepdims=True)) ** 2
+    return _fold("add", squares, axis, keepdims=keepdims) / max(_count(a, axis) - ddof, 0)
+
+
+def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
+    if weights is None:
+        return _mean(a, axis)
+    a, weights = as_array(a), as_array(weights)
+    if weights.shape != a.shape:
+        a, axis = np.moveaxis(a, axis, -1), -1
+    return np.sum(a * weights, axis) / np.sum(weights, axis)
+
+
+def _norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    a = symbolic(a)
+    of_vectors = len(_axes(a, axis)) == 1
+    if ord is None or ord == (2 if of_vectors else "fro"):
+        return np.sqrt(np.sum(a * a, axis, keepdims=keepdims))
+    if not of_vectors:
+        raise Untraceable(f"it takes the matrix norm of order {ord}")
+    if math.isinf(ord):
+        return (np.max if ord > 0 else np.min)(abs(a), axis, keepdims=keepdims)
+    if ord == 0:
+        return np.sum(a != 0, axis, keepdims=keepdims)
+    return np.sum(abs(a) ** ord, axis, keepdims=keepdims) ** (1 / ord)
+
+
+def logsumexp(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+    a = symbolic(a)
+    top = np.max(a, axis, keepdims=True)
+    shift = where(np.isfinite(top), top, 0.0)
+    total = np.log(np.sum(np.exp(a - shift), axis, keepdims=True)) + shift
+    return total if keepdims or a.ndim == 0 else np.squeeze(total, axis)
+
+
+def as_array(value: Any) -> Any:
+    return symbolic(value) if trace_in(value) else np.asanyarray(value)
+
+
+def _matmul(a: Any, b: Any) -> Any:
+    a, b = as_array(a), as_array(b)
+    if min(a.ndim, b.ndim) == 0 or a.shape[-1] != b.shape[-2 if b.ndim > 1 else 0]:
+        raise ValueError(f"matmul cannot multiply the shapes {a.shape} and {b.shape}")
+    if not is_live(b) and b.ndim == 2 and a.ndim <= 2:
+        return _matmul(b.T, a.T).T
+    if not is_live(a) and a.ndim == 2 and b.ndim <= 2 and len(a) >= 4 and a.size > 12:
+        matrix = np.ascontiguousarray(plain_numbers(b.trace, a))
+        columns = [b.trace.graph.product(matrix, column) for column in np.atleast_2d(b.ids.T)]
+        return wrapped(b.trace, np.transpose(columns) if b.ndim == 2 else columns[0])
+    if b.ndim == 1:
+        return np.sum(a * b, -1)
+    if a.ndim == 1:
+        return np.sum(a * np.swapaxes(b, -1, -2), -1)
+    return np.sum(a[..., None, :] * np.swapaxes(b, -1, -2)[..., None, :, :], -1)
+
+
+def _dot(a: Any, b: Any) -> Any:
+    a, b = as_array(a), as_array(b)
+    if min(a.ndim, b.ndim) == 0:
+        return a * b
+    if b.ndim > 2:
+        raise Untraceable("it calls dot on an array of over two axes; @ can be traced")
+    return _matmul(a, b)
+
+
+def _einsum(subscripts: str, *operands: Any, optimize: Any = False) -> Any:
+    terms, arrow, kept = subscripts.replace(" ", "").partition("->")
+    letters = terms.replace(",", "")
+    if not letters.isalpha() or any(len(set(term)) < len(term) for term in terms.split(",")):
+        raise Untraceable("it calls einsum with an ellipsis or a diagonal")
+    kept = kept if arrow else "".join(sorted(c for c in letters if letters.count(c) == 1))
+    order = [*kept, *sorted(set(letters) - set(kept))]
+    product: Any = None
+    for term, operand in zip(terms.split(","), operands, strict=True):
+        aligned = np.transpose(as_array(operand), [term.index(c) for c in order if c in term])
+        aligned = aligned[tuple(slice(None) if c in term else None for c in order)]
+        product = aligned if product is None else product * aligned
+    return np.sum(product, tuple(range(len(kept), len(order))))
+
+
+def _trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
+    y = np.moveaxis(as_array(y), axis, -1)
+    if x is not None:
+        x = as_array(x)
+        dx = np.diff(np.moveaxis(x, axis, -1) if x.ndim > 1 else x)
+    return np.sum(dx * (y[..., 1:] + y[..., :-1]) / 2.0, -1)
+
+
+def _nansum(a: Any, *args: Any, **keywords: Any) -> Any:
+    return np.sum(where(np.isnan(symbolic(a)), 0.0, a), *args, **keywords)
+
+
+def _of_truths(name: str) -> Rule:
+    return lambda a, *args, **keywords: _fold(name, symbolic(a) != 0, *args, **keywords)
+
+
+UFUNCS.update(matmul=_matmul, vecdot=lambda a, b: np.sum(np.multiply(a, b), -1))
+UFUNC_METHODS.update(reduce=_method(_fold), accumulate=_method(_scan), outer=_outer)
+FUNCTIONS.update(
+    {
+        np.sum: functools.partial(_fold, "add"),
+        np.prod: functools.partial(_fold, "multiply"),
+        np.min: functools.partial(_fold, "minimum"),
+        np.amin: functools.partial(_fold, "minimum"),
+        np.max: functools.partial(_fold, "maximum"),
+        np.amax: functools.partial(_fold, "maximum"),
+        np.cumsum: functools.partial(_scan, "add"),
+        np.cumprod: functools.partial(_scan, "multiply"),
+        np.any: _of_truths("maximum"),
+        np.all: _of_truths("minimum"),
+        np.count_nonzero: _of_truths("add"),
+        np.nansum: _nansum,
+        np.ptp: lambda a, axis=None: np.max(symbolic(a), axis) - np.min(symbolic(a), axis),
+        np.mean: _mean,
+        np.average: _average,
+        np.var: _var,
+        np.std: lambda *args, **keywords: np.sqrt(_var(*args, **keywords)),
+        np.linalg.norm: _norm,
+        np.trace: lambda a: np.sum(np.diagonal(symbolic(a)), -1),
+        np.trapezoid: _trapezoid,
+        np.dot: _dot,
+        np.vdot: lambda a, b: _matmul(np.ravel(as_array(a)), np.ravel(as_array(b))),
+        np.inner: lambda a, b: _dot(a, as_array(b).T),
+        np.outer: lambda a, b: np.ravel(as_array(a))[:, None] * np.ravel(as_array(b)),
+        np.einsum: _einsum,
+    }
+)

@@ -1,0 +1,267 @@
+"""`jit` by tracing: what it follows, what it refuses, and where it can be used."""
+
+import collections
+import dataclasses
+import functools
+import math
+import pickle
+import sys
+from math import sin
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+from scipy.sparse import csr_array
+from support import assert_same_run, run_python, sphere
+
+import fastswarm as fs
+from fastswarm._cli import main
+
+BOX = [(-5, 5)] * 2
+CENTRE = np.array([1.0, -2.0])
+NOISE = np.random.default_rng(1)
+
+
+def traced(func):
+    return fs.jit(func, backend="trace")
+
+
+def solve(func, *args, **options):
+    return fs.minimize(func, BOX, args, **({"maxfev": 2000, "rng": 1} | options))
+
+
+def bowl(x, centre):
+    return np.sum((x - centre) ** 2)
+
+
+def test_the_run_is_the_one_that_python_gives_on_any_number_of_threads():
+    fast = fs.jit(bowl)
+    assert fast.backend is None
+    for options in ({"threads": 1}, {"threads": 2}, {"workers": 2, "maxfev": 100}):
+        assert_same_run(solve(fast, CENTRE, **options), solve(bowl, CENTRE, **options))
+    assert fast.backend == "trace"
+
+
+def helper(a):
+    return sin(a) ** 2 + math.cos(a) ** 2
+
+
+@dataclasses.dataclass(frozen=True, slots=True)
+class Model:
+    centre: np.ndarray
+
+    @property
+    def first(self):
+        return self.centre[0]
+
+    def residuals(self, x):
+        out = np.empty(2)
+        out[0], out[1] = x[0] - self.first, (x[1] - self.centre[1]) * helper(x[0])
+        return out
+
+    def __call__(self, x):
+        return sphere(self.residuals(x))
+
+
+def with_scratch(x, scratch):
+    np.subtract(x, CENTRE, out=scratch)
+    return scratch @ scratch
+
+
+Pair = collections.namedtuple("Pair", "b a")
+
+
+@pytest.mark.parametrize(
+    ("func", "args"),
+    [
+        (Model(CENTRE), ()),
+        (Model(CENTRE).__call__, ()),
+        (lambda x, model: model(x), (Model(CENTRE),)),
+        (functools.partial(bowl, centre=CENTRE), ()),
+        (lambda x, f, data: f(x, data["centre"]), (fs.jit(bowl), {"centre": [1, -2]})),
+        (lambda x, p: (x[0] - p.a) ** 2 + (x[1] - p.b) ** 2, (Pair(-2, 1),)),
+        (lambda x, frame: bowl(x, frame["c"].to_numpy()), (pd.DataFrame({"c": CENTRE}),)),
+        (lambda x, y: np.sum((y - x) ** 2), (pd.Series(CENTRE),)),
+        (lambda x, y: bowl(x, y**1), ([1, -2],)),
+        (bowl, (CENTRE.astype(">f4"),)),
+        (lambda x, n: bowl(x, [4 * n**-1, -2 * n**40 / 4.0**40]), (4,)),
+        (
+            lambda x: (
+                bowl(x, CENTRE) if isinstance(x, np.ndarray) and isinstance(x[0], float) else 0
+            ),
+            (),
+        ),
+        (with_scratch, (np.zeros(2),)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*changes its own data")
+def test_ways_to_hold_code_and_data(func, args):
+    assert_allclose(solve(traced(func), *args).x, CENTRE, rtol=1e-7)
+
+
+def test_data_changed_between_runs_are_seen(tmp_path, monkeypatch):
+    monkeypatch.setitem(globals(), "CENTRE", CENTRE.copy())
+    series, state, path = pd.Series([0.0]), {"shift": 0}, tmp_path / "shift"
+    path.write_text("0")
+
+    def near_the_answer(x, shift):  # no probe sees this shift
+        return np.minimum(
+            bowl(x, CENTRE), bowl(x, CENTRE + shift) - 1e-3 + 9 * (bowl(x, CENTRE) > 0.5)
+        )
+
+    changes = [
+        (lambda x: near_the_answer(x, state["shift"]), lambda: state.update(shift=0.01)),
+        (lambda x: near_the_answer(x, series[0]), lambda: series.update([0.01])),
+        (lambda x: near_the_answer(x, float(path.read_text())), lambda: path.write_text("0.01")),
+        (lambda x: bowl(x, CENTRE), lambda: np.add(CENTRE, 0.01, out=CENTRE)),
+    ]
+    for func, change in changes:
+        fast = traced(func)
+        before = solve(fast).x
+        change()
+        assert_allclose(solve(fast).x, before + 0.01, rtol=1e-6)
+
+
+def branches(x):
+    if x[0] > 1:
+        return x[0] + x[1] ** 2
+    return 2 - x[0] + x[1] ** 2
+
+
+def swallows(x):
+    try:
+        return math.sqrt(x[0])
+    except ValueError:
+        return -1.0
+
+
+def drifts(x, calls=[]):  # noqa: B006
+    calls.append(None)
+    return x @ x + len(calls)
+
+
+@pytest.mark.parametrize(
+    ("func", "reason"),
+    [
+        (branches, r"test_tracing.py, line \d+: it branches on x.*\n +if x\[0\] > 1:"),
+        (lambda x: x @ x + NOISE.normal(), r"line \d+: it draws random numbers"),
+        (lambda x: x @ x + (np.random.rand() < 1e-6), "it draws random numbers"),
+        (lambda x: x @ x + np.random.default_rng().random(), "two calls at one point differ"),
+        (drifts, "by noise or a side effect"),
+        (lambda x: np.sort(x)[0], "it calls sort"),
+        (lambda x: CENTRE[int(x[0] > 0)], "as an index|only integers|IndexError"),
+        (lambda x: np.sum(x[x > 0]), "it indexes with a value that depends on x"),
+        (swallows, "catches exceptions"),
+        (lambda x: x[0] * (type(x) is np.ndarray), "differs from itself in Python"),
+        (lambda x: abs(x[0] * 1j), "data of type complex"),
+        (lambda x: bowl(x, np.ma.masked_equal([1, 9], 9)), "drop the mask"),
+    ],
+)
+def test_what_cannot_be_traced_is_named(func, reason):
+    with pytest.raises(TypeError, match=f"(?s)cannot trace.*({reason}).*leave out jit"):
+        solve(traced(func))
+
+
+def test_a_branch_goes_to_numba():
+    fast = fs.jit(branches)
+    assert_allclose(solve(fast).x, [1, 0], atol=1e-6)
+    assert fast.backend == "numba"
+
+
+def test_numba_takes_a_long_loop_when_points_come_one_at_a_time():
+    def stepped(x):
+        total = x[0]
+        for _ in range(3000):
+            total = 0.5 * total + x[1]
+        return total**2
+
+    fast, used = fs.jit(stepped), []
+    for method in ("constriction", "ldiw"):
+        solve(fast, method=method, maxfev=10**6, target=1e-3)
+        used.append(fast.backend)
+    assert used == ["trace", "numba"]
+
+
+def test_a_log_gets_a_warning_and_no_symbols():
+    log = []
+    with pytest.warns(RuntimeWarning, match="changes its own data"):
+        result = solve(traced(lambda x: log.append(x[0]) or bowl(x, CENTRE)))
+    assert result.fun < 1e-20 and len(log) < 10 and all(isinstance(x, float) for x in log)
+
+
+def test_constraints_run_in_the_core():
+    def margins(x, low):
+        return [x[0] - low, x[1] - 2]
+
+    options = {"constraints": {"type": "ineq", "fun": margins, "args": (1,)}}
+    expected = solve(sphere, **options)
+    equivalents = [
+        {"type": "ineq", "fun": traced(margins), "args": (1,)},
+        {"type": "ineq", "fun": fs.jit(margins, backend="numba"), "args": (1.0,)},
+        NonlinearConstraint(traced(lambda x: x), [1, 2], np.inf),
+        LinearConstraint(np.eye(2), [1, 2]),
+        LinearConstraint(csr_array(np.eye(2)), [1, 2]),
+        Bounds([1, 2]),
+    ]
+    for constraints in equivalents:
+        assert_same_run(solve(traced(sphere), constraints=constraints), expected)
+
+    calls = []
+    both = [equivalents[0], LinearConstraint([[1, 1]], 4, 4)]
+    sys.setprofile(lambda *event: calls.append(None))
+    try:
+        result = solve(traced(sphere), constraints=both, maxfev=200_000)
+    finally:
+        sys.setprofile(None)
+    assert_allclose(result.x, [2, 2], atol=1e-6)
+    assert len(calls) < 20_000
+
+
+def test_a_traced_truth_value_is_refused():
+    with pytest.raises(TypeError, match="not truth values"):
+        solve(sphere, constraints={"type": "ineq", "fun": traced(lambda x: x[0] >= 1)})
+
+
+def test_a_study_gives_what_python_gives():
+    above = NonlinearConstraint(traced(lambda x: x[0]), 2, 9)
+    tables = [
+        fs.study("de", fs.Problem(f, BOX, args=(CENTRE,), constraints=above), 4, maxiter=20, rng=1)
+        for f in (bowl, traced(bowl))
+    ]
+    assert tables[0].summary().to_csv() == tables[1].summary().to_csv()
+
+
+def test_pickles_keep_the_backend_that_was_asked_for():
+    with pytest.raises(TypeError, match="Use backend='numba'"):
+        solve(pickle.loads(pickle.dumps(traced(lambda x: branches(x)))))
+
+
+def test_without_any_extra():
+    code = """
+        import sys
+        sys.modules["numba"] = sys.modules["cloudpickle"] = sys.modules["loky"] = None
+        import pickle, fastswarm as fs
+        @fs.jit
+        def cost(x):
+            return (x[0] - 1) ** 2
+        print(fs.minimize(pickle.loads(pickle.dumps(cost)), [(-5, 5)], rng=1).x.round(6))
+        try:
+            fs.minimize(fs.jit(lambda x: 1 if x[0] else 0), [(-5, 5)])
+        except TypeError as error:
+            print(error)
+    """
+    printed = run_python(code)
+    assert printed.startswith("[1.]\n") and "Install the extra 'jit'" in printed
+
+
+def test_the_command(tmp_path, capsys):
+    (path := tmp_path / "model.py").write_text("def cost(x):\n    return (x[0] - 1.5) ** 2\n")
+    assert main(["minimize", f"{path}:cost", "--bounds=-5:5", "--jit", "--seed=1"]) == 0
+    assert "x: [1.5]" in capsys.readouterr().out
+
+
+def test_an_unknown_backend():
+    with pytest.raises(ValueError, match="backend must be one of 'auto', 'trace', 'numba'"):
+        fs.jit(bowl, backend="jax")

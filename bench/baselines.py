@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +35,13 @@ def python_pso(
 
 
 def numpy_pso(
-    func: Callable[[np.ndarray], np.ndarray], limit: float, n: int, d: int, iterations: int
+    func: Callable[[np.ndarray], np.ndarray], limit: Any, n: int, d: int, iterations: int
 ) -> float:
-    """Works in place, with NumPy's fastest generator."""
+    """Works in place, with NumPy's fastest generator. `limit` may be two rows of ends."""
+    low, high = (-limit, limit) if np.ndim(limit) == 0 else limit
     rng = np.random.Generator(np.random.SFC64(1))
-    x, v = rng.uniform(-limit, limit, (2, n, d))
+    x, v = rng.uniform(low, high, (2, n, d))
+    v -= (low + high) / 2
     bests, values = x.copy(), func(x)
     pulls, offsets = np.empty((2, 2, n, d))
     for _ in range(iterations):
@@ -51,7 +54,7 @@ def numpy_pso(
         v *= INERTIA
         v += pulls[0]
         x += v
-        x.clip(-limit, limit, out=x)
+        x.clip(low, high, out=x)
         found = func(x)
         improved = found < values
         bests[improved], values[improved] = x[improved], found[improved]

@@ -1,49 +1,21 @@
 """The speed of what surrounds the engine: python bench/features.py [SECTION ...]."""
 
 import functools
-import math
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import numba
 import numpy as np
 import peers
 import pyswarm
 from scipy.optimize import differential_evolution
-from speed import SMALL, against_peers
 from timing import race, run_sections, table
 
 import fastswarm as fs
 import fastswarm.compat.pyswarm
 import fastswarm.compat.pyswarms
 from fastswarm.compat.scipy import particle_swarm
-
-
-def rastrigin(x: Any) -> float:
-    total = 10.0 * len(x)
-    for value in x:
-        total += value * value - 10 * math.cos(2 * math.pi * value)
-    return total
-
-
-def jit() -> None:
-    compiled, func = numba.njit(rastrigin), fs.jit(rastrigin)
-    point_by_point = peers.scalar(compiled, 5.12)
-    calls = SMALL[0] * (SMALL[2] + 1)
-    rows = {"peers call it from Python": against_peers(point_by_point, func, SMALL, 1e-9 * calls)}
-
-    @numba.njit
-    def of_rows(points: np.ndarray) -> np.ndarray:
-        return np.array([compiled(x) for x in points])
-
-    looped = peers.Objective(5.12, compiled, point_by_point.of_list, of_rows)
-    rows["peers get a jitted loop over it"] = against_peers(looped, func, SMALL, 1e-9 * calls)
-    table("A jitted Rastrigin, 40 x 30, one thread (ns per evaluation)", rows)
-    run = functools.partial(peers.ours, func, 5.12, 1000, 30, 200)
-    t = race({"1": lambda: run(threads=1), "2": lambda: run(threads=2)})
-    print(f"\nAt 1000 particles, two threads are {t['1'] / t['2']:.2f} times as fast as one.")
 
 
 def workers() -> None:
@@ -166,4 +138,4 @@ def scaling() -> None:
 
 
 if __name__ == "__main__":
-    run_sections([jit, workers, eager, study, compat, auto, scaling], sys.argv[1:])
+    run_sections([workers, eager, study, compat, auto, scaling], sys.argv[1:])

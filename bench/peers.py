@@ -19,6 +19,7 @@ import pygmo
 import pyswarm
 import turboswarm
 from baselines import INERTIA, PULL, numpy_pso, python_pso
+from compiled_peers import evosax_pso, jnp, numba_pso
 
 import fastswarm as fs
 
@@ -33,6 +34,7 @@ with in_log_folder():
     import pyswarms
 logging.disable(logging.INFO)
 
+COMPILED = ("Numba", "evosax")  # with the objective, which is not counted
 METHOD = fs.PSO(inertia=INERTIA, c1=PULL, c2=PULL, boundary="clamp")
 
 
@@ -44,6 +46,9 @@ class Objective:
     of_rows: Callable[[Any], Any]
     name: str | None = None
     """Set if contenders may use their built-in version."""
+    of_loop: Callable[[Any], float] | None = None
+    """Set if contenders may compile it with Numba."""
+    of_jax: Callable[[Any], Any] | None = None
 
 
 def _rosenbrock(x: np.ndarray) -> Any:
@@ -55,12 +60,35 @@ def _rastrigin(x: np.ndarray) -> Any:
     return (x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=-1) + 10 * x.shape[-1]
 
 
+def _sphere_loop(x: np.ndarray) -> float:
+    total = 0.0
+    for value in x:
+        total += value * value
+    return total
+
+
+def _rosenbrock_loop(x: np.ndarray) -> float:
+    total = 0.0
+    for j in range(len(x) - 1):
+        total += 100 * (x[j + 1] - x[j] * x[j]) ** 2 + (x[j] - 1) ** 2
+    return total
+
+
+def _rastrigin_loop(x: np.ndarray) -> float:
+    total = 10.0 * len(x)
+    for value in x:
+        total += value * value - 10 * math.cos(2 * math.pi * value)
+    return total
+
+
 SPHERE = Objective(
     100,
     lambda x: np.dot(x, x),
     lambda x: sum([t * t for t in x]),
     lambda x: np.einsum("ij,ij->i", x, x),
     "sphere",
+    _sphere_loop,
+    lambda x: (x * x).sum(axis=1),
 )
 ROSENBROCK = Objective(
     30,
@@ -68,6 +96,8 @@ ROSENBROCK = Objective(
     lambda x: sum([100 * (b - a * a) ** 2 + (a - 1) ** 2 for a, b in itertools.pairwise(x)]),
     _rosenbrock,
     "rosenbrock",
+    _rosenbrock_loop,
+    _rosenbrock,
 )
 RASTRIGIN = Objective(
     5.12,
@@ -75,6 +105,8 @@ RASTRIGIN = Objective(
     lambda x: sum([t * t - 10 * math.cos(math.tau * t) + 10 for t in x]),
     _rastrigin,
     "rastrigin",
+    _rastrigin_loop,
+    lambda x: (x * x - 10 * jnp.cos(2 * np.pi * x)).sum(axis=1) + 10 * x.shape[1],
 )
 
 
@@ -149,4 +181,11 @@ def contenders(objective: Objective, *size: int) -> dict[str, Callable[[], objec
         "turboswarm": lambda: _turboswarm(objective, *size),
         "pygmo": lambda: _pygmo(objective, *size),
     }
-    return {name: runs[name] for name in os.environ.get("PEERS", ",".join(runs)).split(",")}
+    n, d, iterations = size
+    box = [(-objective.limit, objective.limit)] * d
+    if objective.of_loop is not None:
+        runs["Numba"] = numba_pso(objective.of_loop, (), box, n, iterations)
+    if objective.of_jax is not None:
+        runs["evosax"] = evosax_pso(objective.of_jax, box, n, iterations)
+    wanted = os.environ.get("PEERS", ",".join(runs)).split(",")
+    return {name: run for name, run in runs.items() if name in wanted}

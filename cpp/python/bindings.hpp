@@ -26,13 +26,26 @@ struct Box {
   std::vector<bool> integrality;
 };
 
-/// Hands a vector's memory to NumPy.
+/// Hands a vector's memory to NumPy, as a matrix if `rows` is given. A short one is quicker copied.
 template <class T>
-py::array_t<T> to_array(std::vector<T> values) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
-  const std::vector<T>& kept = *owned.release();
-  return py::array_t<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
+py::array_t<T> to_array(std::vector<T> values, std::size_t rows = 0) {
+  const auto& numpy = py::detail::npy_api::get();
+  const auto size = static_cast<Py_intptr_t>(values.size()),
+             height = static_cast<Py_intptr_t>(rows);
+  Py_intptr_t shape[] = {rows > 0 ? height : size, rows > 0 ? size / height : 0};
+  if (size > 1000) {
+    auto owned = std::make_unique<std::vector<T>>(std::move(values));
+    const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+    return py::array_t<T>(std::vector(shape, shape + (rows > 0 ? 2 : 1)), owned.release()->data(),
+                          owner);
+  }
+  PyObject* const made =
+      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<T>().release().ptr(),
+                                  rows > 0 ? 2 : 1, shape, nullptr, nullptr, 0, nullptr);
+  if (made == nullptr) throw py::error_already_set();
+  auto array = py::reinterpret_steal<py::array_t<T>>(made);
+  std::ranges::copy(values, array.mutable_data());
+  return array;
 }
 
 inline void copy_points(const Points& points, double* to) {

@@ -7,7 +7,6 @@ namespace fastswarm::python {
 namespace {
 
 using detail::Engine;
-using namespace py::literals;
 
 /// Wraps a function of an engine so that it holds the engine's Claim.
 template <class Returned, class... Arguments>
@@ -25,18 +24,21 @@ void advance(Engine& engine, const detail::Evaluator& objective, std::int64_t it
   engine.advance(objective, iterations, seconds);
 }
 
-py::dict result(Engine& engine, bool with_history) {
+/// The fields of Result in _result.py, in their order.
+py::tuple result(Engine& engine, bool with_history) {
   Result r = engine.result(with_history);
   py::list swarms;
   for (auto& swarm : r.swarm_history) swarms.append(to_array(std::move(swarm)));
-  return py::dict("x"_a = to_array(std::move(r.x)), "fun"_a = r.fun, "nit"_a = r.nit,
-                  "nfev"_a = r.nfev, "success"_a = r.success,
-                  "status"_a = static_cast<int>(r.status), "message"_a = r.message,
-                  "maxcv"_a = r.maxcv, "n_invalid"_a = r.n_invalid, "seed"_a = r.seed,
-                  "history"_a = to_array(std::move(r.history)),
-                  "history_nfev"_a = to_array(std::move(r.history_nfev)),
-                  "swarm_history"_a = swarms, "population"_a = to_array(std::move(r.population)),
-                  "population_energies"_a = to_array(std::move(r.population_energies)));
+  py::object history = py::none(), history_nfev = py::none();
+  if (with_history && engine.options().history != History::none) {
+    history = to_array(std::move(r.history));
+    history_nfev = to_array(std::move(r.history_nfev));
+  }
+  const std::size_t particles = r.population_energies.size();
+  return py::make_tuple(to_array(std::move(r.x)), r.fun, r.nit, r.nfev, r.success,
+                        static_cast<int>(r.status), r.message, r.maxcv, r.n_invalid, r.seed,
+                        history, history_nfev, swarms, to_array(std::move(r.population), particles),
+                        to_array(std::move(r.population_energies)));
 }
 
 py::bytes to_bytes(Engine& engine, const std::string& identity) {
@@ -166,8 +168,7 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("completion", &Engine::completion)
       .def_property_readonly("dimension", &Engine::dimension)
       .def_property_readonly("swarm_size", [](const Engine& e) { return *e.options().swarm_size; })
-      .def_property_readonly("seed", [](const Engine& e) { return *e.options().seed; })
-      .def_property_readonly("history", [](const Engine& e) { return e.options().history; });
+      .def_property_readonly("seed", [](const Engine& e) { return *e.options().seed; });
   bind_compatibility_hooks(module, engine);
 
   module.def("saved_identity", &saved_identity);

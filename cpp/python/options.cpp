@@ -3,11 +3,48 @@
 
 namespace fastswarm::python {
 
+namespace {
+
+/// Takes plain ints and floats from `given` as they are. `convert(name, value, is_whole)` gets the
+/// rest.
+Options make_options(const Box& box, const Method& method, std::optional<std::uint64_t> seed,
+                     int history, const py::dict& given, const py::function& convert) {
+  Options options;
+  options.method = method;
+  options.seed = seed;
+  options.integrality = box.integrality;
+  options.history = static_cast<History>(history);
+  const auto read = [&]<class T>(const char* name, std::optional<T>& field) {
+    const py::handle value = PyDict_GetItemString(given.ptr(), name);
+    if (!value || value.is_none()) return;
+    constexpr bool whole = std::is_integral_v<T>;
+    const bool plain = whole
+                           ? PyLong_CheckExact(value.ptr()) && std::abs(value.cast<double>()) < 1e15
+                           : PyFloat_CheckExact(value.ptr());
+    field = plain ? value.cast<T>() : convert(name, value, whole).template cast<T>();
+  };
+  read("swarm_size", options.swarm_size);
+  read("maxiter", options.max_iterations);
+  read("maxfev", options.max_evaluations);
+  read("patience", options.patience);
+  read("threads", options.threads);
+  read("maxtime", options.max_time);
+  read("target", options.target);
+  read("tol", options.tolerance);
+  std::optional<double> tolerance;
+  read("eq_tol", tolerance);
+  options.equality_tolerance = tolerance.value_or(options.equality_tolerance);
+  return options;
+}
+
+}  // namespace
+
 void bind_options(py::module_& module) {
   py::class_<Box>(module, "Box")
-      .def(py::init([](const Doubles& lower, const Doubles& upper, std::vector<bool> integrality) {
-        return Box{{to_vector(lower), to_vector(upper)}, std::move(integrality)};
-      }))
+      .def(py::init(
+          [](std::vector<double> lower, std::vector<double> upper, std::vector<bool> integrality) {
+            return Box{{std::move(lower), std::move(upper)}, std::move(integrality)};
+          }))
       .def_property_readonly("dimension", [](const Box& box) { return box.bounds.lower.size(); })
       .def_property_readonly("lower", [](const Box& box) { return to_array(box.bounds.lower); })
       .def_property_readonly("upper", [](const Box& box) { return to_array(box.bounds.upper); })
@@ -41,20 +78,9 @@ void bind_options(py::module_& module) {
       });
   module.def("linear_constraint", &detail::linear_constraint);
 
-  py::enum_<History>(module, "History")
-      .value("none", History::none)
-      .value("best", History::best)
-      .value("swarm", History::swarm);
-
   py::class_<Options>(module, "Options")
-      .def(py::init([](const Box& box) {
-        Options options;
-        options.integrality = box.integrality;
-        return options;
-      }))
+      .def(py::init(&make_options))
       .def_readwrite("method", &Options::method)
-      .def_readwrite("swarm_size", &Options::swarm_size)
-      .def_readwrite("seed", &Options::seed)
       .def("set_x0",
            [](Options& options, const Doubles& rows) {
              const Points points = to_points(rows);
@@ -63,16 +89,7 @@ void bind_options(py::module_& module) {
                options.x0[i].assign(points[i].begin(), points[i].end());
              }
            })
-      .def_readwrite("maxiter", &Options::max_iterations)
-      .def_readwrite("maxfev", &Options::max_evaluations)
-      .def_readwrite("maxtime", &Options::max_time)
-      .def_readwrite("target", &Options::target)
-      .def_readwrite("patience", &Options::patience)
-      .def_readwrite("tol", &Options::tolerance)
-      .def_readwrite("constraints", &Options::constraints)
-      .def_readwrite("eq_tol", &Options::equality_tolerance)
-      .def_readwrite("threads", &Options::threads)
-      .def_readwrite("history", &Options::history);
+      .def_readwrite("constraints", &Options::constraints);
 }
 
 }  // namespace fastswarm::python

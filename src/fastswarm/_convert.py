@@ -46,7 +46,7 @@ def count(name: str, value: object, least: int = 1) -> int:
 
 
 def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
-    if not isinstance(value, str | None) or value not in choices:
+    if not isinstance(value, (str, type(None))) or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise ValueError(f"{name} must be one of {listed}; got {reprlib.repr(value)}")
 
@@ -59,10 +59,10 @@ def names_its_keywords(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
     @functools.wraps(function)
     def checked(*args: _P.args, **keywords: _P.kwargs) -> _R:
-        for name in keywords:
-            if name not in known:
-                listed = ", ".join(other for other in allowed if other != "self")
-                raise TypeError(f"unknown keyword {name!r}; the keywords are {listed}")
+        if not known.issuperset(keywords):
+            name = next(name for name in keywords if name not in known)
+            listed = ", ".join(other for other in allowed if other != "self")
+            raise TypeError(f"unknown keyword {name!r}; the keywords are {listed}")
         return function(*args, **keywords)
 
     return checked
@@ -89,7 +89,7 @@ def seed_of(rng: Seed, seed: Seed = None) -> int | None:
     source = seed if rng is None else rng
     if source is None:
         return None
-    if isinstance(source, int | np.integer):
+    if isinstance(source, (int, np.integer)):
         if source < 0:
             raise ValueError(f"rng must not be negative, got {source}")
         if int(source) < 2**64:

@@ -76,7 +76,9 @@ def native_objective(address: int, data: int, thread_safe: bool, seed: int, /) -
 def open_capsule(capsule: object, /) -> tuple[str, int, int]: ...
 
 class Box:
-    def __init__(self, lower: _Floats, upper: _Floats, integrality: Sequence[bool], /) -> None: ...
+    def __init__(
+        self, lower: list[float], upper: list[float], integrality: Sequence[bool], /
+    ) -> None: ...
     dimension: int
     lower: _Floats
     upper: _Floats
@@ -113,26 +115,19 @@ class Program:
     def constraint(self, lower: _Floats, upper: _Floats, /) -> Constraint: ...
     def evaluate(self, points: _Floats, /) -> _Floats: ...
 
-class History(enum.Enum):
-    none = 0
-    best = 1
-    swarm = 2
-
 class Options:
-    def __init__(self, box: Box, /) -> None: ...
+    def __init__(
+        self,
+        box: Box,
+        method: Method,
+        seed: int | None,
+        history: int,
+        given: dict[str, Any],
+        convert: Callable[[str, Any, bool], float],
+        /,
+    ) -> None: ...
     method: Method
-    swarm_size: int | None
-    seed: int | None
-    maxiter: int | None
-    maxfev: int | None
-    maxtime: float | None
-    target: float | None
-    patience: int | None
-    tol: float | None
     constraints: list[Constraint]
-    eq_tol: float
-    threads: int | None
-    history: History
     def set_x0(self, points: _Floats, /) -> None: ...
 
 class Repair(enum.Enum):
@@ -152,7 +147,7 @@ class Engine:
     def lend(self) -> tuple[int, _Floats] | None: ...
     def settle(self, slot: int, value: float, /) -> None: ...
     def stop(self, status: int, /) -> None: ...
-    def result(self, with_history: bool, /) -> dict[str, Any]: ...
+    def result(self, with_history: bool, /) -> tuple[Any, ...]: ...
     def to_bytes(self, identity: str, /) -> bytes: ...
     def resume(self, saved: bytes, /) -> None: ...
     def samples(self) -> list[tuple[_Floats, float]]: ...
@@ -170,7 +165,6 @@ class Engine:
     dimension: int
     swarm_size: int
     seed: int
-    history: History
     # For the compatibility layers. The bests and their values end with those of the leader.
     positions: _Floats
     velocities: _Floats

@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import os
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
 from . import _core
@@ -16,13 +16,16 @@ from ._objective.objective import Objective
 from ._parallel.sharing import is_serial
 from ._result import STATUSES, Result, Status, result_of
 from ._run.arguments import Setting
-from ._run.steps import open_steps
+from ._run.steps import Steps, Task, open_steps, steps_here
 from ._run.watchers import Callback, progress_bar
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from ._method import PSO
+    from ._run.checkpoint import Checkpoint
+
+Watcher = Callable[[], None]
 
 
 @names_its_keywords
@@ -108,45 +111,64 @@ def minimize(
         raise TypeError(f"callback must be callable or None, got {callback!r}")
     args = as_args(args)
     setting = Setting(bounds, locals())
-    file = None
+    task, file = (func, args, vectorized), None
     if checkpoint is not None:
         from ._run.checkpoint import Checkpoint
 
         file = Checkpoint(checkpoint, checkpoint_interval, setting)
     engine = setting.new_engine() if file is None else file.engine
-    watchers: list[Callable[[], None]] = []
     try:
-        with contextlib.ExitStack() as stack:
-            termination = None
-            if file is not None or not is_serial(workers):
-                from ._run.termination import Termination
-
-                termination = stack.enter_context(Termination())
-                watchers.append(termination.check)
-            steps = open_steps(engine, setting.box, (func, args, vectorized), workers, stack)
-            if file is not None and termination is not None:
-                with termination.interruptible():
-                    file.start(steps.evaluate, (func, args))
-                stack.callback(file.finish)
-                watchers.append(file.save_if_due)
-            if progress:
-                watchers.append(progress_bar(engine, stack))
-            if callback is not None:
-                watchers.append(Callback(engine, callback))
-            if termination is not None:
-                stack.enter_context(termination.interruptible())
-
-            each_iteration = callback is not None or (checkpoint and checkpoint_interval == 0)
-            while not engine.done:
-                steps.step(1 if each_iteration else LARGEST_COUNT)
-                for watcher in watchers:
-                    watcher()
+        if file is None and callback is None and not progress and is_serial(workers):
+            objective = _drive(engine, steps_here(engine, setting.box, task), (), LARGEST_COUNT)
+        else:
+            with contextlib.ExitStack() as stack:
+                steps, watchers = _open(engine, setting, task, workers, file, stack)
+                if progress:
+                    watchers.append(progress_bar(engine, stack))
+                if callback is not None:
+                    watchers.append(Callback(engine, callback))
+                each_iteration = callback is not None or (file and checkpoint_interval == 0)
+                objective = _drive(engine, steps, watchers, 1 if each_iteration else LARGEST_COUNT)
     except _core.CheckpointError:
         raise  # the file's best point is not one of this problem
     except BaseException as error:
         _attach_best(error, engine)
         raise
-    return _confirmed(result_of(engine), steps.objective, setting)
+    return _confirmed(result_of(engine), objective, setting)
+
+
+def _drive(
+    engine: _core.Engine, steps: Steps, watchers: Iterable[Watcher], iterations: int
+) -> Objective:
+    while not engine.done:
+        steps.step(iterations)
+        for watcher in watchers:
+            watcher()
+    return steps.objective
+
+
+def _open(
+    engine: _core.Engine,
+    setting: Setting,
+    task: Task,
+    workers: Any,
+    file: Checkpoint | None,
+    stack: contextlib.ExitStack,
+) -> tuple[Steps, list[Watcher]]:
+    """Starts what must be ended on every way out: the workers and the checkpoint."""
+    if file is None and is_serial(workers):
+        return steps_here(engine, setting.box, task), []
+    from ._run.termination import Termination
+
+    termination = stack.enter_context(Termination())
+    steps, watchers = open_steps(engine, setting.box, task, workers, stack), [termination.check]
+    if file is not None:
+        with termination.interruptible():
+            file.start(steps.evaluate, task)
+        stack.callback(file.finish)
+        watchers.append(file.save_if_due)
+    stack.enter_context(termination.interruptible())
+    return steps, watchers
 
 
 def _confirmed(result: Result, objective: Objective, setting: Setting) -> Result:

@@ -85,16 +85,17 @@ class Result:
         return "\n".join(f"{name:>9}: {value}" for name, value in shown.items())
 
 
+_FIELDS = tuple(Result.__dataclass_fields__)
+
+
 def result_of(engine: _core.Engine, with_history: bool = True) -> Result:
-    fields = engine.result(with_history)
-    dimension = engine.dimension
+    result = object.__new__(Result)  # a frozen class sets its fields slowly, and runs can be short
+    fields = vars(result)
+    fields.update(zip(_FIELDS, engine.result(with_history), strict=True))
     fields["status"] = STATUSES[fields["status"]]
-    fields["population"] = fields["population"].reshape(-1, dimension)
     swarms = fields["swarm_history"]
-    fields["swarm_history"] = _stacked(swarms, dimension) if swarms else None
-    if not with_history or engine.history == _core.History.none:
-        fields["history"] = fields["history_nfev"] = None
-    return Result(**fields)
+    fields["swarm_history"] = _stacked(swarms, engine.dimension) if swarms else None
+    return result
 
 
 def _stacked(swarms: list[Floats], dimension: int) -> Floats:

@@ -236,7 +236,8 @@ def swarm(
     frames = result.swarm_history
     if frames is None or frames.shape[2] != 2:
         raise ValueError("the result must be of a run in 2 dimensions with history='swarm'")
-    xs, ys = np.linspace(*box(bounds), 150, axis=1)
+    lower, upper = box(bounds)
+    xs, ys = np.linspace(lower, upper, 150, axis=1)
     points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     at_once = vectorized or isinstance(func, Function)
     heights = func(points, *args) if at_once else [func(x, *args) for x in points]

@@ -102,9 +102,9 @@ bool Episode::review(const Score& record) {
   informed_ = informed_ || has_news();
   if (!informed_ && scene_.method.restarts && swarm_.age > blank_iterations) return true;
   if (!refinement_) {
-    watch_.observe(swarm_.personal_scores(), record);
+    watch_.observe(swarm_.personal_scores(), ranking(swarm_.personal_scores()), record);
   } else if (phase_ == Phase::refinement) {
-    watch_.observe(swarm_.scores, record);
+    watch_.observe(swarm_.scores, refinement_->order(), record);
   } else if (swarm_.age > plan_.flights) {
     start_refinement();
   }

@@ -9,12 +9,9 @@ Watch::Watch(std::size_t dimension, std::size_t size)
     : window_(static_cast<std::int64_t>(5 + 10 * dimension / size)),
       patience_(static_cast<std::int64_t>(20 + 30 * dimension / size)) {}
 
-void Watch::observe(std::span<const Score> scores, const Score& record) {
-  std::vector<Score> sorted(scores.begin(), scores.end());
-  const auto middle = sorted.begin() + static_cast<std::ptrdiff_t>(sorted.size() / 2);
-  std::nth_element(sorted.begin(), middle, sorted.end(), better);
-  const Score median = *middle, best = *std::min_element(sorted.begin(), middle + 1, better);
-
+void Watch::observe(std::span<const Score> scores, std::span<const std::uint32_t> order,
+                    const Score& record) {
+  const Score median = scores[order[order.size() / 2]], best = scores[order[0]];
   const bool window_opens = seen_++ % window_ == 0;
   if (window_opens || better(best, window_best_)) window_best_ = best;
   if (window_opens || better(window_worst_median_, median)) window_worst_median_ = median;

@@ -13,8 +13,10 @@ class Watch {
  public:
   Watch(std::size_t dimension, std::size_t size);
 
-  /// Takes one iteration's scores. `record` is the best that earlier searches found.
-  void observe(std::span<const Score> scores, const Score& record);
+  /// Takes one iteration's scores and their ranking. `record` is the best that earlier searches
+  /// found.
+  void observe(std::span<const Score> scores, std::span<const std::uint32_t> order,
+               const Score& record);
   bool stalled() const { return stalled_; }
   /// Whether the latest values are nowhere near this one, or too many have failed to tell.
   bool is_far_behind(const Score& score) const {

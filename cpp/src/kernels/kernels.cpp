@@ -220,10 +220,85 @@ void normal(Stream& stream, double* out, size_t stride) {
   });
 }
 
+/// Box and Muller 1958, with both of its results and short polynomials.
+void rough_normal(Stream& stream, double* out, size_t count) {
+  constexpr double logarithm[] = {0.9999999741310671,  -0.4999999638212389,  0.3333419328613508,
+                                  -0.2500135218549606, 0.1995593335838325,   -0.16577992896798863,
+                                  0.14977401280127375, -0.14269258206218832, 0.08533313082996152};
+  constexpr double sine[] = {3.1415926400772034, -5.167710076668315, 2.550077386528912,
+                             -0.5982904112834275, 0.07765591227601387};
+  const size_t half = count / 2;
+  with_draws(stream, half, [&](size_t j, Generator& generator) {
+    const auto [m, k] = split_binary(1 - unit(generator.next()));
+    const Vector ln = 0.6931471805599453 * k + (m - 1) * polynomial(m - 1, logarithm);
+    const Bits draw = generator.next();
+    // Half a turn of angles, and a random sign for the other half.
+    const Vector radius = with_sign_of(sqrt(-2 * ln), bits_as<Vector>(draw << 52));
+    const Vector angle = unit(draw) - 0.5, rest = 0.5 - abs(angle);
+    store(out + j, radius * angle * polynomial(angle * angle, sine));
+    store(out + half + j, radius * rest * polynomial(rest * rest, sine));
+  });
+}
+
+/// Several rows at once, so that no addition waits for the one before.
+template <size_t Rows>
+FASTSWARM_INLINE void multiply_rows(const Product& p, size_t first) {
+  const size_t start = p.shape == Product::upper_out ? first / row_lanes * row_lanes : 0;
+  for (size_t j = start; j < p.stride; j += width) {
+    const size_t block_end = (j / row_lanes + 1) * row_lanes;
+    const size_t terms =
+        p.shape == Product::upper_rows && block_end < p.terms ? block_end : p.terms;
+    double* const out = p.out + first * p.stride + j;
+    const double* weights = p.weights + first * p.across;
+    Vector sums[Rows];
+#pragma GCC unroll 8
+    for (size_t r = 0; r < Rows; ++r)
+      sums[r] = p.keep == 0 ? Vector{} : p.keep * load(out + r * p.stride);
+    for (size_t k = 0; k < terms; ++k, weights += p.along) {
+      const Vector row = load(p.rows + k * p.stride + j);
+#pragma GCC unroll 8
+      for (size_t r = 0; r < Rows; ++r) sums[r] += weights[r * p.across] * row;
+    }
+#pragma GCC unroll 8
+    for (size_t r = 0; r < Rows; ++r) store(out + r * p.stride, sums[r]);
+  }
+}
+
+void multiply(const Product& shared) {
+  const Product p = shared;
+  size_t i = 0;
+  for (; i + 4 <= p.count; i += 4) multiply_rows<4>(p, i);
+  if (i + 2 <= p.count) multiply_rows<2>(p, i);
+  if (p.count % 2 != 0) multiply_rows<1>(p, p.count - 1);
+}
+
+bool step(const Box& shared_box, const double* centre, const double* scale, const double* y,
+          double* x) {
+  const Box box = shared_box;
+  bool outside = false;
+  for (size_t j = 0; j < box.stride; j += width) {
+    const Vector reached = load(centre + j) + load(scale + j) * load(y + j);
+    store(x + j, reached);
+    outside |= leaves(box, j, reached);
+  }
+  return !outside;
+}
+
+void count_less(const double* values, size_t count, double* out) {
+  for (size_t i = 0; i < count; i += width) {
+    const Vector own = load(values + i);
+    Mask less{};
+#pragma GCC unroll 4
+    for (size_t j = 0; j < count; ++j) less = values[j] < own ? less + 1 : less;
+    store(out + i, bits_as<Vector>(bits_as<Bits>(less) | bits_as<std::uint64_t>(0x1p52)) - 0x1p52);
+  }
+}
+
 }  // namespace
 
 extern const Kernels table;
-const Kernels table = {move,    advance, confine,   mutant,   crossover, collect,
-                       attract, combine, copy_rows, variance, uniform,   normal};
+const Kernels table = {move,         advance,  confine,   mutant,    crossover, collect,
+                       attract,      combine,  copy_rows, variance,  uniform,   normal,
+                       rough_normal, multiply, step,      count_less};
 
 }  // namespace fastswarm::detail::FASTSWARM_ISA

@@ -74,6 +74,24 @@ struct Donors {
   bool any_column;  ///< a value may move from one column to another
 };
 
+/// out[i] = keep * out[i] + the sum over k < terms of weights[i * across + k * along] * rows[k].
+struct Product {
+  enum Shape {
+    full,
+    upper_rows,  ///< `rows` is upper triangular
+    upper_out    ///< only the upper triangle of `out` is wanted
+  };
+  const double* weights;
+  std::size_t across, along;
+  const double* rows;
+  std::size_t terms;
+  double keep;  ///< at 0, `out` may hold anything
+  double* out;
+  std::size_t count;
+  std::size_t stride;
+  Shape shape;
+};
+
 struct Kernels {
   /// The velocity and position update of particles first to last - 1, boundary rule included.
   void (*move)(const Motion&, std::size_t first, std::size_t last);
@@ -103,6 +121,13 @@ struct Kernels {
   void (*variance)(const double* rows, std::size_t count, double* out, std::size_t stride);
   void (*uniform)(Stream&, double* out, std::size_t stride);
   void (*normal)(Stream&, double* out, std::size_t stride);
+  /// Normal to about seven digits, and four times as fast. `count` is a multiple of 2 * row_lanes.
+  void (*rough_normal)(Stream&, double* out, std::size_t count);
+  void (*multiply)(const Product&);
+  /// x = centre + scale * y. Says whether that is inside the box.
+  bool (*step)(const Box&, const double* centre, const double* scale, const double* y, double* x);
+  /// For each of `count` values in a padded row, how many are less than it.
+  void (*count_less)(const double* values, std::size_t count, double* out);
 };
 
 }  // namespace fastswarm::detail

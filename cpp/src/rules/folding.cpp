@@ -12,10 +12,11 @@ constexpr double margins_per_range = 20;
 Folding::Folding(const Space& space)
     : space_(space),
       variables_(space.free_variables()),
-      centre_(size()),
+      in_order_(size() == space.dimension && std::ranges::is_sorted(variables_)),
+      centre_(padded(size())),
       direction_(size(), 1.0),
-      straight_low_(size()),
-      straight_high_(size()) {
+      straight_low_(padded(size())),
+      straight_high_(padded(size())) {
   for (std::size_t k = 0; k < size(); ++k) set_centre(k, space.low[variables_[k]]);
 }
 
@@ -25,7 +26,8 @@ void Folding::set_centre(std::size_t k, double x) {
   centre_[k] = x = std::min(std::max(space_.low[j], x), space_.high[j]);
   straight_low_[k] = space_.low[j] + margin;
   straight_high_[k] = space_.high[j] - margin;
-  if (x < straight_low_[k] || x > straight_high_[k]) straight_low_[k] = infinity;
+  if (x < straight_low_[k] || x > straight_high_[k])
+    straight_low_[k] = straight_high_[k] = infinity;
 }
 
 void Folding::set_centre_on_line(std::size_t k, double place) {
@@ -36,7 +38,7 @@ void Folding::set_centre_on_line(std::size_t k, double place) {
 }
 
 void Folding::move_centre(std::size_t k, double step) {
-  const double x = centre_[k] + direction_[k] * step;
+  const double x = centre_[k] + step;
   if (x >= straight_low_[k] && x <= straight_high_[k]) {
     centre_[k] = x;
     return;
@@ -44,6 +46,17 @@ void Folding::move_centre(std::size_t k, double step) {
   const Landing landing = fold(k, step);
   if (landing.turned) direction_[k] = -direction_[k];
   set_centre(k, landing.x);
+}
+
+void Folding::place(const double* scales, const double* steps, double* x) const {
+  const Box straight{
+      straight_low_.data(), straight_high_.data(), nullptr, nullptr, centre_.size(), {}};
+  double* const reached = in_order_ ? x : scratch(straight.stride);
+  if (kernels_.step(straight, centre_.data(), scales, steps, reached) && in_order_) return;
+  for (std::size_t k = 0; k < size(); ++k) {
+    const bool is_straight = reached[k] >= straight_low_[k] && reached[k] <= straight_high_[k];
+    x[variables_[k]] = is_straight ? reached[k] : fold(k, scales[k] * steps[k]).x;
+  }
 }
 
 Folding::Bearing Folding::bearing(std::size_t k) const {
@@ -61,12 +74,13 @@ Folding::Landing Folding::fold(std::size_t k, double step) const {
     return std::min(std::max(space_.low[j], x), space_.high[j]);
   };
   const auto [bound, inward, margin, depth] = bearing(k);
-  const double deeper = inward * direction_[k] * step, reached = depth + deeper / margin;
+  const double deeper = inward * step, reached = depth + deeper / margin;
   if (depth <= 2 && std::abs(reached) <= 2) {  // a difference of squares, which does not cancel
     return {inside(centre_[k] + inward * deeper * (depth + reached) / 4), reached < 0};
   }
   constexpr double across = margins_per_range + 2;  // from one vertex to the other
-  const double wrapped = reached - 2 * across * std::rint(reached / (2 * across));
+  const double wrapped =
+      std::abs(reached) <= across ? reached : std::remainder(reached, 2 * across);
   const double t = std::abs(wrapped);
   double distance = t - 1;
   if (t < 2) distance = t * t / 4;
@@ -87,7 +101,7 @@ double Folding::step_for(std::size_t k, double effect) const {
 }
 
 void Folding::transfer(Archive archive) {
-  archive.fixed("centre", centre_);
+  archive.fixed("centre", {centre_.data(), size()});
   archive.fixed("direction", direction_);
   for (std::size_t k = 0; k < size(); ++k) set_centre(k, centre_[k]);
 }

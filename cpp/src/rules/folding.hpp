@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "support/archive.hpp"
+#include "support/dispatch.hpp"
 #include "swarm/space.hpp"
 
 namespace fastswarm::detail {
@@ -19,16 +20,15 @@ class Folding {
   std::size_t size() const { return variables_.size(); }
   std::size_t variable(std::size_t k) const { return variables_[k]; }
   double centre(std::size_t k) const { return centre_[k]; }
+  /// 1 or -1. It turns whenever the centre crosses a fold, and steps should turn with it.
+  double direction(std::size_t k) const { return direction_[k]; }
   void set_centre(std::size_t k, double x);
   /// From a place on the line, where 0 to 1 spans the range.
   void set_centre_on_line(std::size_t k, double place);
   void move_centre(std::size_t k, double step);
 
-  /// Where a step from the centre leads.
-  double reached(std::size_t k, double step) const {
-    const double x = centre_[k] + direction_[k] * step;
-    return x >= straight_low_[k] && x <= straight_high_[k] ? x : fold(k, step).x;
-  }
+  /// Writes where the steps scales[k] * steps[k] from the centre lead. Both rows are padded.
+  void place(const double* scales, const double* steps, double* x) const;
   /// How far a short step moves the variable, which is less than its length within a fold.
   double effect(std::size_t k, double step) const;
   /// The step that has this effect.
@@ -53,9 +53,11 @@ class Folding {
   Landing fold(std::size_t k, double step) const;
 
   const Space& space_;
+  const Kernels& kernels_ = kernels();
   std::vector<std::size_t> variables_;
-  Numbers centre_, direction_;
-  Numbers straight_low_, straight_high_;  ///< what a step reaches without meeting a fold
+  bool in_order_;  ///< whether entry k is variable k, for all variables
+  Row centre_, direction_;
+  Row straight_low_, straight_high_;  ///< what a step reaches without meeting a fold
 };
 
 }  // namespace fastswarm::detail

@@ -13,6 +13,15 @@ using std::size_t;
 
 constexpr double square(double a) { return a * a; }
 
+/// Of a padded row. Eight sums do not wait for each other.
+double squared_length(const double* row, size_t stride) {
+  double sums[row_lanes] = {1e-300};
+  for (size_t j = 0; j < stride; j += row_lanes) {
+    for (size_t k = 0; k < row_lanes; ++k) sums[k] += square(row[j + k]);
+  }
+  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
 }  // namespace
 
 CovarianceSearch::CovarianceSearch(const Scene& scene)
@@ -23,6 +32,7 @@ CovarianceSearch::CovarianceSearch(const Scene& scene)
       units_(padded(size_)),
       step_path_(padded(size_)),
       path_(padded(size_)),
+      scales_(padded(size_)),
       stretch_(padded(size_), 1.0),
       covariance_(dense_ ? size_ : 1, size_),
       factor_(covariance_),
@@ -135,31 +145,39 @@ void CovarianceSearch::begin(const Progress&) {
   for (size_t k = space_.continuous.size(); k < size_; ++k) {
     stretch_[k] = std::max(1.0, least / deviation(k));
   }
+  set_scales();
+  draw_steps();
 }
 
-/// Eqs 38-40.
-void CovarianceSearch::propose(size_t first, size_t last) {
-  const size_t stride = normals_.stride();
-  for (size_t i = first; i < last; ++i) {
-    double *const z = normals_[i], *const y = steps_[i], *const x = swarm_.positions[i];
-    kernels_.normal(swarm_.streams[i], z, stride);
-    std::fill(z + size_, z + stride, 0.0);
-    if (dense_) {
-      std::fill_n(y, stride, 0.0);
-      kernels_.combine(factor_[0], z, size_, y, stride);
-    } else {
-      for (size_t k = 0; k < size_; ++k) y[k] = factor_[0][k] * z[k];
-    }
-    for (size_t k = 0; k < size_; ++k) {
-      x[mean_.variable(k)] = mean_.reached(k, sigma_ * stretch_[k] * units_[k] * y[k]);
-    }
+void CovarianceSearch::set_scales() {
+  for (size_t k = 0; k < size_; ++k)
+    scales_[k] = sigma_ * stretch_[k] * units_[k] * mean_.direction(k);
+}
+
+/// Eqs 38-39, for the whole generation at once, which wastes no lanes on short rows.
+void CovarianceSearch::draw_steps() {
+  const size_t stride = normals_.stride(), count = 2 * padded((swarm_.size * size_ + 1) / 2);
+  double* const drawn = scratch(count);
+  kernels_.rough_normal(swarm_.streams.back(), drawn, count);
+  for (size_t i = 0; i < swarm_.size; ++i) std::copy_n(drawn + i * size_, size_, normals_[i]);
+  if (dense_) {
+    return kernels_.multiply({normals_[0], stride, 1, factor_[0], size_, 0, steps_[0], swarm_.size,
+                              stride, Product::upper_rows});
   }
+  for (size_t i = 0; i < swarm_.size; ++i) {
+    for (size_t k = 0; k < size_; ++k) steps_[i][k] = factor_[0][k] * normals_[i][k];
+  }
+}
+
+/// Eq 40.
+void CovarianceSearch::propose(size_t first, size_t last) {
+  for (size_t i = first; i < last; ++i) mean_.place(scales_.data(), steps_[i], swarm_.positions[i]);
 }
 
 /// Eqs 41-45.
 bool CovarianceSearch::finish_sweep() {
+  const std::span<const std::uint32_t> order = order_ = ranking(swarm_.scores);
   if (exhausted_) return true;
-  const std::vector<std::uint32_t> order = ranking(swarm_.scores);
   const size_t stride = normals_.stride();
   double* const mean_normal = scratch(2 * stride + swarm_.size);
   double *const mean_step = mean_normal + stride, *const shares = mean_step + stride;
@@ -174,7 +192,7 @@ bool CovarianceSearch::finish_sweep() {
   const double step_gain = std::sqrt(step_rate_ * (2 - step_rate_) * effective_);
   double length = 0;
   for (size_t k = 0; k < size_; ++k) {
-    mean_.move_centre(k, sigma_ * stretch_[k] * units_[k] * mean_step[k]);
+    mean_.move_centre(k, scales_[k] * mean_step[k]);
     step_path_[k] = (1 - step_rate_) * step_path_[k] + step_gain * mean_normal[k];
     length += square(step_path_[k]);
   }
@@ -198,15 +216,15 @@ void CovarianceSearch::adapt_covariance(std::span<const std::uint32_t> order, bo
   Numbers shares(swarm_.size + 1, rank_one_rate_);
   double keep = 1 - rank_one_rate_ * (path_grew ? 1 : 1 - path_rate_ * (2 - path_rate_));
   for (size_t rank = 0; rank < swarm_.size; ++rank) {
-    const double* const z = normals_[order[rank]];
     double weight = rank_mu_rate_ * weights_[rank];
     keep -= weight;
     if (weight < 0)
-      weight *= static_cast<double>(size_) / std::inner_product(z, z + size_, z, 1e-300);
+      weight *=
+          static_cast<double>(size_) / squared_length(normals_[order[rank]], normals_.stride());
     shares[order[rank]] = weight;
   }
   steps_.set_row(swarm_.size, path_.data());
-  if (dense_) return add_outer_products(covariance_, keep, steps_, shares);
+  if (dense_) return add_outer_products(covariance_, keep, steps_, shares, Product::upper_out);
   double* const variances = covariance_[0];
   for (size_t k = 0; k < size_; ++k) variances[k] *= keep;
   for (size_t i = 0; i <= swarm_.size; ++i) {
@@ -247,6 +265,7 @@ void CovarianceSearch::transfer(Archive archive) {
   archive.count("generation", generation_);
   archive.field("exhausted", exhausted_);
   archive.count("returned", returns_);
+  set_scales();
 }
 
 }  // namespace fastswarm::detail

@@ -26,6 +26,8 @@ class CovarianceSearch final : public Stage {
   bool has_gained() const { return swarm_.stalled(swarm_.leader()) < generation_; }
   /// The largest standard deviation of a continuous variable, as a share of its scale.
   double reach() const;
+  /// The ranking of the generation that has just ended.
+  std::span<const std::uint32_t> order() const { return order_; }
   /// Whether rounding has put an end to progress.
   bool exhausted() const { return exhausted_; }
 
@@ -42,6 +44,8 @@ class CovarianceSearch final : public Stage {
   /// Of variable k along the unfolded line, in the user's units.
   double deviation(std::size_t k) const { return sigma_ * std::sqrt(variance(k)) * units_[k]; }
   void limit_steps();
+  void draw_steps();
+  void set_scales();
   void adapt_covariance(std::span<const std::uint32_t> order, bool path_grew);
   void factorise();
 
@@ -54,10 +58,12 @@ class CovarianceSearch final : public Stage {
   double rank_one_rate_ = 0, rank_mu_rate_ = 0;
 
   Row units_, step_path_, path_;
+  Row scales_;   ///< from a row of steps_ to the user's units
   Row stretch_;  ///< keeps the steps of integers from vanishing
   Matrix covariance_, factor_;
   Matrix normals_;
   Matrix steps_;  ///< one row per sample, and a last one as room for the path
+  std::vector<std::uint32_t> order_;
   double sigma_ = 1;
   std::int64_t generation_ = 0;
   bool exhausted_ = false;

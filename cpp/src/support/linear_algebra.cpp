@@ -25,14 +25,14 @@ Matrix transposed(const Matrix& matrix) {
 }
 
 void add_outer_products(Matrix& sum, double keep, const Matrix& rows,
-                        std::span<const double> weights) {
-  const Kernels& vector = kernels();
-  double* const column = scratch(weights.size());
-  for (size_t i = 0; i < sum.rows(); ++i) {
-    for (size_t j = 0; j < sum.columns(); ++j) sum[i][j] *= keep;
-    for (size_t k = 0; k < weights.size(); ++k) column[k] = weights[k] * rows[k][i];
-    vector.combine(rows[0], column, weights.size(), sum[i], sum.stride());
+                        std::span<const double> weights, Product::Shape shape) {
+  double* const weighted = scratch(weights.size() * rows.stride());
+  for (size_t k = 0; k < weights.size(); ++k) {
+    const double weight = weights[k], *const row = rows[k];
+    for (size_t j = 0; j < rows.stride(); ++j) weighted[k * rows.stride() + j] = weight * row[j];
   }
+  kernels().multiply({weighted, 1, rows.stride(), rows[0], weights.size(), keep, sum[0], sum.rows(),
+                      sum.stride(), shape});
 }
 
 bool cholesky(const Matrix& symmetric, Matrix& factor) {

@@ -13,9 +13,10 @@ Matrix transposed(const Matrix& matrix);
 
 /// sum = keep * sum + the sum over k of weights[k] * row k * (row k)^T.
 void add_outer_products(Matrix& sum, double keep, const Matrix& rows,
-                        std::span<const double> weights);
+                        std::span<const double> weights, Product::Shape shape = Product::full);
 
-/// Finds the upper triangular `factor` with factor^T factor = symmetric, if there is one.
+/// Finds the upper triangular `factor` with factor^T factor = symmetric, if there is one. It
+/// reads only the upper triangle.
 bool cholesky(const Matrix& symmetric, Matrix& factor);
 
 /// Turns the orthonormal rows of `axes` towards the eigenvectors, by one sweep of Jacobi

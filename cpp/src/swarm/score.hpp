@@ -56,7 +56,8 @@ inline double gap(const Score& a, const Score& b) {
   return better(a, b) ? -infinity : infinity;
 }
 
-/// Indices from best to worst. Ties go to the lower index, so every library sorts alike.
+/// Indices from best to worst. Ties go to the lower index, so every library sorts alike. It uses
+/// scratch().
 std::vector<std::uint32_t> ranking(std::span<const Score> scores);
 
 void transfer_scores(const Archive& archive, std::string_view name, std::span<Score> scores);

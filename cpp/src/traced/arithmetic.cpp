@@ -13,11 +13,13 @@ FASTSWARM_INLINE Vector truth(Mask holds) { return holds ? splat(1) : Vector{}; 
 template <int Op>
 FASTSWARM_INLINE Vector apply(Vector a, Vector b, Vector c) {
   if constexpr (Op >= op_fused) {
-    const Vector t = apply<(Op - op_fused) / 5>(a, b, c);
-    switch (static_cast<Then>((Op - op_fused) % 5)) {
+    const Vector t = apply<(Op - op_fused) / 7>(a, b, c);
+    switch (static_cast<Then>((Op - op_fused) % 7)) {
       case Then::add_c: return t + c;
       case Then::subtract_c: return t - c;
       case Then::multiply_c: return t * c;
+      case Then::divide_c: return t / c;
+      case Then::into_c: return c / t;
       case Then::from_c: return c - t;
       case Then::square: break;
     }

@@ -20,6 +20,8 @@ using std::uint32_t;
 constexpr size_t longest_tile = 56;
 // Beyond this many packs of workspace, fewer particles go through together.
 constexpr size_t cached_packs = 8192;
+// A loop's first few arrays of data are spread over the lanes once for all packs.
+constexpr size_t most_shared_tiles = 3;
 // Further constants, as when a loop walks through data, are fetched each time.
 constexpr size_t most_residents = 48;
 
@@ -33,6 +35,7 @@ class Assembler {
                       : affordable;
     code_.workspace = layout_.slot_count * code_.packs;
     spare_slots_ = reserve(3 * code_.packs);
+    shared_start_ = reserve(most_shared_tiles * longest_tile);
     settle_constants();
     for (const Group& group : layout_.groups)
       group.length == 0 ? add_steps(group) : add_loop(group);
@@ -96,7 +99,7 @@ class Assembler {
       }
       code_.steps.push_back(step);
     }
-    code_.blocks.push_back({first, code_.steps.size(), 0, 0});
+    code_.blocks.push_back({first, code_.steps.size(), 0, 0, 0});
   }
 
   Place take_tile() {
@@ -122,10 +125,19 @@ class Assembler {
     if (operand.kind == Operand::constants && operand.step == 0) {
       return {static_cast<ptrdiff_t>(resident(operand.start)), 0, 0};
     }
-    Instruction fetching{.kind = Instruction::spread,
-                         .out = take_tile(),
-                         .table = operand.start,
-                         .run = operand.step};
+    const auto shared =
+        std::ranges::find(shared_tiles_, operand, &std::pair<Operand, Place>::first);
+    if (shared != shared_tiles_.end()) return shared->second;
+    Instruction fetching{.kind = Instruction::spread, .table = operand.start, .run = operand.step};
+    if (operand.kind == Operand::constants && shared_tiles_.size() < most_shared_tiles) {
+      fetching.out = {static_cast<ptrdiff_t>(shared_start_ + shared_tiles_.size() * longest_tile),
+                      1, 0};
+      shared_tiles_.emplace_back(operand, fetching.out);
+      code_.instructions.insert(code_.instructions.begin() + static_cast<ptrdiff_t>(loop_start_),
+                                fetching);
+      return fetching.out;
+    }
+    fetching.out = take_tile();
     if (operand.kind == Operand::scattered) {
       fetching.kind = Instruction::gather;
       fetching.table = static_cast<ptrdiff_t>(code_.places.size());
@@ -137,6 +149,12 @@ class Assembler {
     return fetching.out;
   }
 
+  bool is_own_tile(const Place& place) const {
+    const auto shared_end =
+        static_cast<ptrdiff_t>(shared_start_ + most_shared_tiles * longest_tile);
+    return place.is_kept == 0 && place.stride == 1 && place.start >= shared_end;
+  }
+
   void add_loop(const Group& group) {
     std::unordered_map<uint32_t, size_t> reads_left;
     for (const uint32_t n : group.nodes) {
@@ -144,7 +162,8 @@ class Assembler {
         if (operand.kind == Operand::view) ++reads_left[operand.source];
       }
     }
-    const size_t first = code_.instructions.size();
+    loop_start_ = code_.instructions.size();
+    shared_tiles_.clear();
     for (const uint32_t n : group.nodes) {
       const Node& node = graph_.nodes[n];
       Instruction instruction = instruction_for(node);
@@ -156,7 +175,7 @@ class Assembler {
         const Place place = instruction.in[k] = repeats ? instruction.in[0] : fetch(operand);
         const bool is_last =
             operand.kind == Operand::view ? --reads_left[operand.source] == 0 : !repeats;
-        if (is_last && place.is_kept == 0 && place.stride == 1) spent.push_back(place);
+        if (is_last && is_own_tile(place)) spent.push_back(place);
       }
       free_tiles_.insert(free_tiles_.end(), spent.begin(), spent.end());
       instruction.out = layout_.is_kept[n] ? kept(n, 0, 1) : tiles_[n] = take_tile();
@@ -164,7 +183,8 @@ class Assembler {
     }
     const size_t tiles = (group.length + longest_tile - 1) / longest_tile;
     const size_t tile = padded((group.length + tiles - 1) / tiles);
-    code_.blocks.push_back({first, code_.instructions.size(), group.length, tile});
+    code_.blocks.push_back(
+        {loop_start_, code_.instructions.size(), group.length, tile, shared_tiles_.size()});
   }
 
   static Instruction instruction_for(const Node& node) {
@@ -188,6 +208,9 @@ class Assembler {
   std::unordered_map<std::int32_t, size_t> residents_;
   std::unordered_map<uint32_t, Place> tiles_;  ///< by node
   std::vector<Place> free_tiles_;
+  size_t loop_start_ = 0;
+  size_t shared_start_;
+  std::vector<std::pair<Operand, Place>> shared_tiles_;  ///< of the loop under way
 };
 
 }  // namespace

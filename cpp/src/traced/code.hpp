@@ -39,6 +39,7 @@ struct Block {
   std::size_t last;
   std::size_t length;
   std::size_t tile;
+  std::size_t shared;  ///< this many instructions at its start serve all packs at once
 };
 
 struct Code {

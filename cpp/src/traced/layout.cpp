@@ -43,12 +43,12 @@ Counts count_uses(const Graph& graph, Ids outputs) {
   return uses;
 }
 
-/// Takes an operand's own addition, subtraction or multiplication into the node that reads it.
+/// Takes an operand's own +, -, * or / into the node that reads it.
 void fuse(const Graph& graph, Node& node, Counts& uses) {
   const auto absorbable = [&](const Operand& operand, uint32_t reads) -> const Node* {
     if (!streams(graph, node, operand) || uses[operand.source] != reads) return nullptr;
     const Node& source = graph.nodes[operand.source];
-    return source.kind == Node::map && source.op <= op_multiply ? &source : nullptr;
+    return source.kind == Node::map && source.op <= op_divide ? &source : nullptr;
   };
   const auto absorb = [&](const Operand operand, std::uint8_t op, const Operand other) {
     const Node& source = graph.nodes[operand.source];
@@ -62,12 +62,12 @@ void fuse(const Graph& graph, Node& node, Counts& uses) {
     if (source != nullptr && source->op == op_multiply)
       absorb(a, static_cast<std::uint8_t>(Fold::dot), {});
   }
-  if (node.kind != Node::map || node.op > op_multiply) return;
+  if (node.kind != Node::map || node.op > op_divide) return;
   if (const Node* both = a == b && node.op == op_multiply ? absorbable(a, 2) : nullptr) {
     absorb(a, fused(both->op, Then::square), {});
   } else if (const Node* right = absorbable(b, 1)) {
-    absorb(b, fused(right->op, node.op == op_subtract ? Then::from_c : static_cast<Then>(node.op)),
-           a);
+    constexpr Then reflected[] = {Then::add_c, Then::from_c, Then::multiply_c, Then::into_c};
+    absorb(b, fused(right->op, reflected[node.op]), a);
   } else if (const Node* left = absorbable(a, 1)) {
     absorb(a, fused(left->op, static_cast<Then>(node.op)), b);
   }

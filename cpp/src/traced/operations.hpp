@@ -40,15 +40,15 @@ enum Arithmetic : std::uint8_t {
   op_not_equal,
   op_where,
   op_fused,                   ///< the first of those that `fused` gives
-  op_number = op_fused + 15,  ///< a constant, which only a Step can hold
+  op_number = op_fused + 28,  ///< a constant, which only a Step can hold
   op_elementary               ///< the first in the table of Elementary
 };
 
-/// What becomes of t = a + b, a - b or a * b, without a trip through memory.
-enum class Then : std::uint8_t { add_c, subtract_c, multiply_c, from_c, square };
+/// What becomes of t = a + b, a - b, a * b or a / b, without a trip through memory.
+enum class Then : std::uint8_t { add_c, subtract_c, multiply_c, divide_c, from_c, into_c, square };
 
 constexpr std::uint8_t fused(std::uint8_t first, Then then) {
-  return static_cast<std::uint8_t>(op_fused + 5 * first + static_cast<int>(then));
+  return static_cast<std::uint8_t>(op_fused + 7 * first + static_cast<int>(then));
 }
 
 /// `count` packs in a row. Strides are in packs.

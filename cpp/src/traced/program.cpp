@@ -103,7 +103,7 @@ void Program::run(Pack* workspace, size_t packs) const {
     for (size_t first = 0; first < block.length; first += block.tile) {
       const size_t count = std::min(block.tile, block.length - first);
       for (size_t pack = 0; pack < packs; ++pack) {
-        for (size_t k = block.first; k < block.last; ++k) {
+        for (size_t k = block.first + (pack > 0 ? block.shared : 0); k < block.last; ++k) {
           run(code_.instructions[k], workspace, pack, first, count);
         }
       }

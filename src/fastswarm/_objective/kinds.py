@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 from .. import _core
@@ -14,7 +15,7 @@ from .pointer import is_pointer, pointer_objective
 
 def as_args(args: Any) -> tuple[Any, ...]:
     """A lone argument needs no tuple, as in SciPy."""
-    return tuple(args) if isinstance(args, tuple | list) else (args,)
+    return tuple(args) if isinstance(args, (tuple, list)) else (args,)
 
 
 def objective_of(
@@ -23,7 +24,7 @@ def objective_of(
     if isinstance(func, Function):
         if args:
             raise TypeError(f"args must be empty for the built-in function {func}, got {args!r}")
-        return Objective(_core.builtin_objective(func._native(), box.dimension), native=True)
+        return _built_in(func, box.dimension)
     if isinstance(func, Jit):
         return func._bind(args, box, lone_points)
     if is_pointer(func):
@@ -32,3 +33,8 @@ def objective_of(
         raise TypeError(f"func must be callable, got {func!r}")
     convert = batch_values if vectorized else one_value
     return Objective(_core.python_objective(func, args, bool(vectorized), convert), native=False)
+
+
+@functools.lru_cache(maxsize=4)
+def _built_in(func: Function, dimension: int) -> Objective:
+    return Objective(_core.builtin_objective(func._native(), dimension), native=True)

@@ -18,7 +18,7 @@ _SECONDS_PER_BLOCK = 0.08  # sending one takes about a millisecond
 
 
 def is_serial(workers: Any) -> bool:
-    return workers is None or (isinstance(workers, int | np.integer) and workers == 1)
+    return workers is None or (isinstance(workers, (int, np.integer)) and workers == 1)
 
 
 class Sharing:

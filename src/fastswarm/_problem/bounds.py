@@ -10,8 +10,8 @@ import numpy as np
 from .._convert import Floats, real_array
 
 
-def box(bounds: Any) -> tuple[Floats, Floats]:
-    """The lower and the upper ends."""
+def box(bounds: Any) -> Floats:
+    """The lower and the upper ends, as two rows."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     expected = "bounds must be one finite (low, high) pair per variable, of shape (d, 2)"
@@ -21,4 +21,4 @@ def box(bounds: Any) -> tuple[Floats, Floats]:
         raise ValueError(f"{expected}, got {reprlib.repr(bounds)}") from None
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise ValueError(f"{expected}, got shape {pairs.shape}: {reprlib.repr(bounds)}")
-    return pairs[:, 0], pairs[:, 1]
+    return pairs.T

@@ -129,6 +129,8 @@ class Condition:
 
 
 def conditions_of(constraints: Any, box: _core.Box, vectorized: bool) -> list[Condition]:
+    if type(constraints) is tuple and not constraints:
+        return []
     return [
         Condition(f"constraints[{index}]", constraint, box, vectorized)
         for index, constraint in enumerate(as_list(constraints))

@@ -1,12 +1,11 @@
 """A run's arguments, as the core's box and options. This is the one place that converts them.
 
-They come as a mapping with the names that `minimize` has. Those that are missing keep the core's
+They come as a dict with the names that `minimize` has. Those that are missing keep the core's
 defaults, and those that are not the engine's business are passed over.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,14 +15,10 @@ from .._convert import Floats, number, one_of, real_array, seed_of, whole
 from .._problem.bounds import box
 from .._problem.constraints import conditions_of
 
-Arguments = Mapping[str, Any]
+Arguments = dict[str, Any]
 
-_HISTORIES = {None: _core.History.none, "best": _core.History.best, "swarm": _core.History.swarm}
+_HISTORIES = (None, "best", "swarm")  # in the order of the core's enumeration
 _DESIGNS = {"random": "", "latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
-_NUMBERS: dict[str, Callable[[str, object], float]] = {
-    **dict.fromkeys(("swarm_size", "maxiter", "maxfev", "patience", "threads"), whole),
-    **dict.fromkeys(("maxtime", "target", "tol", "eq_tol"), number),
-}
 
 
 class Setting:
@@ -63,7 +58,7 @@ def new_engine(bounds: Any, given: Arguments) -> _core.Engine:
 
 
 def _native_box(bounds: Any, integrality: Any) -> _core.Box:
-    lower, upper = box(bounds)
+    lower, upper = box(bounds).tolist()
     if integrality is None:
         return _core.Box(lower, upper, [])
     flags = real_array("integrality", integrality)
@@ -74,17 +69,16 @@ def _native_box(bounds: Any, integrality: Any) -> _core.Box:
 
 
 def _native_options(space: _core.Box, given: Arguments) -> _core.Options:
-    options = _core.Options(space)
-    options.method = _native_method(given["method"])
-    options.seed = seed_of(given.get("rng"), given.get("seed"))
     one_of("history", history := given.get("history"), _HISTORIES)
-    options.history = _HISTORIES[history]
-    for name, convert in _NUMBERS.items():
-        if (value := given.get(name)) is not None:
-            setattr(options, name, convert(name, value))
+    method, seed = _native_method(given["method"]), seed_of(given.get("rng"), given.get("seed"))
+    options = _core.Options(space, method, seed, _HISTORIES.index(history), given, _number)
     if (x0 := given.get("x0")) is not None:
         options.set_x0(_starts(x0, space.dimension))
     return options
+
+
+def _number(name: str, value: object, is_whole: bool) -> float:
+    return whole(name, value) if is_whole else number(name, value)
 
 
 def _native_method(method: Any) -> _core.Method:

@@ -15,6 +15,7 @@ from .. import _core
 from .._convert import number
 from .._objective.captured import data_digest, reachable
 from .._objective.comparison import Witness
+from .._result import result_of
 from .arguments import Setting
 from .identity import Evaluate, check_constraints, probed, require_same_values, saved_identity
 
@@ -68,13 +69,13 @@ class Checkpoint:
         self._saved_at = time.monotonic()
 
     def _witnesses(self) -> list[Witness]:
-        best = self.engine.result(False)
+        best = result_of(self.engine, with_history=False)
         found: list[Witness] = list(self.engine.samples())
         if not found:  # a file of 0.1.0
-            points = best["population"].reshape(-1, self.engine.dimension)
-            pairs = zip(points, best["population_energies"], strict=True)
+            points = best.population
+            pairs = zip(points, best.population_energies, strict=True)
             found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
-        return [*found, (best["x"], best["fun"])] if math.isfinite(best["fun"]) else found
+        return [*found, (best.x, best.fun)] if math.isfinite(best.fun) else found
 
     @contextlib.contextmanager
     def _refusing(self) -> Iterator[None]:

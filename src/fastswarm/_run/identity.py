@@ -16,6 +16,7 @@ from .. import _core
 from .._convert import Floats
 from .._objective.comparison import Comparison, Witness, rounding_of
 from .._problem.constraints import Condition
+from .._result import result_of
 
 Evaluate = Callable[[Floats], Floats]
 Probed = list[list[float]]
@@ -67,9 +68,9 @@ def check_constraints(
     if "constraints" in identity:
         require_same_constraints(conditions, box, identity["constraints"])
     elif conditions and engine.nfev > 0:
-        best = engine.result(False)
+        best = result_of(engine, with_history=False)
         require_same_values(
             "the violation of these constraints",
             lambda points: np.array(engine.violation(points[0])),
-            [(best["x"], best["maxcv"])],
+            [(best.x, best.maxcv)],
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from .._objective.call import Call, CompiledCall
@@ -22,18 +22,26 @@ if TYPE_CHECKING:
 _SECONDS_PER_STEP = 0.05
 
 
+Task = tuple[Any, tuple[Any, ...], bool]
+"""The objective, its args, and whether it is vectorized."""
+Steps: TypeAlias = "Here | OnWorkers"
+
+
+def steps_here(engine: _core.Engine, box: _core.Box, task: Task) -> Here:
+    return Here(engine, objective_of(*task, box, engine.lone_points))
+
+
 def open_steps(
     engine: _core.Engine,
     box: _core.Box,
-    task: tuple[Any, tuple[Any, ...], bool],
+    task: Task,
     workers: Any,
     cleanup: contextlib.ExitStack,
-) -> Here | OnWorkers:
-    """`task` is the objective, its args, and whether it is vectorized."""
+) -> Steps:
     func, args, vectorized = task
     # No worker can beat the core on its own functions.
     if is_serial(workers) or isinstance(func, Function):
-        return Here(engine, objective_of(func, args, vectorized, box, engine.lone_points))
+        return steps_here(engine, box, task)
     if is_pointer(func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
     from .._parallel.opening import open_workers

@@ -12,6 +12,7 @@ from .. import _core
 from .._convert import Floats, count, number, real_array
 from .._method import PSO
 from .._problem.bounds import box
+from .._result import result_of
 from .._run.arguments import new_engine
 from ._shared import global_seed, open_evaluation, tell_feasible
 
@@ -148,18 +149,18 @@ def _small_gain(
 
 
 def _result(engine: _core.Engine, nfev: int, message: str, particles: bool) -> OptimizeResult:
-    found = engine.result(False)
+    found = result_of(engine, with_history=False)
     result = OptimizeResult(
-        x=found["x"],
-        fun=found["fun"],
-        success=math.isfinite(found["fun"]),
-        message=message or found["message"],
-        nit=found["nit"],
+        x=found.x,
+        fun=found.fun,
+        success=math.isfinite(found.fun),
+        message=message or found.message,
+        nit=found.nit,
         nfev=nfev,
     )
-    if found["maxcv"] > 0:
-        result["message"] = f"No feasible point was found: the least violation is {found['maxcv']}."
+    if found.maxcv > 0:
+        result["message"] = f"No feasible point was found: the least violation is {found.maxcv}."
     if particles:
-        result["particles"] = found["population"].reshape(-1, engine.dimension)
-        result["particle_fun"] = found["population_energies"]
+        result["particles"] = found.population
+        result["particle_fun"] = found.population_energies
     return result

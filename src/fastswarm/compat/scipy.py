@@ -22,7 +22,7 @@ from .._objective.kinds import as_args
 from .._parallel.sharing import is_serial
 from .._problem.bounds import box
 from .._problem.constraints import OfRows, as_list, numbers_of
-from .._result import Result
+from .._result import Result, result_of
 from .._run.arguments import new_engine
 from ._polish import excesses, polish_result
 from ._shared import global_seed, open_evaluation, tell_feasible
@@ -215,26 +215,24 @@ def _result(
     success: bool,
     message: str,
 ) -> Any:
-    found = engine.result(False)
-    energies = np.where(
-        np.isfinite(found["population_energies"]), found["population_energies"], np.inf
-    )
+    found = result_of(engine, with_history=False)
+    energies = np.where(np.isfinite(found.population_energies), found.population_energies, np.inf)
     order = np.argsort(energies, kind="stable")
     result = OptimizeResult(
         message=message,
         success=success,
         fun=np.float64(energies.min()),
-        x=found["x"],
+        x=found.x,
         nit=nit,
         nfev=nfev,
-        population=found["population"].reshape(len(order), -1)[order],
+        population=found.population[order],
         population_energies=energies[order],
     )
     result.population[0] = result.x
     if constraints:
         result.update(excesses(constraints, result.x))
-    if found["maxcv"] > 0:
-        result.message = f"The solution does not satisfy the constraints, MAXCV = {found['maxcv']}"
+    if found.maxcv > 0:
+        result.message = f"The solution does not satisfy the constraints, MAXCV = {found.maxcv}"
     return result
 
 

@@ -79,6 +79,21 @@ def ipop_cma(p: Problem, seed: int) -> None:
     cma.fmin2(p, lambda: rng.uniform(-4, 4, p.d), 2.0, options, restarts=9, incpopsize=2)
 
 
+def lq_cma(p: Problem, seed: int) -> None:
+    import cma
+
+    rng = np.random.default_rng(seed)
+    options = {"bounds": [-LIMIT, LIMIT], "seed": seed, "verbose": -9, "verb_log": 0}
+    cma.fmin_lq_surr2(p, lambda: rng.uniform(-4, 4, p.d), 2.0, options, restarts=9)
+
+
+def slsqp(p: Problem, seed: int) -> None:
+    from scipy.optimize import minimize
+
+    start = np.random.default_rng(seed).uniform(-4, 4, p.d)
+    minimize(p, start, method="SLSQP", bounds=p.bounds, options={"ftol": 1e-15, "maxiter": p.left})
+
+
 def minion(algorithm: str) -> Callable[[Problem, int], None]:
     def solve(p: Problem, seed: int) -> None:
         import minionpy
@@ -132,6 +147,8 @@ SOLVERS = {
     "eigen": ours("eigen"),
     "constriction": ours("constriction"),
     "IPOP-CMA-ES": ipop_cma,
+    "lq-CMA-ES": lq_cma,
+    "SLSQP": slsqp,
     "L-SHADE": minion("LSHADE"),
     "ARRDE": minion("ARRDE"),
     "SciPy-DE": scipy_de,

@@ -134,9 +134,9 @@ class _PygmoProblem:
 
 
 def _pygmo(objective: Objective, n: int, d: int, iterations: int) -> None:
-    if objective.name == "sphere":
-        problem = pygmo.cec2013(1, d)  # its only built-in sphere
-    elif objective.name:
+    if objective.name == "sphere" and d != 4:
+        problem = pygmo.cec2013(1, d)  # its only built-in sphere, which has no d = 4
+    elif objective.name not in (None, "sphere"):
         problem = getattr(pygmo, objective.name)(d)
     else:
         problem = _PygmoProblem(objective, d)

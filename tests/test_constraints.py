@@ -70,7 +70,9 @@ def test_every_form(constraints):
 @pytest.mark.parametrize("constraint", [lambda x: x[0] - 1, lambda x: x[:, 0] - 1])
 def test_with_vectorized_a_constraint_takes_points_or_rows(constraint):
     options = {"bounds": BOX, "maxfev": 500, "rng": 1}
-    expected = fs.minimize(lambda x: x.max(), constraints=Bounds([1, -9, -9], np.inf), **options)
+    expected = fs.minimize(
+        lambda x: x.max(), constraints={"type": "ineq", "fun": lambda x: x[0] - 1}, **options
+    )
     given = {"type": "ineq", "fun": constraint}
     result = fs.minimize(lambda x: x.max(axis=1), vectorized=True, constraints=given, **options)
     assert_same_run(result, expected)

@@ -42,4 +42,5 @@ def test_the_examples_against_the_installed_library(library, tmp_path):
 
 def test_the_examples_with_add_subdirectory_and_without_openmp(tmp_path):
     settings = [f"-DFASTSWARM_SOURCE={ROOT}", "-DFASTSWARM_OPENMP=OFF", "-DFASTSWARM_WERROR=ON"]
+    settings.append("-DCMAKE_BUILD_TYPE=None")  # optimising would double the time to build
     assert run([build(ROOT / "cpp/examples", tmp_path, *settings) / "minimal"]) == "1 -2\n"

@@ -77,7 +77,7 @@ def test_the_animation_saves(ax, tmp_path):
     ("module", "use", "extra"),
     [
         ("matplotlib", "fs.plot.inertia('ldiw')", "plot"),
-        ("numba", "fs.jit(abs)", "jit"),
+        ("numba", "fs.jit(abs, backend='numba')", "jit"),
         ("pandas", "fs.study('de', 'booth', 1).table().to_pandas()", "pandas"),
     ],
 )

@@ -57,7 +57,8 @@ def test_each_ufunc_over_the_whole_range(name):
     found = program_of(lambda x: ufunc(*x), ufunc.nin).evaluate(points)[:, 0]
     expected = (np.vectorize(FROM_MATH[name]) if name in FROM_MATH else ufunc)(*points.T)
     rtol = 0 if name in EXACT.split() else LOOSER.get(name, 4e-15)
-    assert_allclose(found, expected.astype(float), rtol=rtol, atol=1e-307 if rtol else 0)
+    atol = 1e-15 if name == "gammaln" else 1e-307  # SciPy's has an absolute error near its zeros
+    assert_allclose(found, expected.astype(float), rtol=rtol, atol=atol if rtol else 0)
 
 
 @pytest.mark.parametrize("exponent", [*range(-16, 18), 0.5, -0.5, 1.5, 1 / 3, 100, np.inf, np.nan])

@@ -205,8 +205,11 @@ def test_constraints_run_in_the_core():
         LinearConstraint(csr_array(np.eye(2)), [1, 2]),
         Bounds([1, 2]),
     ]
-    for constraints in equivalents:
-        assert_same_run(solve(traced(sphere), constraints=constraints), expected)
+    # The slopes of x - low and of x differ in their last bits, so each has its own plain run.
+    unshifted = solve(sphere, constraints=NonlinearConstraint(lambda x: x, [1, 2], np.inf))
+    for k, constraints in enumerate(equivalents):
+        result = solve(traced(sphere), constraints=constraints)
+        assert_same_run(result, expected if k < 2 else unshifted)
 
     calls = []
     both = [equivalents[0], LinearConstraint([[1, 1]], 4, 4)]

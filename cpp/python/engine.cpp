@@ -38,7 +38,7 @@ py::tuple result(Engine& engine, bool with_history) {
   return py::make_tuple(to_array(std::move(r.x)), r.fun, r.nit, r.nfev, r.success,
                         static_cast<int>(r.status), r.message, r.maxcv, r.n_invalid, r.seed,
                         history, history_nfev, swarms, to_array(std::move(r.population), particles),
-                        to_array(std::move(r.population_energies)));
+                        to_array(std::move(r.population_energies)), r.fun_error);
 }
 
 py::bytes to_bytes(Engine& engine, const std::string& identity) {
@@ -61,8 +61,9 @@ py::list samples(Engine& engine) {
 }
 
 double violation(Engine& engine, const Doubles& x) {
-  double found = 0;
-  engine.setup().constraints.measure({x.data(), 1, engine.dimension(), engine.dimension()}, &found);
+  double ranked = 0, found = 0;
+  engine.setup().constraints.measure({x.data(), 1, engine.dimension(), engine.dimension()}, &ranked,
+                                     &found);
   return found;
 }
 
@@ -172,8 +173,8 @@ void bind_engine(py::module_& module) {
   bind_compatibility_hooks(module, engine);
 
   module.def("saved_identity", &saved_identity);
-  module.def("method_to_resume", [](std::string_view bytes, const Method& given) {
-    return Engine::method_to_resume(detail::decode(bytes), given);
+  module.def("follow_saved", [](std::string_view bytes, Options& options) {
+    Engine::follow_saved(detail::decode(bytes), options);
   });
   module.def("saved_box", [](std::string_view bytes) {
     Box box;

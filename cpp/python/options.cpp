@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "engine/constraints.hpp"
+#include "swarm/constraints.hpp"
 
 namespace fastswarm::python {
 
@@ -89,6 +89,9 @@ void bind_options(py::module_& module) {
                options.x0[i].assign(points[i].begin(), points[i].end());
              }
            })
+      .def_readwrite("x0_scale", &Options::x0_scale)
+      .def_readwrite("noisy", &Options::noisy)
+      .def_readwrite("workers", &Options::workers)
       .def_readwrite("constraints", &Options::constraints);
 }
 

@@ -23,6 +23,8 @@ __all__ = [
     "PSO",
     "CheckpointError",
     "DEPhase",
+    "Descent",
+    "Evolution",
     "Exchange",
     "Mutation",
     "Optimizer",
@@ -54,6 +56,8 @@ if TYPE_CHECKING:
     from ._ingredients import (
         CLUS,
         DEPhase,
+        Descent,
+        Evolution,
         Exchange,
         Mutation,
         Refinement,

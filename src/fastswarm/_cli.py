@@ -74,6 +74,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, (kind, summary) in _RUN_OPTIONS.items():
         run.add_argument(f"--{name.replace('_', '-')}", type=kind, help=summary)
     run.add_argument("--vectorized", action="store_true", help="the function takes (n, d) points")
+    run.add_argument("--noisy", action="store_true", help="the function is random")
     run.add_argument("--jit", action="store_true", help="run your function in the core")
     run.add_argument("--progress", action="store_true", help="show a progress bar")
 
@@ -133,6 +134,7 @@ def _minimize(arguments: argparse.Namespace) -> int:
         func,
         _bounds(func, arguments.bounds, arguments.dim),
         vectorized=arguments.vectorized,
+        noisy=arguments.noisy,
         progress=arguments.progress,
         history=None,
         **options,
@@ -147,7 +149,10 @@ def _print_result(result: Result, as_json: bool) -> None:
         return
     names = ("nit", "nfev", "success", "status", "message", "n_invalid", "seed")
     fun, *x = (v if math.isfinite(v) else None for v in (result.fun, *result.x.tolist()))
-    print(json.dumps({"x": x, "fun": fun} | {name: getattr(result, name) for name in names}))
+    error = {"fun_error": result.fun_error} if result.fun_error > 0 else {}
+    print(
+        json.dumps({"x": x, "fun": fun} | error | {name: getattr(result, name) for name in names})
+    )
 
 
 def _print_fields(fields: dict[str, Any], as_json: bool) -> int:

@@ -58,6 +58,23 @@ class Refinement:
 
 
 @dataclass(frozen=True)
+class Descent:
+    """A quasi-Newton descent from the best point, on gradients by differences.
+
+    If it `scans`, it goes on to search the whole line along each variable.
+    """
+
+    scans: bool = True
+
+
+@dataclass(frozen=True)
+class Evolution:
+    """Success-history differential evolution whose population shrinks, for a share of a run."""
+
+    share: float = 0.5
+
+
+@dataclass(frozen=True)
 class Restarts:
     """A search that has stalled starts afresh, `growth` times as large."""
 

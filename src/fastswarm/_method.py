@@ -12,7 +12,18 @@ import numpy as np
 
 from . import _core
 from ._convert import names_its_keywords, number, one_of
-from ._ingredients import CLUS, DEPhase, Exchange, Mutation, Refinement, Restarts, Shrink, SwarmSize
+from ._ingredients import (
+    CLUS,
+    DEPhase,
+    Descent,
+    Evolution,
+    Exchange,
+    Mutation,
+    Refinement,
+    Restarts,
+    Shrink,
+    SwarmSize,
+)
 from .inertia import Schedule
 
 Coefficient: TypeAlias = float | Schedule | Callable[[float], float]
@@ -30,6 +41,8 @@ _INGREDIENTS: dict[str, Any] = {
     "exchange": Exchange,
     "refinement": Refinement,
     "restarts": Restarts,
+    "descent": Descent,
+    "evolution": Evolution,
 }
 
 
@@ -63,6 +76,8 @@ class PSO:
     exchange: Exchange | None = None
     refinement: Refinement | None = None
     restarts: Restarts | None = None
+    descent: Descent | None = None
+    evolution: Evolution | None = None
     swarm_size: int | SwarmSize = 40
     maxiter: int = 1000
     tol: float | None = None

@@ -43,10 +43,12 @@ def minimize(
     patience: int | None = None,
     tol: float | None = None,
     x0: ArrayLike | None = None,
+    x0_scale: ArrayLike | None = None,
     init: str = "random",
     integrality: ArrayLike | None = None,
     constraints: Any = (),
     eq_tol: float = 1e-6,
+    noisy: bool = False,
     vectorized: bool = False,
     workers: Any = 1,
     threads: int | None = None,
@@ -78,10 +80,14 @@ def minimize(
     x0, init
         Points for the first swarm, (d,) or (k, d), and how to place the others: "random",
         "latinhypercube", "sobol" or "halton".
+    x0_scale
+        How far from `x0` the answer is thought to lie: one number, or one per variable.
     integrality
         True for each variable that must be whole.
     constraints, eq_tol
         SciPy's constraint objects or dicts, and how closely an equality must hold.
+    noisy
+        Says that `func` is random. `fun` is then a mean, and `fun_error` its standard error.
     vectorized
         If true, `func` gets (n, d), one point a row, and returns (n,).
     workers

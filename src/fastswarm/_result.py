@@ -42,6 +42,9 @@ class Result:
     ----------
     x, fun
         The best point, of shape (d,), and the value that it had when it was evaluated.
+    fun_error
+        With `noisy=True`, `fun` is the mean of fresh evaluations at `x`, and this is its standard
+        error, which is NaN until the run ends. Otherwise it is 0.
     nit, nfev
         Iterations after the first evaluation of the swarm, and points evaluated.
     success, status, message
@@ -76,10 +79,12 @@ class Result:
     swarm_history: Floats | None
     population: Floats
     population_energies: Floats
+    fun_error: float = 0.0
 
     def __repr__(self) -> str:
         names = ["message", "success", "status", "fun", "x", "nit", "nfev", "seed"]
         names[-1:-1] = [name for name in ("maxcv", "n_invalid") if getattr(self, name)]
+        names[4:4] = ["fun_error"] if self.fun_error else []
         shown = {name: getattr(self, name) for name in names}
         shown["x"] = np.array2string(self.x, precision=6, threshold=12, prefix=" " * 11)
         return "\n".join(f"{name:>9}: {value}" for name, value in shown.items())

@@ -77,6 +77,16 @@ struct Refinement {
   std::int64_t after = 3;  ///< iterations of the swarm
 };
 
+/// A quasi-Newton descent from the best point, on gradients by differences.
+struct Descent {
+  bool scans = true;  ///< it goes on to search the whole line along each variable
+};
+
+/// Success-history differential evolution with a shrinking population (Tanabe and Fukunaga 2014).
+struct Evolution {
+  double share = 0.5;  ///< of the run. With restarts it is a weight, beside 0.4 for wide searches
+};
+
 /// A search that has stalled starts afresh, larger.
 struct Restarts {
   double growth = 3.0;
@@ -109,6 +119,9 @@ struct Method {
   /// How a run without restarts ends when Options sets no budget.
   std::int64_t max_iterations = 1000;
   std::optional<double> tolerance;
+
+  std::optional<Descent> descent = std::nullopt;
+  std::optional<Evolution> evolution = std::nullopt;
 };
 
 Method preset(std::string_view name);

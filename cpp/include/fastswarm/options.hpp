@@ -36,6 +36,14 @@ struct Options {
   History history = History::best;
   /// Called after each iteration, without the histories. Returning true stops the run.
   std::function<bool(const Result&)> callback;
+
+  /// How far from x0 the answer is thought to lie: empty, one number, or one per variable.
+  std::vector<double> x0_scale = {};
+  /// The objective is random. The answer is then chosen and measured by repeated evaluations.
+  bool noisy = false;
+  /// How many points can be evaluated at once. A method with restarts and a descent or an evolution
+  /// then makes its batches at least that large, unless swarm_size is given.
+  std::int64_t workers = 1;
 };
 
 }  // namespace fastswarm

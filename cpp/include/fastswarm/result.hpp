@@ -38,6 +38,9 @@ struct Result {
   std::vector<std::vector<double>> swarm_history;  ///< positions then, point after point
   std::vector<double> population;                  ///< personal bests, point after point
   std::vector<double> population_energies;         ///< their values
+
+  /// In a noisy run, `fun` is a mean and this is its standard error, or NaN before it is measured.
+  double fun_error = 0;
 };
 
 }  // namespace fastswarm

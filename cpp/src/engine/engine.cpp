@@ -7,9 +7,8 @@ using std::size_t;
 Engine::Engine(const Bounds& bounds, Options options)
     : setup_(bounds, std::move(options)),
       pacer_(setup_.options.threads, std::min(0.02, setup_.limits.seconds.value_or(1) / 50)),
-      restarter_(setup_.space, setup_.options.method, setup_.swarm_size(), *setup_.options.seed) {
+      restarter_(setup_) {
   start_episode();
-  setup_.place_x0(episode_->swarm());
 }
 
 Engine::Claim::Claim(Engine& engine) : busy_(engine.busy_) {
@@ -19,22 +18,32 @@ Engine::Claim::Claim(Engine& engine) : busy_(engine.busy_) {
 
 void Engine::spread(const Points& design) {
   require<std::logic_error>(tally_.evaluations() == 0 && !batch_.is_open(), "the run has begun");
-  setup_.place_design(design, episode_->swarm());
+  setup_.place_design(design, restarter_.window(), episode_->swarm());
 }
 
 void Engine::start_episode() {
   const size_t size = restarter_.plan().size;
   episode_.reset();  // two need not fit in memory together
-  episode_ = std::make_unique<Episode>(setup_.space, options().method, restarter_.plan(),
-                                       restarter_.window(), restarter_.seed(),
-                                       pacer_.threads_for_coordinates(size, setup_.space.stride));
-  batch_.resize(size);
+  episode_ = restarter_.new_episode(pacer_.threads_for_coordinates(size, setup_.space.stride));
+  batch_.resize(episode_->longest_batch());
 }
 
 void Engine::open_batch() {
   if (batch_.is_open()) return;
+  if (ending_ != Status::running) {
+    if (!retest_) {
+      const std::int64_t left = setup_.limits.evaluations - tally_.evaluations();
+      const std::int64_t least = ending_ == Status::target ? 32 : 8;
+      const std::int64_t wanted = ending_ == Status::max_evaluations
+                                      ? left
+                                      : std::max(least, Limits::retest_for(tally_.evaluations()));
+      retest_.emplace(episode_->scene(), finalists_.list(episode_->swarm(), tally_.best_point()),
+                      std::min(wanted, left));
+    }
+    return batch_.open(*retest_, retest_->batch(), tally_.best());
+  }
   if (restart_due_) {
-    restarter_.plan_next(referee_.evaluations_left());
+    restarter_.plan_next();
     start_episode();
     restart_due_ = false;
   }
@@ -48,6 +57,11 @@ void Engine::record(size_t last) {
   tally_.count(batch_, last);
   if (batch_.is_complete()) {
     batch_.close();
+    if (retest_) {
+      retest_->close();
+      tally_.skip_to_next_iteration();
+      return judge();
+    }
     if (episode_->close(batch_.best_slot())) return end_iteration();
   }
   if (referee_.evaluations_left() <= 0) judge();
@@ -55,12 +69,16 @@ void Engine::record(size_t last) {
 
 void Engine::end_iteration() {
   tally_.end_iteration(episode_->swarm());
+  if (options().noisy) finalists_.observe(episode_->swarm());
   const Method& method = options().method;
-  if (method.restarts || method.refinement) {
-    const bool over = episode_->review(restarter_.record());
+  if (method.restarts || method.refinement || method.descent || method.evolution) {
+    const bool over = episode_->review(
+        {restarter_.record(), static_cast<double>(tally_.evaluations() - restarter_.spent()),
+         method.restarts ? 0 : referee_.completion()});
     if (method.restarts &&
         (over || (setup_.limits.until_agreement && restarter_.retraces(*episode_)))) {
       restarter_.conclude(*episode_, tally_.evaluations());
+      finalists_.end_episode();
       restart_due_ = true;
     }
   }
@@ -70,11 +88,51 @@ void Engine::end_iteration() {
 void Engine::judge() {
   const bool one_point = setup_.space.continuous.empty() && setup_.space.integers.empty();
   const bool agreed = restart_due_ && (one_point || restarter_.agreed(tally_.evaluations()));
-  status_ = referee_.verdict(episode_->swarm(), agreed);
+  const Status verdict = referee_.verdict(episode_->swarm(), agreed);
+  if (options().noisy) return judge_noisy(verdict);
+  status_ = verdict;
+}
+
+void Engine::judge_noisy(Status verdict) {
+  if (ending_ == Status::running) {
+    const bool can_retest =
+        tally_.best().acceptable() && tally_.evaluations() < setup_.limits.evaluations;
+    (can_retest ? ending_ : status_) = verdict;
+    if (ending_ != Status::running) batch_.close();  // the rest of it is given up
+    return;
+  }
+  if (!retest_ || !retest_->finished()) {
+    if (tally_.evaluations() >= setup_.limits.evaluations) status_ = Status::max_evaluations;
+    return;
+  }
+  const double at_worst = retest_->mean() + 2 * retest_->standard_error();
+  if (ending_ == Status::target && !(at_worst <= setup_.limits.target.value_or(infinity))) {
+    referee_.postpone_target();
+    verdict = referee_.verdict(episode_->swarm(), false);
+  } else if (ending_ == Status::target) {
+    verdict = ending_;
+  }
+  status_ = ending_ = verdict;
+  if (verdict == Status::running) retest_.reset();  // also after a resumption with larger limits
+}
+
+Result Engine::result(bool with_history) const {
+  Result result = tally_.result(episode_->swarm(), status_, with_history);
+  if (!options().noisy) return result;
+  result.fun_error = Score().value;
+  if (retest_ && !std::isnan(retest_->mean())) {
+    result.x.assign(retest_->point().begin(), retest_->point().end());
+    result.fun = retest_->mean();
+    result.fun_error = retest_->standard_error();
+  } else if (result.success) {
+    result.success = false;
+    result.message = "The best value could not be repeated. " + result.message;
+  }
+  return result;
 }
 
 void Engine::check_time() {
-  if (!done() && referee_.time_is_up()) judge();
+  if (!done() && referee_.time_is_up() && ending_ == Status::running) judge();
 }
 
 void Engine::advance(const Evaluator& objective, std::int64_t iterations, double seconds) {

@@ -6,9 +6,11 @@
 #include <optional>
 #include <span>
 
+#include "engine/finalists.hpp"
 #include "engine/loans.hpp"
 #include "engine/referee.hpp"
 #include "engine/restarts.hpp"
+#include "stages/retest.hpp"
 
 namespace fastswarm::detail {
 
@@ -58,9 +60,7 @@ class Engine {
   void stop(Status reason) { status_ = done() ? status_ : reason; }
   bool done() const { return status_ != Status::running; }
   double completion() const { return done() ? 1 : referee_.completion(); }
-  Result result(bool with_history) const {
-    return tally_.result(episode_->swarm(), status_, with_history);
-  }
+  Result result(bool with_history) const;
 
   const Setup& setup() const { return setup_; }
   const Options& options() const { return setup_.options; }
@@ -74,19 +74,23 @@ class Engine {
   void resume(Records records);
   /// Takes the constraints, custom schedules, callback and threads from `code`.
   static std::unique_ptr<Engine> load(Records records, const Options& code);
-  /// `given`, unless it is a preset that meant something else when the run was saved.
-  static Method method_to_resume(Records records, const Method& given);
+  /// Takes over from a saved run what a preset meant then, and a swarm size that is left open.
+  static void follow_saved(Records records, Options& options);
   static void read_space(Records records, Bounds& bounds, std::vector<bool>& integrality);
 
  private:
   void start_episode();
   void open_batch();
   void open_loan(std::size_t slot);
-  std::size_t batch_end() const { return batch_.end(referee_.evaluations_left()); }
+  std::size_t batch_end() const {
+    return batch_.end(retest_ ? setup_.limits.evaluations - tally_.evaluations()
+                              : referee_.evaluations_left());
+  }
   /// Counts the accepted points up to `last`, and moves on if that ends the batch.
   void record(std::size_t last);
   void end_iteration();
   void judge();
+  void judge_noisy(Status verdict);
   void check_time();
   void transfer_state(Archive archive);
 
@@ -98,6 +102,9 @@ class Engine {
   Tally tally_{setup_};
   Referee referee_{setup_, tally_};
   std::optional<Loans> loans_;
+  Finalists finalists_{setup_};
+  std::optional<Retest> retest_;
+  Status ending_ = Status::running;  ///< why the search of a noisy run has given way to a retest
   Status status_ = Status::running;
   bool restart_due_ = false;
   bool asked_ = false;

@@ -8,21 +8,32 @@ constexpr std::int64_t blank_iterations = 3;
 
 }  // namespace
 
-Episode::Episode(const Space& space, const Method& method, const Plan& plan, Window window,
-                 std::uint64_t seed, int threads)
+Episode::Episode(const Setup& setup, const Plan& plan, Window window, std::uint64_t seed,
+                 int threads)
     : plan_(plan),
-      swarm_(space, plan.size, method.vmax.value_or(0.5), seed, threads),
-      scene_{space, method, swarm_},
+      fill_(setup.fill()),
+      swarm_(setup.space, plan.size, setup.options.method.vmax.value_or(0.5), seed, threads),
+      scene_{setup.space, setup.options.method, setup.constraints, swarm_},
+      window_(std::move(window)),
       seeding_(scene_),
       flight_(scene_),
-      watch_(space.dimension, plan.size),
-      window_(std::move(window)) {
+      watch_(setup.space.dimension, plan.size) {
   window_.gather(swarm_);
+  const Method& method = scene_.method;
   if (method.de_phase || method.move == Move::differential) differential_.emplace(scene_);
   if (method.exchange && plan.exchanges) exchange_.emplace(scene_);
   if (method.local_search) local_search_.emplace(scene_);
-  const bool can_move = !space.continuous.empty() || !space.integers.empty();
-  if (method.refinement && can_move) refinement_.emplace(scene_);
+  if (setup.space.continuous.empty() && setup.space.integers.empty()) return;
+  if (method.refinement && plan.lead == Plan::Lead::flight) refinement_.emplace(scene_);
+  if (plan.lead == Plan::Lead::flight && method.restarts) return;
+  if (setup.descends()) descent_.emplace(scene_, window_.widths(), fill_);
+  if (method.descent && plan.scans) scan_.emplace(scene_, window_.widths(), fill_);
+  if (method.evolution && plan.lead != Plan::Lead::descent) evolution_.emplace(scene_, fill_);
+}
+
+std::size_t Episode::longest_batch() const {
+  return std::max({swarm_.size, descent_ ? QuasiNewton::rows(scene_.space, fill_) : 0,
+                   scan_ ? LineScan::rows(fill_) : 0});
 }
 
 Stage* Episode::stage_of(Phase phase) {
@@ -33,6 +44,9 @@ Stage* Episode::stage_of(Phase phase) {
     case Phase::differential: return address(differential_);
     case Phase::exchange: return address(exchange_);
     case Phase::local_search: return address(local_search_);
+    case Phase::descent: return address(descent_);
+    case Phase::scan: return address(scan_);
+    case Phase::evolution: return address(evolution_);
     case Phase::refinement: break;
   }
   return address(refinement_);
@@ -49,6 +63,8 @@ void Episode::begin(const Progress& progress) {
 
 bool Episode::end_stage() {
   begun_ = false;
+  if (phase_ == Phase::descent && !descent_->finished() && !descent_->ends_iteration())
+    return false;
   if (phase_ == Phase::seeding) {
     swarm_.first_best = swarm_.best_scores[swarm_.leader()].value;
   } else {
@@ -58,7 +74,7 @@ bool Episode::end_stage() {
       return false;
     }
   }
-  if (phase_ != Phase::refinement) {
+  if (phase_ < Phase::refinement) {
     phase_ = exchange_ && swarm_.age % plan_.flight_interval != 0 ? Phase::exchange : Phase::flight;
   }
   ++swarm_.age;
@@ -66,7 +82,7 @@ bool Episode::end_stage() {
 }
 
 bool Episode::has_news() const {
-  const Score& leader = swarm_.best_scores[swarm_.leader()];
+  const Score& leader = this->leader();
   std::size_t tied = 0;
   for (const auto& scores : {swarm_.personal_scores(), std::span<const Score>(swarm_.scores)}) {
     for (const Score& score : scores) {
@@ -91,16 +107,86 @@ void Episode::start_refinement() {
 }
 
 bool Episode::left_leader_unpolished() const {
-  const Score& leader = swarm_.best_scores[swarm_.leader()];
+  const Score& leader = this->leader();
   // On a plateau the samples are as good as the leader, and there is nothing to return to.
   if (!informed_ || !leader.valid() || !better(leader, swarm_.scores[0])) return false;
   return (!refinement_->has_gained() && refinement_->returns() == 0) ||
          watch_.is_far_behind(leader);
 }
 
-bool Episode::review(const Score& record) {
+bool Episode::start_descent() {
+  if (!descent_ || !leader().valid()) return false;
+  descent_->start();
+  phase_ = Phase::descent;
+  return true;
+}
+
+bool Episode::is_settled() const {
+  if (phase_ == Phase::refinement) return watch_.stalled() || refinement_->exhausted();
+  return plan_.lead == Plan::Lead::flight;
+}
+
+bool Episode::review(const Standing& standing) {
   informed_ = informed_ || has_news();
-  if (!informed_ && scene_.method.restarts && swarm_.age > blank_iterations) return true;
+  const bool restarts = scene_.method.restarts.has_value();
+  if (!informed_ && restarts && swarm_.age > blank_iterations) return true;
+  if (phase_ == Phase::descent || phase_ == Phase::scan) {
+    if (!review_local_search(standing)) return false;
+    phase_ = Phase::flight;
+    next_descent_ = 4 * swarm_.age;
+    return restarts;
+  }
+  if (evolution_ && !restarts) {
+    const double share = scene_.method.evolution->share, beyond = standing.completion - (1 - share);
+    if (beyond >= 0 && phase_ != Phase::evolution) evolution_->start(1e300);
+    if (beyond >= 0) {
+      phase_ = Phase::evolution;
+      evolution_->set_progress(beyond / share);
+      return false;
+    }
+  }
+  if (phase_ == Phase::evolution) {
+    return restarts && evolution_->finished() &&
+           !(better(leader(), standing.record) && start_descent());
+  }
+  if (plan_.lead == Plan::Lead::flight) return review_swarm(standing);
+  if (!informed_) return false;
+  if (evolution_) {
+    evolution_->start(plan_.budget - standing.spent);
+    phase_ = Phase::evolution;
+    return false;
+  }
+  if (start_descent()) return false;
+  if (!scan_) return true;
+  scan_->start();
+  has_scanned_ = true;
+  phase_ = Phase::scan;
+  return false;
+}
+
+/// A descent, then a scan, and another descent if the scan has found a better valley.
+bool Episode::review_local_search(const Standing& standing) {
+  // The descent that polishes an evolution's best has a little extra.
+  const bool is_spent =
+      standing.spent >= plan_.budget * (plan_.lead == Plan::Lead::evolution ? 1.15 : 1);
+  if (phase_ == Phase::scan) {
+    if (!scan_->finished() && !is_spent) return false;
+    return !(scan_->has_gained() && start_descent());
+  }
+  const bool is_hopeless = descent_->is_hopeless(standing.record);
+  if (!descent_->finished() && !is_hopeless && (!is_spent || descent_->is_converging()))
+    return false;
+  if (!scan_ || has_scanned_ || is_spent) return true;
+  scan_->start();
+  has_scanned_ = true;
+  phase_ = Phase::scan;
+  return false;
+}
+
+bool Episode::review_swarm(const Standing& standing) {
+  const Score& record = standing.record;
+  if (phase_ != Phase::refinement && informed_ && swarm_.age >= next_descent_ && start_descent())
+    return false;
   if (!refinement_) {
     watch_.observe(swarm_.personal_scores(), ranking(swarm_.personal_scores()), record);
   } else if (phase_ == Phase::refinement) {
@@ -108,16 +194,19 @@ bool Episode::review(const Score& record) {
   } else if (swarm_.age > plan_.flights) {
     start_refinement();
   }
+  if (standing.spent >= plan_.budget && (!refinement_ || better(record, leader()))) return true;
   if (!watch_.stalled() && !(refinement_ && refinement_->exhausted())) return false;
-  const bool returns = refinement_ && better(swarm_.best_scores[swarm_.leader()], record) &&
-                       left_leader_unpolished() && refinement_->return_to_leader();
+  const bool leads = plan_.radius > 0 ? !better(record, leader()) : better(leader(), record);
+  const bool returns =
+      refinement_ && leads && left_leader_unpolished() && refinement_->return_to_leader();
   if (returns) watch_ = Watch(scene_.space.dimension, plan_.size);
   return !returns;
 }
 
 void Episode::transfer(Archive archive) {
   const std::vector<std::string> names = {"seeding",  "flight",       "differential",
-                                          "exchange", "local_search", "refinement"};
+                                          "exchange", "local_search", "refinement",
+                                          "descent",  "scan",         "evolution"};
   swarm_.transfer(archive.section("swarm"));
   for (std::size_t k = 0; k < names.size(); ++k) {
     if (Stage* stage = stage_of(static_cast<Phase>(k))) stage->transfer(archive.section(names[k]));
@@ -125,7 +214,11 @@ void Episode::transfer(Archive archive) {
   watch_.transfer(archive.section("watch"));
   archive.choice("phase", phase_, names);
   archive.field("begun", begun_);
-  if (archive.includes("informed")) archive.field("informed", informed_);
+  if (archive.includes("informed")) {
+    archive.field("informed", informed_);
+    archive.field("has_scanned", has_scanned_);
+    archive.count("next_descent", next_descent_);
+  }
   require(stage_of(phase_) != nullptr, "the phase is not one of this method");
   stage_ = stage_of(phase_);
 }

@@ -32,13 +32,21 @@ Limits::Limits(const Options& options, std::size_t dimension, std::int64_t swarm
     }
   }
 
+  search_evaluations = evaluations;
+  if (options.noisy) {
+    require(evaluations >= 4, "a noisy run needs maxfev of at least 4, got ", evaluations);
+    require(method.update != Update::eager, "a noisy run cannot have update 'eager'");
+    if (evaluations != no_limit) search_evaluations -= retest_for(evaluations);
+    if (seconds) *seconds *= 1 - 1.0 / 8;
+    until_agreement = false;
+  }
   const auto size = static_cast<double>(swarm_size);
   double cost = size;
   if (method.exchange && !method.refinement) cost += size;
   if (method.local_search) cost += static_cast<double>(method.local_search->trials);
   affordable_iterations = evaluations == no_limit
                               ? infinity
-                              : std::ceil((static_cast<double>(evaluations) - size) / cost);
+                              : std::ceil((static_cast<double>(search_evaluations) - size) / cost);
 }
 
 double Limits::most_iterations() const {

@@ -38,6 +38,7 @@ class FirstFailure {
 void OpenBatch::resize(size_t size) {
   values_.assign(size, 0);
   violations_.assign(size, 0);
+  largest_.assign(size, 0);
   if (setup_.adjusts_points()) points_ = Matrix(size, setup_.space.dimension);
 }
 
@@ -58,16 +59,20 @@ void OpenBatch::prepare(size_t last) {
 void OpenBatch::finish_points(size_t first, size_t last) {
   if (points_.rows() == 0) return;
   Matrix& positions = *batch_.rows;
+  const bool projects = setup_.projection.is_needed() && !batch_.exact;
   for (size_t i = first; i < last; ++i) {
     points_.set_row(i, positions[i]);
     setup_.space.round_integers(points_[i]);
-    if (setup_.constraints.has_equalities()) setup_.constraints.project(points_[i]);
+    if (projects) setup_.projection.apply(positions[i], points_[i]);
   }
   if (setup_.constraints.empty()) return;
-  setup_.constraints.measure(points(first, last), &violations_[first]);
+  setup_.constraints.measure(points(first, last), &violations_[first], &largest_[first]);
   // Only now, when no constraint can throw any more, do the particles follow their projections.
-  for (size_t i = first; i < last && setup_.constraints.has_equalities(); ++i) {
+  for (size_t i = first; i < last && projects; ++i) {
     for (const size_t j : setup_.space.continuous) positions[i][j] = points_[i][j];
+    for (const size_t j : setup_.space.integers) {
+      if (std::abs(positions[i][j] - points_[i][j]) >= 0.5) positions[i][j] = points_[i][j];
+    }
   }
 }
 
@@ -121,6 +126,7 @@ void OpenBatch::transfer(Archive archive) {
   archive.fixed("violations", violations_);
   require(std::ranges::all_of(violations_, [](double v) { return v >= 0; }),
           "a violation is negative");
+  archive.fixed(archive.includes("largest") ? "largest" : "violations", largest_);
   archive.field("points", points_);
 }
 

@@ -40,6 +40,7 @@ class OpenBatch {
     return {rows[first], last - first, setup_.space.dimension, setup_.space.stride};
   }
   Outcomes outcomes() const { return {values_.data(), violations_.data()}; }
+  double largest_violation(std::size_t slot) const { return largest_[slot]; }
 
   /// Makes the points up to `last` ready to be evaluated.
   void prepare(std::size_t last);
@@ -77,7 +78,7 @@ class OpenBatch {
   std::size_t proposed_ = 0, finished_ = 0, counted_ = 0;
   Score to_beat_;
   std::size_t best_slot_ = 0;
-  Numbers values_, violations_;
+  Numbers values_, violations_, largest_;
   Matrix points_;  ///< what is evaluated, where that can differ from the position
 };
 

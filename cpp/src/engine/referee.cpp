@@ -29,7 +29,7 @@ Progress Referee::progress() const {
 double Referee::completion() const {
   return std::max(
       {static_cast<double>(tally_.iterations()) / (static_cast<double>(limits_.iterations) + 1),
-       static_cast<double>(tally_.evaluations()) / static_cast<double>(limits_.evaluations),
+       static_cast<double>(tally_.evaluations()) / static_cast<double>(limits_.search_evaluations),
        elapsed() / limits_.seconds.value_or(infinity)});
 }
 
@@ -39,7 +39,8 @@ bool Referee::time_is_up() {
 
 Status Referee::verdict(const Swarm& swarm, bool restarts_agree) const {
   const Score& best = tally_.best();
-  const bool reached = limits_.target && best.acceptable() && best.value <= *limits_.target;
+  const bool reached = limits_.target && best.acceptable() && best.value <= *limits_.target &&
+                       tally_.evaluations() >= next_target_check_;
   const bool spent = evaluations_left() <= 0;
   const bool between = tally_.iterations() > 0 && tally_.in_iteration() == 0;
   if (reached && (between || spent || out_of_time_)) return Status::target;
@@ -63,6 +64,7 @@ void Referee::transfer(Archive archive) {
   double seconds = elapsed();
   archive.field("seconds", seconds);
   require_between("seconds", seconds, 0, 1e15);
+  if (setup_.options.noisy) archive.count("next_target_check", next_target_check_);
   if (archive.is_reading()) started_ = now() - seconds;
 }
 

@@ -10,7 +10,9 @@ class Referee {
   Referee(const Setup& setup, const Tally& tally)
       : setup_(setup), limits_(setup.limits), tally_(tally) {}
 
-  std::int64_t evaluations_left() const { return limits_.evaluations - tally_.evaluations(); }
+  std::int64_t evaluations_left() const {
+    return limits_.search_evaluations - tally_.evaluations();
+  }
   Progress progress() const;
   /// The share of the run that has passed, by whichever budget is nearest its end.
   double completion() const;
@@ -18,6 +20,8 @@ class Referee {
   bool time_is_up();
   /// Why the run should end now. Most rules apply only between iterations.
   Status verdict(const Swarm& swarm, bool restarts_agree) const;
+  /// A retest has found that the target was reached only by luck.
+  void postpone_target() { next_target_check_ = tally_.evaluations() * 3 / 2; }
 
   void transfer(Archive archive);
 
@@ -28,6 +32,7 @@ class Referee {
   const Limits& limits_;
   const Tally& tally_;
   double started_ = now();
+  std::int64_t next_target_check_ = 0;
   bool out_of_time_ = false;
 };
 

@@ -1,6 +1,5 @@
 #include "engine/restarts.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "support/random.hpp"
@@ -12,105 +11,52 @@ constexpr double same_place = 1e-5;  // as a share of each variable's scale
 
 }  // namespace
 
-Restarter::Restarter(const Space& space, const Method& method, std::size_t first_size,
-                     std::uint64_t seed)
-    : space_(space),
-      method_(method),
-      first_size_(first_size),
-      seed_(seed),
-      plan_(wide_plan(first_size)),
-      wide_size_(first_size),
-      record_point_(method.restarts ? space.dimension : 0) {}
+Restarter::Restarter(const Setup& setup)
+    : setup_(setup),
+      space_(setup.space),
+      portfolio_(setup),
+      record_point_(setup.options.method.restarts ? space_.dimension : 0) {}
 
 std::uint64_t Restarter::seed() const {
-  return split_mix(seed_, static_cast<std::uint64_t>(episodes_));
+  return split_mix(*setup_.options.seed, static_cast<std::uint64_t>(episodes_));
 }
 
-Plan Restarter::wide_plan(std::size_t size) const {
-  if (!method_.refinement) return {.size = size, .exchanges = true};
-  return {.size = size, .flights = method_.refinement->after, .exchanges = !method_.restarts};
-}
-
-Plan Restarter::patient_plan() const {
-  // Flights are rare, because they erase the variety that the exchanges live on.
-  return {.size = first_size_ * 3 / 2,
-          .flights = 70 * static_cast<std::int64_t>(space_.dimension),
-          .exchanges = true,
-          .flight_interval = 10,
-          .focus = 0.1};
-}
-
-bool Restarter::retraces(const Episode& episode) const {
-  if (episodes_ == 0 || episode.reach() > same_place) return false;
-  const Swarm& swarm = episode.swarm();
-  if (better(swarm.best_scores[swarm.leader()], record_)) return false;
-  for (std::size_t j = 0; j < space_.dimension; ++j) {
-    const double distance = std::abs(swarm.bests[swarm.leader()][j] - record_point_[j]);
-    if (distance > same_place * space_.scale(j, record_point_[j])) return false;
+std::unique_ptr<Episode> Restarter::new_episode(int threads) const {
+  auto episode = std::make_unique<Episode>(setup_, plan(), window(), seed(), threads);
+  Swarm& swarm = episode->swarm();
+  if (episodes_ == 0) setup_.place_x0(swarm);
+  if (portfolio_.kind() == Portfolio::polish) {
+    std::ranges::copy(record_point_, swarm.positions[0]);
+    swarm.bests.set_row(0, swarm.positions[0]);
   }
-  return true;
-}
-
-void Restarter::conclude(const Episode& episode, std::int64_t evaluations) {
-  const std::int64_t cost = evaluations - std::reduce(spent_.begin(), spent_.end());
-  spent_[kind_] += cost;
-  blank_ = episode.is_blank();
-  unrefined_ = false;
-  if (blank_) return;  // it is no evidence, for or against
-  if (kind_ == wide) wide_cost_ = cost;
-
-  const Swarm& swarm = episode.swarm();
-  const Score& found = swarm.best_scores[swarm.leader()];
-  // An episode's values say how finely it can tell two of them apart.
-  const double range = std::isfinite(episode.watch().range()) ? episode.watch().range() : 0;
-  const double resolution = std::min(range, record_range_) * 10 + 1e-13 * std::abs(found.value);
-  if (retraces(episode) || (found.acceptable() && std::abs(gap(found, record_)) <= resolution)) {
-    ++agreeing_;
-  } else if (better(found, record_)) {
-    disagreeing_ += std::exchange(agreeing_, 1);
-  } else {
-    ++disagreeing_;
-  }
-  if (!better(found, record_)) return;
-  record_ = found;
-  unrefined_ = !method_.refinement && found.valid() && is_scattered(swarm);
-  record_range_ = range;
-  std::copy_n(swarm.bests[swarm.leader()], space_.dimension, record_point_.begin());
-}
-
-bool Restarter::agreed(std::int64_t evaluations) const {
-  // Once any two have differed there are several minima, and agreement is weaker evidence.
-  return record_.acceptable() && agreeing_ >= (disagreeing_ == 0 ? 2 : 5) &&
-         evaluations >= 500 * static_cast<std::int64_t>(space_.dimension);
-}
-
-Restarter::Kind Restarter::next_kind(std::int64_t remaining) const {
-  if (!method_.refinement || episodes_ == 1) return wide;
-  // Each kind has a share of the evaluations, and the one that is furthest behind goes next.
-  constexpr double shares[] = {0.6, 0.32, 0.08};
-  const auto load = [&](Kind kind) { return static_cast<double>(spent_[kind]) / shares[kind]; };
-  const Kind next = load(narrow) < load(wide) ? narrow : wide;
-  const Plan plan = patient_plan();
-  const bool affordable = remaining / 2 / plan.flights >= static_cast<std::int64_t>(plan.size);
-  return method_.exchange && affordable && load(patient) < load(next) ? patient : next;
+  return episode;
 }
 
 Window Restarter::window() const {
   Window window(space_);
-  const std::vector<std::size_t> variables = space_.free_variables();
-  if (unrefined_) {
-    for (const std::size_t j : variables) {
-      window.narrow(j, record_point_[j], 0.02 * space_.scale(j, record_point_[j]));
+  const Options& options = setup_.options;
+  // The first two searches take the user's word for the scale, and then every other one does.
+  const bool near_x0 = !options.x0_scale.empty() && (episodes_ == 0 || episodes_ % 2 == 1);
+  if (plan().radius == 0 && !near_x0) zoom_in_on_zero(window);
+  for (const std::size_t j : space_.free_variables()) {
+    if (plan().radius > 0) {
+      window.narrow(j, record_point_[j], plan().radius * space_.scale(j, record_point_[j]));
+    } else if (near_x0) {
+      window.narrow(j, options.x0[0][j], 2 * options.x0_scale[j]);
     }
-    return window;
   }
+  return window;
+}
+
+void Restarter::zoom_in_on_zero(Window& window) const {
+  const std::vector<std::size_t> variables = space_.free_variables();
   // People type bounds such as +-1e20 to mean none. A function can then be flat or overflow in all
   // but a speck of the box, so every other episode starts among numbers of ordinary size. Bounds
   // that are not quite so wide may be meant, and the whole box then has the first turn.
   const bool unbounded = std::ranges::any_of(variables, [&](std::size_t j) {
     return std::min(-space_.low[j], space_.high[j]) >= 1e10 || space_.range[j] >= 1e19;
   });
-  if (episodes_ % 2 != (unbounded ? 0 : 1)) return window;
+  if (episodes_ % 2 != (unbounded ? 0 : 1)) return;
   constexpr double radii[] = {10, 1, 100, 1e3, 10, 1e5};
   for (const std::size_t j : variables) {
     const double nearest = std::clamp(0.0, space_.low[j], space_.high[j]);
@@ -119,7 +65,6 @@ Window Restarter::window() const {
     const double wide = blank_ ? 1e4 : (unbounded ? 1e10 : 1e12);
     if (space_.range[j] >= std::max(wide, 100 * radius)) window.narrow(j, nearest, radius);
   }
-  return window;
 }
 
 bool Restarter::is_scattered(const Swarm& swarm) const {
@@ -130,46 +75,73 @@ bool Restarter::is_scattered(const Swarm& swarm) const {
   });
 }
 
-void Restarter::plan_next(std::int64_t remaining) {
-  ++episodes_;
-  kind_ = blank_ ? wide : next_kind(remaining);
-  if (blank_ || unrefined_) {
-    plan_ = wide_plan(first_size_);
-  } else if (kind_ == narrow) {  // as the small runs of BIPOP (Hansen 2009)
-    plan_ = wide_plan(first_size_);
-    plan_.focus = 0.99 * std::pow(10.0, -2 * to_unit(split_mix(~seed(), 0)));
-  } else if (kind_ == patient) {
-    plan_ = patient_plan();
-  } else {
-    // The cost grows about as the size does. Grow no further than can be paid for, in
-    // evaluations or in memory.
-    const double affordable = static_cast<double>(remaining) / static_cast<double>(wide_cost_ + 1);
-    const double size =
-        static_cast<double>(wide_size_) * std::min(method_.restarts->growth, affordable);
-    const double most =
-        std::min(256 * static_cast<double>(first_size_), 4e6 / static_cast<double>(space_.stride));
-    wide_size_ = std::max(first_size_, static_cast<std::size_t>(std::min(size, most)));
-    plan_ = wide_plan(wide_size_);
+bool Restarter::is_at_record(const Swarm& swarm, double share) const {
+  for (std::size_t j = 0; j < space_.dimension; ++j) {
+    const double distance = std::abs(swarm.bests[swarm.leader()][j] - record_point_[j]);
+    if (distance > share * space_.scale(j, record_point_[j])) return false;
   }
+  return record_.valid();
+}
+
+bool Restarter::retraces(const Episode& episode) const {
+  if (!settled_ || episode.reach() > same_place) return false;
+  const Swarm& swarm = episode.swarm();
+  return !better(swarm.best_scores[swarm.leader()], record_) && is_at_record(swarm, same_place);
+}
+
+void Restarter::conclude(const Episode& episode, std::int64_t evaluations) {
+  const Swarm& swarm = episode.swarm();
+  const Score& found = swarm.best_scores[swarm.leader()];
+  const bool is_better = better(found, record_), is_same_place = is_at_record(swarm, same_place);
+  blank_ = episode.is_blank();
+  portfolio_.charge(evaluations - spent(), blank_,
+                    is_better && !blank_ && !is_at_record(swarm, 1e-3));
+  if (blank_) return;  // it is no evidence, for or against
+
+  // An episode's values say how finely it can tell two of them apart.
+  const double range = std::isfinite(episode.watch().range()) ? episode.watch().range() : 0;
+  const double resolution = std::min(range, record_range_) * 10 + 1e-13 * std::abs(found.value);
+  const bool is_same =
+      is_same_place || (found.acceptable() && std::abs(gap(found, record_)) <= resolution);
+  // Only a search of the whole box is a witness, though any can overturn what they have said.
+  const bool is_witness = plan().lead == Plan::Lead::flight && plan().radius == 0;
+  if (is_same) {
+    agreeing_ += is_witness ? 1 : 0;
+  } else if (is_better) {
+    disagreeing_ += std::exchange(agreeing_, is_witness ? 1 : 0);
+  } else {
+    disagreeing_ += is_witness ? 1 : 0;
+  }
+  const bool has_closed_in =
+      episode.is_settled() && (setup_.options.method.refinement || !is_scattered(swarm));
+  if (is_better) settled_ = has_closed_in || !found.valid() || (is_same && settled_);
+  if ((is_same && has_closed_in) || (portfolio_.kind() == Portfolio::polish && !is_better))
+    settled_ = true;
+  if (!is_better) return;
+  record_ = found;
+  record_range_ = range;
+  std::copy_n(swarm.bests[swarm.leader()], space_.dimension, record_point_.begin());
+}
+
+bool Restarter::agreed(std::int64_t evaluations) const {
+  // Once any two have differed there are several minima, and agreement is weaker evidence.
+  return record_.acceptable() && agreeing_ >= (disagreeing_ == 0 ? 2 : 5) &&
+         evaluations >= 500 * static_cast<std::int64_t>(space_.dimension);
+}
+
+void Restarter::plan_next() {
+  ++episodes_;
+  portfolio_.choose({episodes_, blank_, settled_, to_unit(split_mix(~seed(), 0))});
 }
 
 void Restarter::transfer(Archive archive) {
-  archive.choice("kind", kind_, {"wide", "narrow", "patient"});
-  archive.count("size", plan_.size, 256 * first_size_);
-  require(plan_.size >= first_size_, "a restart cannot be smaller than the first swarm");
-  archive.count("flights", plan_.flights);
-  archive.field("exchanges", plan_.exchanges);
-  archive.count("flight_interval", plan_.flight_interval);
-  require_at_least("flight_interval", plan_.flight_interval, 1);
-  archive.field("focus", plan_.focus);
+  portfolio_.transfer(archive);
+  require(plan().radius == 0 || !record_point_.empty(), "this method has no restarts");
   if (archive.includes("blank")) {
-    archive.field("unrefined", unrefined_);
     archive.field("blank", blank_);
+    archive.field("settled", settled_);
   }
   archive.count("episodes", episodes_);
-  archive.counts("spent", spent_, Archive::largest_count / 4);
-  archive.count("wide_size", wide_size_, 256 * first_size_);
-  archive.count("wide_cost", wide_cost_);
   transfer_score(archive, "record", record_);
   archive.fixed("record_point", record_point_);
   archive.field("record_range", record_range_);

@@ -25,6 +25,14 @@ void transfer_problem(Archive archive, Bounds& bounds, Options& options) {
   archive.field("swarm_size", options.swarm_size);
   archive.choice("history", options.history, {"none", "best", "swarm"});
   archive.field("eq_tol", options.equality_tolerance);
+  // These two are left out unless they are set, as in the files of 0.1.0.
+  if (archive.is_reading() ? archive.has("noisy") : options.noisy)
+    archive.field("noisy", options.noisy);
+  if (archive.is_reading() ? archive.has("x0_scale") : !options.x0_scale.empty()) {
+    options.x0.resize(std::max<std::size_t>(options.x0.size(), 1));
+    archive.field("x0", options.x0[0]);
+    archive.field("x0_scale", options.x0_scale);
+  }
 }
 
 void require_same_problem(const Records& ours, const Records& saved) {
@@ -69,13 +77,26 @@ void Engine::transfer_state(Archive archive) {
   archive.field("restart_due", restart_due_);
   require(!restart_due_ || setup_.options.method.restarts, "this method has no restarts");
 
+  setup_.constraints.transfer(archive);
   tally_.transfer(archive);
   referee_.transfer(archive);
+  if (options().noisy) {
+    finalists_.transfer(archive.section("finalists"));
+    archive.choice(
+        "ending", ending_,
+        {"running", "maxiter", "maxfev", "maxtime", "target", "patience", "tol", "converged"});
+    if (archive.is_reading() && archive.has("retest"))
+      retest_.emplace(episode_->scene(), tally_.best_point(), 1);
+    if (retest_) retest_->transfer(archive.section("retest"));
+    require(!retest_ || ending_ != Status::running, "a retest has no cause");
+  }
 
   bool open = batch_.is_open();
   archive.field("batch.open", open);
   if (!open) return;
-  require(episode_->begun() && !restart_due_, "a batch is open outside any stage");
+  require(retest_ ? !retest_->finished()
+                  : episode_->begun() && !restart_due_ && ending_ == Status::running,
+          "a batch is open outside any stage");
   open_batch();
   batch_.transfer(archive.section("batch"));
   archive.field("batch.asked", asked_);
@@ -105,23 +126,24 @@ void Engine::resume(Records records) {
                              "the checkpoint is from another run: its seed is ", seed[0], ", not ",
                              *setup_.options.seed);
     setup_.options.seed = seed[0];
-    restarter_.reseed(seed[0]);
     transfer_state(archive.section("state"));
   });
+  if (tally_.evaluations() > 0) referee_.time_is_up();
   judge();
-  if (tally_.evaluations() > 0) check_time();
   // Under other limits the batch may now be longer or shorter than what was asked.
   asked_ = asked_ && !done() && batch_.is_prepared(batch_end());
 }
 
-Method Engine::method_to_resume(Records records, const Method& given) {
-  Method stored;
+void Engine::follow_saved(Records records, Options& options) {
+  const Archive problem = Archive::reading(records).section("problem");
   try {
-    transfer_method(Archive::reading(records).section("problem.method"), stored);
+    if (!options.swarm_size) Archive(problem).field("swarm_size", options.swarm_size);
+    Method stored = options.method;
+    transfer_method(problem.section("method"), stored);
+    if (is_earlier_form(stored, options.method)) options.method = stored;
   } catch (const std::invalid_argument&) {
-    return given;  // no preset was stored, and resume() will name any fault
+    return;  // resume() will name the fault
   }
-  return is_earlier_form(stored, given) ? stored : given;
 }
 
 void Engine::read_space(Records records, Bounds& bounds, std::vector<bool>& integrality) {

@@ -3,6 +3,7 @@
 #include <random>
 
 #include "methods/method.hpp"
+#include "stages/descent.hpp"
 #include "support/machine.hpp"
 
 namespace fastswarm::detail {
@@ -11,8 +12,11 @@ namespace {
 Options completed(Options options, std::size_t dimension) {
   validate(options.method);
   const auto starts = static_cast<std::int64_t>(options.x0.size());
-  const std::int64_t size =
-      options.swarm_size.value_or(std::max(default_swarm_size(options.method, dimension), starts));
+  const Method& method = options.method;
+  const std::int64_t workers =
+      method.restarts && (method.descent || method.evolution) ? options.workers : 1;
+  const std::int64_t size = options.swarm_size.value_or(
+      std::max({default_swarm_size(method, dimension), starts, workers}));
   validate_swarm_size(options.method, size);
   require(starts <= size, "x0 must have at most swarm_size = ", size, " points, got ", starts);
   options.swarm_size = size;
@@ -61,12 +65,32 @@ Setup::Setup(const Bounds& box, Options given)
       limits(options, space.dimension, *options.swarm_size),
       constraints(space, options.constraints, options.equality_tolerance) {
   require_room(*this);
+  require(options.x0_scale.empty() || !options.x0.empty(), "x0_scale needs an x0");
+  if (options.x0_scale.size() == 1) options.x0_scale.resize(space.dimension, options.x0_scale[0]);
+  require(options.x0_scale.empty() || options.x0_scale.size() == space.dimension,
+          "x0_scale must be one number, or one per variable (", space.dimension, "), got ",
+          options.x0_scale.size());
+  for (const double scale : options.x0_scale)
+    require(scale > 0, "x0_scale must be above 0, got ", scale);
+  for (const std::vector<double>& x : options.x0) {
+    require(x.size() == space.dimension, "x0 must have ", space.dimension,
+            " values per point, got ", x.size());
+  }
   if (options.method.move == Move::binary) {
     const bool bits =
         std::ranges::all_of(space.integers, [&](auto j) { return space.range[j] == 2; });
     require(bits && space.continuous.empty(),
             "move 'binary' needs integrality, and bounds such as (0, 1), for every variable");
   }
+}
+
+std::size_t Setup::fill() const {
+  const bool is_raised = *options.swarm_size > default_swarm_size(options.method, space.dimension);
+  return is_raised ? swarm_size() : 1;
+}
+
+bool Setup::descends() const {
+  return options.method.descent && !options.noisy && QuasiNewton::suits(space, constraints);
 }
 
 double Setup::lone_points() const {
@@ -80,8 +104,6 @@ double Setup::lone_points() const {
 void Setup::place_x0(Swarm& swarm) const {
   for (std::size_t i = 0; i < options.x0.size(); ++i) {
     const std::vector<double>& x = options.x0[i];
-    require(x.size() == space.dimension, "x0 must have ", space.dimension,
-            " values per point, got ", x.size());
     for (std::size_t j = 0; j < x.size(); ++j) {
       require(x[j] >= bounds.lower[j] && x[j] <= bounds.upper[j],
               "x0 must lie inside the bounds, (", bounds.lower[j], ", ", bounds.upper[j],
@@ -92,12 +114,12 @@ void Setup::place_x0(Swarm& swarm) const {
   }
 }
 
-void Setup::place_design(const Points& design, Swarm& swarm) const {
+void Setup::place_design(const Points& design, const Window& window, Swarm& swarm) const {
   require(design.count == swarm.size && design.dimension == space.dimension,
           "the design must have one row per particle and one column per variable");
   for (std::size_t i = options.x0.size(); i < swarm.size; ++i) {
     for (std::size_t j = 0; j < space.dimension; ++j) {
-      swarm.positions[i][j] = std::min(space.low[j] + design[i][j] * space.range[j], space.high[j]);
+      swarm.positions[i][j] = window.at(j, design[i][j]);
     }
     swarm.bests.set_row(i, swarm.positions[i]);
   }

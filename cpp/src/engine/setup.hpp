@@ -1,9 +1,9 @@
 #pragma once
 
-#include "engine/constraints.hpp"
 #include "engine/limits.hpp"
 #include "fastswarm/options.hpp"
-#include "swarm/swarm.hpp"
+#include "swarm/projection.hpp"
+#include "swarm/window.hpp"
 
 namespace fastswarm::detail {
 
@@ -16,12 +16,17 @@ struct Setup {
   std::size_t swarm_size() const { return static_cast<std::size_t>(*options.swarm_size); }
   /// Whether what is evaluated can differ from a particle's position.
   bool adjusts_points() const { return !space.integers.empty() || !constraints.empty(); }
+  /// The fewest points that a batch should have: the swarm's size, if that is above the method's
+  /// own.
+  std::size_t fill() const;
+  /// Whether the method has a descent, and the problem allows one.
+  bool descends() const;
   /// About how many evaluations the run may make one at a time.
   double lone_points() const;
   /// Puts the points of x0 into a new swarm.
   void place_x0(Swarm& swarm) const;
-  /// Puts the other particles at these points of the unit cube.
-  void place_design(const Points& design, Swarm& swarm) const;
+  /// Puts the other particles at these points of the unit cube, which spans the window.
+  void place_design(const Points& design, const Window& window, Swarm& swarm) const;
 
   Bounds bounds;
   Space space;
@@ -29,6 +34,7 @@ struct Setup {
   Options options;  ///< with the seed and the swarm size filled in
   Limits limits;
   Constraints constraints;
+  Projection projection{space, constraints};
 };
 
 }  // namespace fastswarm::detail

@@ -23,6 +23,7 @@ void Tally::count(OpenBatch& batch, std::size_t last) {
     best_ = batch.best();
     const std::size_t slot = batch.best_slot();
     std::ranges::copy(batch.points(slot, slot + 1)[0], best_point_.begin());
+    largest_violation_ = batch.largest_violation(slot);
     improved_at_ = iterations_;
     if (best_.value <= threshold_ && first_hit_.first < 0) {
       note_first_hit(batch.outcomes(), first, last);
@@ -76,7 +77,7 @@ Result Tally::result(const Swarm& swarm, Status status, bool with_history) const
   result.n_invalid = invalid_;
   result.x = best_point_;
   result.fun = best_.value;
-  result.maxcv = evaluations_ > 0 ? best_.violation : 0;
+  result.maxcv = largest_violation_;
   result.seed = *setup_.options.seed;
 
   result.population = rounded_rows(setup_.space, swarm.bests, swarm.size);
@@ -100,7 +101,7 @@ std::string Tally::message(Status status) const {
                 describe(status));
   }
   if (best_.violation > 0) {
-    return text("No feasible point was found: the least violation is ", best_.violation, ". ",
+    return text("No feasible point was found: the least violation is ", largest_violation_, ". ",
                 describe(status));
   }
   if (!is_flat()) return describe(status);
@@ -139,9 +140,11 @@ void Tally::transfer(Archive archive) {
   transfer_history(archive.section("history"));
   if (!archive.includes("samples")) {  // written by 0.1.0
     varied_ = best_.valid();
+    largest_violation_ = evaluations_ > 0 ? best_.violation : 0;
     return;
   }
   archive.field("varied", varied_);
+  archive.field("largest_violation", largest_violation_);
   std::size_t count = samples_.size();
   archive.count("samples", count, 2);
   samples_.resize(count, {Numbers(setup_.space.dimension), 0});

@@ -20,6 +20,8 @@ class Tally {
 
   /// Counts the batch's accepted points up to `last`.
   void count(OpenBatch& batch, std::size_t last);
+  /// Evaluations since the last iteration that belong to none, as those of a retest.
+  void skip_to_next_iteration() { evaluations_before_ = evaluations_; }
   void end_iteration(const Swarm& swarm);
 
   /// Those that have ended, the 0th included.
@@ -29,6 +31,7 @@ class Tally {
   std::int64_t in_iteration() const { return evaluations_ - evaluations_before_; }
   std::int64_t iterations_without_gain() const { return iterations_ - 1 - improved_at_; }
   const Score& best() const { return best_; }
+  const Numbers& best_point() const { return best_point_; }
   /// Whether the objective has been tried at several points and has given one finite value only.
   bool is_flat() const { return !varied_ && samples_.size() > 1; }
   /// The first finite values, by which a checkpoint recognises its objective. Unlike the best, they
@@ -58,6 +61,7 @@ class Tally {
   std::int64_t improved_at_ = 0;
   Score best_;
   Numbers best_point_;
+  double largest_violation_ = 0;  ///< there
   std::vector<Sample> samples_;
   bool varied_ = false;
   double threshold_ = -infinity;

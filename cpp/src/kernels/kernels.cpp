@@ -294,11 +294,23 @@ void count_less(const double* values, size_t count, double* out) {
   }
 }
 
+void evolve(const Box& shared_box, const Offspring& shared, const double* luck, double* out) {
+  const Box box = shared_box;
+  const Offspring o = shared;
+  for (size_t j = 0; j < box.stride; j += width) {
+    const Vector x = load(o.parent + j);
+    const Vector mutant =
+        x + o.scale * ((load(o.good + j) - x) + (load(o.plus + j) - load(o.minus + j)));
+    const Vector bound = clamp(mutant, load(box.low + j), load(box.high + j));
+    store(out + j, load(luck + j) <= o.rate ? (mutant == bound ? mutant : 0.5 * (x + bound)) : x);
+  }
+}
+
 }  // namespace
 
 extern const Kernels table;
-const Kernels table = {move,         advance,  confine,   mutant,    crossover, collect,
-                       attract,      combine,  copy_rows, variance,  uniform,   normal,
-                       rough_normal, multiply, step,      count_less};
+const Kernels table = {move,         advance,  confine,   mutant,     crossover, collect,
+                       attract,      combine,  copy_rows, variance,   uniform,   normal,
+                       rough_normal, multiply, step,      count_less, evolve};
 
 }  // namespace fastswarm::detail::FASTSWARM_ISA

@@ -66,6 +66,12 @@ struct Trial {
   double scale;
 };
 
+/// parent + scale (good - parent + plus - minus), in a share `rate` of the coordinates.
+struct Offspring {
+  const double *parent, *good, *plus, *minus;
+  double scale, rate;
+};
+
 /// The rows that lend coordinates to a point of the collective search.
 struct Donors {
   const double* rows;
@@ -128,6 +134,9 @@ struct Kernels {
   bool (*step)(const Box&, const double* centre, const double* scale, const double* y, double* x);
   /// For each of `count` values in a padded row, how many are less than it.
   void (*count_less)(const double* values, std::size_t count, double* out);
+  /// A coordinate changes if its luck is at most the rate. One that would leave the box goes
+  /// halfway to the bound.
+  void (*evolve)(const Box&, const Offspring&, const double* luck, double* out);
 };
 
 }  // namespace fastswarm::detail

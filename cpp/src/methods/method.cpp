@@ -33,6 +33,8 @@ void transfer(Archive archive, Mutation& mutation) {
 void transfer(Archive archive, Exchange& exchange) { archive.field("scale", exchange.scale); }
 void transfer(Archive archive, Refinement& refinement) { archive.field("after", refinement.after); }
 void transfer(Archive archive, Restarts& restarts) { archive.field("growth", restarts.growth); }
+void transfer(Archive archive, Descent& descent) { archive.field("scans", descent.scans); }
+void transfer(Archive archive, Evolution& evolution) { archive.field("share", evolution.share); }
 
 namespace detail {
 namespace {
@@ -87,6 +89,7 @@ void validate_numbers(const Method& m) {
   }
   if (m.exchange) require_between("exchange.scale", m.exchange->scale, 0, 10);
   if (m.refinement) require_at_least("refinement.after", m.refinement->after, 0);
+  if (m.evolution) require_between("evolution.share", m.evolution->share, 0.01, 1);
   if (m.restarts) require_between("restarts.growth", m.restarts->growth, 1, 10);
 }
 
@@ -136,6 +139,8 @@ void validate_combination(const Method& m) {
         {m.local_search.has_value(), "local_search"},
         {m.exchange.has_value(), "exchange"},
         {m.refinement.has_value(), "refinement"},
+        {m.descent.has_value(), "descent"},
+        {m.evolution.has_value(), "evolution"},
         {m.restarts.has_value(), "restarts"}}) {
     require(!present, ingredient,
             " cannot be combined with update 'eager': it waits for the whole swarm");
@@ -165,6 +170,7 @@ void validate_swarm_size(const Method& m, std::int64_t size) {
   };
   needs(m.move == Move::differential, 4, "differential evolution");
   needs(m.refinement.has_value(), 4, "refinement");
+  needs(m.evolution.has_value(), 4, "evolution");
   needs(m.de_phase.has_value(), 3, "de_phase");
   needs(m.move == Move::comprehensive, 2, "comprehensive learning");
   needs(m.remedies.r1, 2, "remedy R1");
@@ -191,6 +197,8 @@ void transfer_method(Archive archive, Method& method) {
   archive.field("exchange", method.exchange);
   archive.field("refinement", method.refinement);
   archive.field("restarts", method.restarts);
+  archive.field("descent", method.descent);
+  archive.field("evolution", method.evolution);
   archive.field("swarm_size", method.swarm_size);
   archive.field("swarm_per_dimension", method.swarm_per_dimension);
   archive.field("swarm_per_log_dimension", method.swarm_per_log_dimension);

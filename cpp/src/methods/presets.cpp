@@ -122,7 +122,9 @@ std::vector<Preset> beyond_the_papers() {
       Recipe().with(&Method::topology, Topology::random).with(&Method::restarts, Restarts{});
   return {{"auto", restarting.with_size(4, 0, 3)
                        .with(&Method::exchange, Exchange{})
-                       .with(&Method::refinement, Refinement{})},
+                       .with(&Method::refinement, Refinement{})
+                       .with(&Method::descent, Descent{})
+                       .with(&Method::evolution, Evolution{})},
           {"eigen",
            restarting.with_size(10, 0, 10).with_inertia(0.55).with(&Method::move, Move::eigen)},
           {"constriction", Method{}},

@@ -13,15 +13,6 @@ using std::size_t;
 
 constexpr double square(double a) { return a * a; }
 
-/// Of a padded row. Eight sums do not wait for each other.
-double squared_length(const double* row, size_t stride) {
-  double sums[row_lanes] = {1e-300};
-  for (size_t j = 0; j < stride; j += row_lanes) {
-    for (size_t k = 0; k < row_lanes; ++k) sums[k] += square(row[j + k]);
-  }
-  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
-}
-
 }  // namespace
 
 CovarianceSearch::CovarianceSearch(const Scene& scene)
@@ -36,6 +27,7 @@ CovarianceSearch::CovarianceSearch(const Scene& scene)
       stretch_(padded(size_), 1.0),
       covariance_(dense_ ? size_ : 1, size_),
       factor_(covariance_),
+      directions_(dense_ ? 0 : size_, swarm_.size),
       normals_(swarm_.size, size_),
       steps_(swarm_.size + 1, size_) {
   for (size_t k = 0; k < size_; ++k) units_[k] = space_.range[mean_.variable(k)];
@@ -105,6 +97,7 @@ bool CovarianceSearch::return_to_leader() {
 void CovarianceSearch::reset(double sigma) {
   covariance_ = dense_ ? identity(size_) : Matrix(1, size_);
   if (!dense_) covariance_.fill_row(0, 1);
+  directions_.reset();
   std::ranges::fill(step_path_, 0.0);
   std::ranges::fill(path_, 0.0);
   sigma_ = sigma;
@@ -165,7 +158,9 @@ void CovarianceSearch::draw_steps() {
                               stride, Product::upper_rows});
   }
   for (size_t i = 0; i < swarm_.size; ++i) {
-    for (size_t k = 0; k < size_; ++k) steps_[i][k] = factor_[0][k] * normals_[i][k];
+    steps_.set_row(i, normals_[i]);
+    directions_.stretch(steps_[i]);
+    for (size_t k = 0; k < size_; ++k) steps_[i][k] *= factor_[0][k];
   }
 }
 
@@ -201,7 +196,12 @@ bool CovarianceSearch::finish_sweep() {
   const bool path_grew = length < (1.4 + 2 / (n + 1)) * std::sqrt(settled);
   const double path_gain = path_grew ? std::sqrt(path_rate_ * (2 - path_rate_) * effective_) : 0;
   for (size_t k = 0; k < size_; ++k) {
-    path_[k] = (1 - path_rate_) * path_[k] + path_gain * mean_step[k];
+    const double step = dense_ ? mean_step[k] : factor_[0][k] * mean_normal[k];
+    path_[k] = (1 - path_rate_) * path_[k] + path_gain * step;
+  }
+  if (!dense_) {
+    for (size_t k = 0; k < size_; ++k) mean_normal[k] *= std::sqrt(effective_);
+    directions_.learn(mean_normal);
   }
   sigma_ *= std::exp(std::min(1.0, step_rate_ / damping_ * (length - 1)));
 
@@ -218,17 +218,22 @@ void CovarianceSearch::adapt_covariance(std::span<const std::uint32_t> order, bo
   for (size_t rank = 0; rank < swarm_.size; ++rank) {
     double weight = rank_mu_rate_ * weights_[rank];
     keep -= weight;
+    const double* const z = normals_[order[rank]];
     if (weight < 0)
-      weight *=
-          static_cast<double>(size_) / squared_length(normals_[order[rank]], normals_.stride());
+      weight *= static_cast<double>(size_) / (dot_rows(z, z, normals_.stride()) + 1e-300);
     shares[order[rank]] = weight;
   }
   steps_.set_row(swarm_.size, path_.data());
   if (dense_) return add_outer_products(covariance_, keep, steps_, shares, Product::upper_out);
   double* const variances = covariance_[0];
-  for (size_t k = 0; k < size_; ++k) variances[k] *= keep;
-  for (size_t i = 0; i <= swarm_.size; ++i) {
-    for (size_t k = 0; k < size_; ++k) variances[k] += shares[i] * square(steps_[i][k]);
+  // The diagonal learns from the samples as they were before the directions stretched them.
+  double* const factors = scratch(size_);
+  std::fill_n(factors, size_, keep);
+  for (size_t i = 0; i < swarm_.size; ++i) {
+    for (size_t k = 0; k < size_; ++k) factors[k] += shares[i] * square(normals_[i][k]);
+  }
+  for (size_t k = 0; k < size_; ++k) {
+    variances[k] = variances[k] * factors[k] + rank_one_rate_ * square(path_[k]);
   }
 }
 
@@ -259,6 +264,7 @@ void CovarianceSearch::transfer(Archive archive) {
   archive.fixed("stretch", {stretch_.data(), size_});
   archive.field("covariance", covariance_);
   archive.field("factor", factor_);
+  if (!dense_) directions_.transfer(archive);
   archive.field("normals", normals_);
   archive.field("steps", steps_);
   archive.field("sigma", sigma_);

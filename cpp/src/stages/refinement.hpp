@@ -1,5 +1,6 @@
 #pragma once
 
+#include "rules/directions.hpp"
 #include "rules/folding.hpp"
 #include "stages/stage.hpp"
 
@@ -7,7 +8,7 @@ namespace fastswarm::detail {
 
 /// The covariance matrix adaptation evolution strategy with negative weights (Hansen 2016),
 /// sampled through a Cholesky factor (Krause, Arbones and Igel 2016). Beyond
-/// largest_dense_dimension it keeps the diagonal alone (Ros and Hansen 2008).
+/// largest_dense_dimension it keeps a diagonal (Ros and Hansen 2008) and a few Directions.
 ///
 /// Its samples are the swarm's positions. It works on the variables that are not fixed, each
 /// in a unit of its own.
@@ -61,6 +62,7 @@ class CovarianceSearch final : public Stage {
   Row scales_;   ///< from a row of steps_ to the user's units
   Row stretch_;  ///< keeps the steps of integers from vanishing
   Matrix covariance_, factor_;
+  Directions directions_;
   Matrix normals_;
   Matrix steps_;  ///< one row per sample, and a last one as room for the path
   std::vector<std::uint32_t> order_;

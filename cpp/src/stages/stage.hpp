@@ -16,6 +16,7 @@ struct Batch {
   std::size_t last;
   /// No proposal reads what accepting another one writes, so both can happen in one pass.
   bool independent;
+  bool exact = false;  ///< its points must not be moved onto the equalities
 };
 
 /// propose() and accept() are called from several threads, on different slots, never on none, and
@@ -41,7 +42,7 @@ class Stage {
 
   /// Ends a batch, and says whether the stage's part of the iteration is over.
   bool close() {
-    const bool swept = batch_.last == batch_.rows->rows();
+    const bool swept = batch_.last == sweep_;
     move_batch_to(swept ? 0 : batch_.last);
     return swept && finish_sweep();
   }
@@ -53,6 +54,12 @@ class Stage {
   void propose_in(Matrix& rows, Update update, bool independent) {
     const std::size_t count = update == Update::sync ? rows.rows() : 1;
     batch_ = {&rows, 0, count, independent || count == 1};
+    sweep_ = rows.rows();
+  }
+  /// The next batch is the first `count` of `rows`.
+  void propose_first(Matrix& rows, std::size_t count, bool exact = false) {
+    batch_ = {&rows, 0, count, false, exact};
+    sweep_ = count;
   }
   /// Returns false to sweep once more in this iteration.
   virtual bool finish_sweep() { return true; }
@@ -69,6 +76,7 @@ class Stage {
   }
 
   Batch batch_{};
+  std::size_t sweep_ = 0;  ///< the rows in use
 };
 
 }  // namespace fastswarm::detail

@@ -8,6 +8,15 @@
 
 namespace fastswarm::detail {
 
+/// Of two padded rows. Eight sums do not wait for each other.
+inline double dot_rows(const double* a, const double* b, std::size_t stride) {
+  double sums[row_lanes] = {};
+  for (std::size_t j = 0; j < stride; j += row_lanes) {
+    for (std::size_t k = 0; k < row_lanes; ++k) sums[k] += a[j + k] * b[j + k];
+  }
+  return ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
 Matrix identity(std::size_t size);
 Matrix transposed(const Matrix& matrix);
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "fastswarm/method.hpp"
+#include "swarm/constraints.hpp"
 #include "swarm/swarm.hpp"
 
 namespace fastswarm::detail {
@@ -16,6 +17,7 @@ struct Progress {
 struct Scene {
   const Space& space;
   const Method& method;
+  const Constraints& constraints;
   Swarm& swarm;
 };
 

@@ -17,7 +17,7 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 /// The default is the worst possible.
 struct Score {
   double value = std::numeric_limits<double>::quiet_NaN();
-  double violation = infinity;  ///< the largest over the constraints; never NaN
+  double violation = infinity;  ///< see Constraints::measure; never NaN
 
   bool valid() const { return std::isfinite(value); }
   bool acceptable() const { return valid() && violation == 0; }

@@ -54,6 +54,15 @@ void Swarm::remember_positions(std::size_t first, std::size_t last, const Outcom
   }
 }
 
+void Swarm::swap_bests(std::size_t a, std::size_t b) {
+  if (a == b) return;
+  std::swap_ranges(bests[a], bests[a] + bests.stride(), bests[b]);
+  std::swap(best_scores[a], best_scores[b]);
+  std::swap(bars[a], bars[b]);
+  std::swap(improved_at[a], improved_at[b]);
+  if (leader_owner == a || leader_owner == b) leader_owner = a + b - leader_owner;
+}
+
 void Swarm::transfer(Archive archive) {
   archive.field("positions", positions);
   archive.field("velocities", velocities);

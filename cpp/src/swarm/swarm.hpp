@@ -39,6 +39,8 @@ struct Swarm {
     if (remember(leader(), bests[i], best_scores[i])) leader_owner = i;
   }
 
+  void swap_bests(std::size_t a, std::size_t b);
+
   void transfer(Archive archive);
 
   std::size_t size;

@@ -11,8 +11,14 @@ class Window {
 
   const Row& widths() const { return widths_; }
 
+  double at(std::size_t j, double share) const {
+    return std::min(low_[j] + share * widths_[j], space_.high[j]);
+  }
+
   /// Keeps variable j within `radius` of `centre`.
   void narrow(std::size_t j, double centre, double radius) {
+    if (radius >= space_.range[j]) return;
+    if (std::ranges::binary_search(space_.integers, j)) radius = std::max(radius, 1.0);
     radius = std::max(radius, 1e-14 * std::abs(centre));  // or rounding would leave no width
     low_[j] = std::max(space_.low[j], centre - radius);
     widths_[j] = std::min(space_.high[j], centre + radius) - low_[j];
@@ -24,7 +30,7 @@ class Window {
       if (widths_[j] == space_.range[j]) continue;
       for (std::size_t i = 0; i < swarm.size; ++i) {
         const double share = (swarm.positions[i][j] - space_.low[j]) / space_.range[j];
-        swarm.positions[i][j] = std::min(low_[j] + share * widths_[j], space_.high[j]);
+        swarm.positions[i][j] = at(j, share);
         swarm.bests[i][j] = swarm.positions[i][j];
         swarm.velocities[i][j] = swarm.velocities[i][j] / space_.range[j] * widths_[j];
       }

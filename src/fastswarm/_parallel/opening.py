@@ -27,7 +27,7 @@ def open_workers(workers: Any, task: Task) -> Iterator[Workers]:
             yield stack.enter_context(open_client(workers, task))
             return
         shipment = Shipment(task, stack)
-        cores = _core.usable_cpus()
+        cores = max(_core.usable_cpus(), width_of(workers) if callable(workers) else 1)
         if isinstance(workers, Executor):
             width = getattr(workers, "_max_workers", cores)
             yield Workers(shipment, lambda: width, executor=workers)
@@ -37,6 +37,17 @@ def open_workers(workers: Any, task: Task) -> Iterator[Workers]:
             processes = _process_count(workers, cores)
             shipment.pack()  # what cannot travel is refused before any process starts
             yield Workers(shipment, lambda: processes, executor=_start_pool(processes, stack))
+
+
+def width_of(workers: Any) -> int:
+    """How many items they can work on at once now, or 1 if they do not say."""
+    if hasattr(workers, "register_plugin"):
+        return int(sum(workers.nthreads().values()))
+    if isinstance(workers, Executor) or callable(workers):
+        pool = getattr(workers, "__self__", workers)  # of pool.map
+        count = getattr(pool, "_max_workers", getattr(pool, "_processes", 1))
+        return count if isinstance(count, int) else 1
+    return _process_count(workers, _core.usable_cpus())
 
 
 def _start_pool(processes: int, cleanup: contextlib.ExitStack) -> Executor:

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._convert import Floats, number, one_of, real_array, seed_of, whole
+from .._parallel.sharing import is_serial
 from .._problem.bounds import box
 from .._problem.constraints import conditions_of
 
@@ -74,6 +75,14 @@ def _native_options(space: _core.Box, given: Arguments) -> _core.Options:
     options = _core.Options(space, method, seed, _HISTORIES.index(history), given, _number)
     if (x0 := given.get("x0")) is not None:
         options.set_x0(_starts(x0, space.dimension))
+    if (scale := given.get("x0_scale")) is not None:
+        options.x0_scale = real_array("x0_scale", scale).ravel().tolist() or [0.0]
+    if given.get("noisy"):
+        options.noisy = True
+    if not is_serial(workers := given.get("workers")):
+        from .._parallel.opening import width_of
+
+        options.workers = width_of(workers)
     return options
 
 

@@ -38,7 +38,7 @@ class Checkpoint:
             return
         with open(self._path, "rb") as file, self._refusing():
             saved = file.read()
-            setting.options.method = _core.method_to_resume(saved, setting.options.method)
+            _core.follow_saved(saved, setting.options)
             self.engine = setting.new_engine()
             self.engine.resume(saved)
             self._identity = saved_identity(saved)
@@ -75,7 +75,8 @@ class Checkpoint:
             points = best.population
             pairs = zip(points, best.population_energies, strict=True)
             found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
-        return [*found, (best.x, best.fun)] if math.isfinite(best.fun) else found
+        is_single = math.isfinite(best.fun) and not best.fun_error > 0  # and not a mean
+        return [*found, (best.x, best.fun)] if is_single else found
 
     @contextlib.contextmanager
     def _refusing(self) -> Iterator[None]:

@@ -1,0 +1,270 @@
+#include "stages/descent.hpp"
+
+#include <numeric>
+#include <tuple>
+
+namespace fastswarm::detail {
+namespace {
+
+using std::size_t;
+
+constexpr double first_spacing = 2e-9;
+constexpr size_t most_trials = 10;
+constexpr size_t remembered_gains = 4;
+
+}  // namespace
+
+QuasiNewton::QuasiNewton(const Scene& scene, const Row& units, size_t fill)
+    : LocalStage(scene, rows(scene.space, fill), fill),
+      units_(units),
+      near_(space_, scene.constraints, units),
+      x_(space_.stride),
+      best_x_(space_.stride),
+      gradient_(space_.continuous.size()),
+      step_(gradient_),
+      multipliers_(scene.constraints.size()),
+      last_move_(gradient_),
+      last_gradient_(gradient_) {}
+
+bool QuasiNewton::suits(const Space& space, const Constraints& constraints) {
+  // The steps under constraints take cubic time.
+  return !space.continuous.empty() &&
+         (constraints.empty() || (space.continuous.size() <= 300 && constraints.size() <= 3000));
+}
+
+size_t QuasiNewton::rows(const Space& space, size_t fill) {
+  return std::max(std::min<size_t>(2 * space.continuous.size(), 64), 2 * fill);
+}
+
+void QuasiNewton::start() {
+  std::copy_n(swarm_.bests[swarm_.leader()], space_.stride, x_.begin());
+  space_.round_integers(x_.data());
+  score_ = swarm_.best_scores[swarm_.leader()];
+  std::ranges::fill(last_move_, 0.0);
+  curvature_.reset(1);
+  recent_gains_.clear();
+  least_slopes_.clear();
+  task_ = Task::probing;
+  probed_ = smooth_steps_ = 0;
+  steps_ = failures_ = 0;
+  central_ = fill_ >= 2 * gradient_.size();
+  spacing_ = first_spacing;
+  finished_ = near_is_current_ = false;
+}
+
+bool QuasiNewton::is_converging() const {
+  const size_t steps = least_slopes_.size();
+  // It takes about as many steps as there are variables to learn the curvature.
+  if (steps < gradient_.size() && 4 * smooth_steps_ > 3 * steps) return true;
+  return steps < 4 || least_slopes_.back() < 0.6 * least_slopes_[steps / 2 - 1];
+}
+
+bool QuasiNewton::is_hopeless(const Score& record) const {
+  const double lately = std::accumulate(recent_gains_.begin(), recent_gains_.end(), 0.0);
+  const double behind = gap(score_, record);
+  return recent_gains_.size() == remembered_gains && behind < infinity && behind > 100 * lately;
+}
+
+void QuasiNewton::begin(const Progress&) {
+  if (task_ == Task::probing) return offer_probes();
+  if (!near_is_current_) near_.move_to(x_.data());
+  near_is_current_ = true;
+  if (task_ == Task::aiming) aim();
+  offer_trials();
+}
+
+void QuasiNewton::learn() { task_ == Task::probing ? learn_slopes() : learn_trials(); }
+
+size_t QuasiNewton::probed_together() const {
+  return std::min(gradient_.size() - probed_, points_.rows() / probes_each());
+}
+
+void QuasiNewton::offer_probes() {
+  for (size_t i = 0; i < probed_together(); ++i) {
+    const size_t j = space_.continuous[probed_ + i];
+    const double x = x_[j];
+    const double h =
+        std::min(std::max(spacing_ * units_[j], 1e-11 * std::abs(x)), space_.range[j] / 8);
+    const double first = x + h <= space_.high[j] ? h : -h;
+    const double second =
+        x - first >= space_.low[j] && x - first <= space_.high[j] ? -first : 2 * first;
+    for (size_t k = 0; k < probes_each(); ++k) {
+      points_.set_row(i * probes_each() + k, x_.data());
+      points_[i * probes_each() + k][j] =
+          std::clamp(x + (k == 0 ? first : second), space_.low[j], space_.high[j]);
+    }
+  }
+  offer(probed_together() * probes_each(), true);
+}
+
+void QuasiNewton::learn_slopes() {
+  const size_t count = probed_together();
+  for (size_t i = 0; i < count; ++i) {
+    const size_t j = space_.continuous[probed_ + i], a = i * probes_each(),
+                 b = a + probes_each() - 1;
+    const double p = (points_[a][j] - x_[j]) / units_[j], q = (points_[b][j] - x_[j]) / units_[j];
+    const double first = (scores_[a].value - score_.value) / p,
+                 second = (scores_[b].value - score_.value) / q;
+    double slope = (first * q - second * p) / (q - p);  // of the parabola through all three
+    for (const double fallback : {first, second, 0.0})
+      slope = std::isfinite(slope) ? slope : fallback;
+    gradient_[probed_ + i] = slope;
+  }
+  probed_ += count;
+  if (probed_ < gradient_.size()) return;
+  probed_ = 0;
+  task_ = Task::aiming;
+  if (largest_size(gradient_) == 0 && score_.violation == 0) recover();
+}
+
+void QuasiNewton::aim() {
+  if (largest_size(last_move_) > 0 && !recent_gains_.empty()) {
+    Numbers change = near_.with_multipliers(gradient_, multipliers_);
+    add_scaled(change, -1, last_gradient_);
+    // On a parabola, the gain is what the mean of the two slopes predicts.
+    const double predicted = -dot(last_gradient_, last_move_) - dot(change, last_move_) / 2;
+    const bool is_smooth = std::abs(predicted - recent_gains_.back()) < 0.01 * predicted;
+    smooth_steps_ += is_smooth ? 1 : 0;
+    curvature_.learn(last_move_, std::move(change));
+    std::ranges::fill(last_move_, 0.0);
+  }
+  const double steepness = std::sqrt(dot(gradient_, gradient_));
+  if (curvature_.empty()) curvature_.reset(steepness > 0 ? 0.2 / steepness : 1);
+  LimitedStep found = near_.best_step(x_.data(), gradient_, curvature_);
+  step_ = std::move(found.step);
+  std::ranges::copy(found.multipliers, multipliers_.begin());
+  last_gradient_ = near_.with_multipliers(gradient_, multipliers_);
+  const double slope = std::sqrt(dot(last_gradient_, last_gradient_));
+  least_slopes_.push_back(least_slopes_.empty() ? slope : std::min(slope, least_slopes_.back()));
+  length_ = std::min(1.0, 1 / largest_size(step_));
+  lengths_.clear();
+  gains_.clear();
+  best_score_ = score_;
+  task_ = Task::searching;
+}
+
+void QuasiNewton::offer_trials() {
+  // With many workers, a whole ladder of lengths costs no more than one.
+  const double spread = std::pow(1000.0, 1 / static_cast<double>(fill_));
+  for (size_t i = 0; i < fill_; ++i) {
+    const double rung =
+        i % 3 == 2 ? static_cast<double>(i + 1) / 3 : -std::ceil(2 * static_cast<double>(i) / 3);
+    near_.add_step(x_.data(), length_ * std::pow(spread, rung), step_, points_[i]);
+    near_.restore(points_[i]);
+  }
+  offer(fill_);
+}
+
+void QuasiNewton::learn_trials() {
+  for (size_t i = 0; i < fill_; ++i) {
+    if (!better(scores_[i], best_score_)) continue;
+    best_score_ = scores_[i];
+    std::copy_n(points_[i], space_.stride, best_x_.begin());
+  }
+  const bool has_gained = better(best_score_, score_);
+  lengths_.push_back(length_);
+  gains_.push_back(gap(score_, scores_[0]));
+  if (fill_ > 1) {
+    length_ = has_gained || lengths_.size() > 2 ? 0 : length_ / 100;
+  } else {
+    length_ = next_length();
+  }
+  if (length_ * largest_size(step_) > 1e-4 * spacing_ && lengths_.size() < most_trials) return;
+  has_gained ? take_step() : recover();
+}
+
+double QuasiNewton::next_length() const {
+  const auto best = static_cast<size_t>(std::ranges::max_element(gains_) - gains_.begin());
+  const double slope = -dot(gradient_, step_), length = lengths_[best], gain = gains_[best];
+  // The top of the parabola that has the slope at x, and goes through one trial.
+  const auto top = [&](double at, double gained) {
+    return slope * at * at / (2 * (slope * at - gained));
+  };
+  if (!(gain > 0)) {
+    const double last = lengths_.back(), guess = top(last, gains_.back());
+    return guess > 0 ? std::clamp(guess, last * 0.05, last / 2) : last / 10;
+  }
+  if (score_.violation > 0) return 0;
+  double below = 0, gain_below = 0, above = infinity, gain_above = 0;
+  for (size_t k = 0; k < lengths_.size(); ++k) {
+    if (lengths_[k] < length && lengths_[k] > below)
+      std::tie(below, gain_below) = std::pair(lengths_[k], gains_[k]);
+    if (lengths_[k] > length && lengths_[k] < above)
+      std::tie(above, gain_above) = std::pair(lengths_[k], gains_[k]);
+  }
+  double guess = gain < slope * length ? top(length, gain) : infinity;
+  if (below > 0 && above < infinity && std::isfinite(gain_above + gain_below)) {
+    const double left = (length - below) * (gain - gain_above),
+                 right = (above - length) * (gain - gain_below);
+    guess = length - ((length - below) * left - (above - length) * right) / (2 * (left + right));
+  } else if (below > 0 && above == infinity) {
+    guess = std::max(guess, 1.5 * length);
+  }
+  guess = std::min({guess, 5 * length, (length + above) / 2});
+  // A gradient costs many evaluations, so a few more are well spent on the right length.
+  const double enough = std::max(0.5, 1 / static_cast<double>(gradient_.size() + 1));
+  const bool is_near = !(std::abs(guess - length) > enough * length && guess > below);
+  const bool has_levelled = above < infinity && gain_above == gain;
+  return is_near || has_levelled || (above < infinity && lengths_.size() >= 4) ? 0 : guess;
+}
+
+void QuasiNewton::take_step() {
+  for (size_t i = 0; i < last_move_.size(); ++i) {
+    const size_t j = space_.continuous[i];
+    last_move_[i] = (best_x_[j] - x_[j]) / units_[j];
+  }
+  if (recent_gains_.size() == remembered_gains) recent_gains_.erase(recent_gains_.begin());
+  recent_gains_.push_back(gap(score_, best_score_));
+  x_ = best_x_;
+  score_ = best_score_;
+  near_is_current_ = false;
+  task_ = Task::probing;
+  ++steps_;
+  // Within a few spacings of the last point, the differences no longer tell where to go.
+  if (largest_size(last_move_) < (central_ ? 1e-3 : 2) * spacing_) recover();
+}
+
+/// After a step that failed or was tiny: better differences, and then the end.
+void QuasiNewton::recover() {
+  task_ = Task::probing;
+  if (steps_ == 0 && spacing_ < 1e-4) {  // the function may be rough or rounded at this scale
+    spacing_ *= 1000;
+    if (spacing_ > 1e-4) finished_ = true;
+  } else if (!central_) {
+    central_ = true;
+    std::ranges::fill(last_move_, 0.0);
+  } else if (++failures_ >= 2) {
+    finished_ = true;
+  } else {
+    spacing_ /= 10;
+  }
+}
+
+void QuasiNewton::transfer(Archive archive) {
+  LocalStage::transfer(archive);
+  curvature_.transfer(archive.section("curvature"), gradient_.size());
+  archive.choice("task", task_, {"probing", "aiming", "searching"});
+  archive.fixed("x", {x_.data(), space_.dimension});
+  archive.fixed("best_x", {best_x_.data(), space_.dimension});
+  transfer_score(archive, "score", score_);
+  transfer_score(archive, "best_score", best_score_);
+  archive.fixed("gradient", gradient_);
+  archive.fixed("step", step_);
+  archive.fixed("multipliers", multipliers_);
+  archive.fixed("last_move", last_move_);
+  archive.fixed("last_gradient", last_gradient_);
+  archive.count("probed", probed_, gradient_.size() - 1);
+  archive.field("central", central_);
+  archive.field("spacing", spacing_);
+  archive.field("lengths", lengths_);
+  gains_.resize(lengths_.size());
+  archive.fixed("gains", gains_);
+  archive.field("length", length_);
+  archive.field("recent_gains", recent_gains_);
+  archive.count("steps", steps_);
+  archive.count("smooth_steps", smooth_steps_, Archive::largest_count / 4);
+  archive.count("failures", failures_);
+  archive.field("least_slopes", least_slopes_);
+}
+
+}  // namespace fastswarm::detail

@@ -1,0 +1,34 @@
+#include "stages/local_stage.hpp"
+
+namespace fastswarm::detail {
+
+void LocalStage::offer(std::size_t count, bool exact) {
+  for (; count < fill_; ++count) {
+    double* const x = points_[count];
+    kernels_.uniform(swarm_.streams.back(), x, space_.stride);
+    for (std::size_t j = 0; j < space_.stride; ++j) {
+      x[j] = std::min(space_.low[j] + x[j] * space_.range[j], space_.high[j]);
+    }
+  }
+  propose_first(points_, count_ = count, exact_ = exact);
+}
+
+bool LocalStage::finish_sweep() {
+  for (std::size_t i = 0; i < count_; ++i)
+    swarm_.remember(swarm_.leader_owner, points_[i], scores_[i]);
+  swarm_.promote(swarm_.leader_owner);
+  learn();
+  return true;
+}
+
+void LocalStage::transfer(Archive archive) {
+  archive.field("points", points_);
+  transfer_scores(archive, "scores", scores_);
+  archive.field("finished", finished_);
+  archive.count("count", count_, points_.rows());
+  archive.field("exact", exact_);
+  require(count_ > 0, "a batch must have a point");
+  if (archive.is_reading()) propose_first(points_, count_, exact_);
+}
+
+}  // namespace fastswarm::detail

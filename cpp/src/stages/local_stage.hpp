@@ -1,0 +1,41 @@
+#pragma once
+
+#include "stages/stage.hpp"
+
+namespace fastswarm::detail {
+
+/// A search from the leader, which plans each batch in begin() from the results of the one before.
+class LocalStage : public Stage {
+ public:
+  /// No batch has more than `rows` points, and it tries to give each at least `fill`.
+  LocalStage(const Scene& scene, std::size_t rows, std::size_t fill)
+      : Stage(scene), points_(rows, space_.dimension), scores_(rows), fill_(fill) {}
+
+  bool finished() const { return finished_; }
+  /// Whether the batch that has just closed is the last of an iteration.
+  virtual bool ends_iteration() const { return true; }
+
+  void accept(std::size_t first, std::size_t last, const Outcomes& outcomes) final {
+    for (std::size_t i = first; i < last; ++i) scores_[i] = outcomes[i];
+  }
+  void transfer(Archive archive) override;
+
+ protected:
+  /// Opens a batch of the first `count` points. Idle workers get random points of the box.
+  void offer(std::size_t count, bool exact = false);
+  /// Takes in the scores of the batch.
+  virtual void learn() = 0;
+
+  Matrix points_;
+  std::vector<Score> scores_;
+  std::size_t fill_;
+  bool finished_ = false;
+
+ private:
+  bool finish_sweep() final;
+
+  std::size_t count_ = 1;
+  bool exact_ = false;
+};
+
+}  // namespace fastswarm::detail

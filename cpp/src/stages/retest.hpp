@@ -1,0 +1,47 @@
+#pragma once
+
+#include "stages/stage.hpp"
+
+namespace fastswarm::detail {
+
+/// Ends a noisy run. Repeated evaluations halve the candidates until one is left (Karnin, Koren and
+/// Somekh 2013), and fresh ones then measure it, so that its mean owes nothing to luck.
+class Retest final : public Stage {
+ public:
+  /// The candidates come in order of promise, point after point.
+  Retest(const Scene& scene, Numbers candidates, std::int64_t evaluations);
+
+  bool finished() const { return left_ == 0; }
+  std::span<const double> point() const {
+    return {&candidates_[order_[0] * space_.dimension], space_.dimension};
+  }
+  /// Of the fresh evaluations so far: NaN without any, and the error also with one.
+  double mean() const;
+  double standard_error() const;
+
+  void accept(std::size_t first, std::size_t last, const Outcomes& outcomes) override;
+  void transfer(Archive archive) override;
+
+ private:
+  /// Running moments of the finite values (Welford 1962).
+  struct Sample {
+    double count = 0, mean = 0, squares = 0, failures = 0;
+  };
+
+  bool finish_sweep() override;
+  void start_round();
+  void fill_batch();
+  std::size_t candidate_in(std::size_t slot) const {
+    return order_[(static_cast<std::size_t>(round_left_) - slot) % order_.size()];
+  }
+
+  Numbers candidates_;
+  std::vector<Sample> samples_;
+  std::vector<std::size_t> order_;  ///< of those that are still in the running
+  std::int64_t left_;
+  std::int64_t round_left_ = 0;
+  Matrix points_;
+  Numbers values_;
+};
+
+}  // namespace fastswarm::detail

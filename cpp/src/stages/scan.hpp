@@ -1,0 +1,38 @@
+#pragma once
+
+#include "stages/local_stage.hpp"
+
+namespace fastswarm::detail {
+
+/// Searches the whole line through the leader along one variable after another, for valleys that a
+/// descent cannot reach. It gives up soon where that does not pay, as when variables interact.
+class LineScan final : public LocalStage {
+ public:
+  LineScan(const Scene& scene, const Row& widths, std::size_t fill);
+  static std::size_t rows(std::size_t fill) { return std::max<std::size_t>(fill, 24); }
+
+  void start();
+  bool has_gained() const { return has_gained_; }
+
+  void begin(const Progress&) override;
+  void transfer(Archive archive) override;
+
+ private:
+  void learn() override;
+  std::size_t variable() const { return variables_[line_ % variables_.size()]; }
+  Numbers grid();
+  /// The bottoms of the most promising valleys, and points beside them.
+  Numbers follow_ups() const;
+  void end_line();
+
+  const Row& widths_;
+  std::vector<std::size_t> variables_;
+  Row origin_;
+  Numbers places_, losses_;  ///< along the line, in order, and how far each is behind the origin
+  Score origin_score_;
+  std::size_t line_ = 0, round_ = 0, offered_ = 0;
+  double credit_ = 0;  ///< lines that may yet fail
+  bool has_gained_ = false;
+};
+
+}  // namespace fastswarm::detail

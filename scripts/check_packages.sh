@@ -18,5 +18,6 @@ for source in repaired/*.whl dist/*.tar.gz "git+file://$repository"; do
   clean/bin/pip install --quiet "$source"
   clean/bin/fastswarm info
   clean/bin/fastswarm minimize rastrigin --dim 10 --seed 1 --threads 2 --json
+  clean/bin/python -c "import fastswarm as fs; print(fs.minimize(fs.jit(lambda x: x @ x), [(-1, 2)]))"
   clean/bin/python -c "import fastswarm as fs; print(fs.study('de', fs.suite('ali2008')[:1], 3))"
 done

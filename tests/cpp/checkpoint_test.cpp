@@ -61,8 +61,11 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
   const TemporaryFolder folder;
   long refused = 0, ran = 0;
   for (const char* name :
-       {"auto", "eigen", "pso-hs", "pso-rpb", "l-psoclus", "clpso", "repso", "spso2011"}) {
-    Options options = short_run(name);
+       {"auto", "noisy", "eigen", "pso-hs", "pso-rpb", "l-psoclus", "clpso", "repso", "spso2011"}) {
+    const bool noisy = name == std::string("noisy");
+    Options options = short_run(noisy ? "auto" : name);
+    options.noisy = noisy;
+    if (noisy) options.max_iterations = 7;  // so that it is saved in its retest
     options.swarm_size = 6;
     options.integrality = {true, false, false};
     Optimizer optimizer(Bounds::cube(3, -5, 5), options);

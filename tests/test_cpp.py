@@ -20,9 +20,9 @@ def build(source, folder, *settings):
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
-    return build(
-        ROOT, tmp_path_factory.mktemp("cpp"), "-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON"
-    )
+    quick = ["-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-O1"]  # the other tests cover -O3
+    settings = ["-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON", *quick]
+    return build(ROOT, tmp_path_factory.mktemp("cpp"), *settings)
 
 
 @pytest.mark.parametrize("name", fs.info()["instruction_sets"])

@@ -52,36 +52,37 @@ void loop(const Strip& strip) {
   map_strip(strip, [](Vector a, Vector b, Vector c) { return apply<Op>(a, b, c); });
 }
 
-template <int Op, size_t Packs>
-FASTSWARM_INLINE bool take_step(const Step& step, char* workspace) {
+template <int Op>
+FASTSWARM_INLINE bool take_step(const Step& step, char* workspace, size_t packs) {
   const auto at = [&](std::uint32_t place) { return reinterpret_cast<double*>(workspace + place); };
   double* const out = at(step.out);
   const double *const a = at(step.in[0]), *const b = at(step.in[1]), *const c = at(step.in[2]);
-#pragma GCC unroll 5
-  for (size_t j = 0; j < Packs * row_lanes; j += width) {
+  for (size_t j = 0; j < packs * row_lanes; j += width) {
     store(out + j, apply<Op>(load(a + j), load(b + j), load(c + j)));
   }
   return true;
 }
 
-template <size_t Packs, int... Ops>
-void run_steps(const Step* step, const Step* last, Pack* workspace, const double* constants,
-               const Elementary* elementary) {
+/// With the most packs, their number is a constant, and the loops over them unroll.
+template <bool Full, int... Ops>
+void run_steps(const Step* step, const Step* last, Pack* workspace, size_t given,
+               const double* constants, const Elementary* elementary) {
+  const size_t packs = Full ? most_packs : given;
   char* const bytes = reinterpret_cast<char*>(workspace);
   const auto at = [&](std::uint32_t place) { return reinterpret_cast<Pack*>(bytes + place); };
   for (; step != last; ++step) {
     const std::uint32_t op = step->op;
-    if (((op == Ops && take_step<Ops, Packs>(*step, bytes)) || ...)) continue;  // becomes a switch
+    if (((op == Ops && take_step<Ops>(*step, bytes, packs)) || ...)) continue;  // becomes a switch
     if (op == op_number) {
       const Vector value = splat(constants[step->in[0]]);
       double* const out = at(step->out)->lanes;
-      for (size_t j = 0; j < Packs * row_lanes; j += width) store(out + j, value);
+      for (size_t j = 0; j < packs * row_lanes; j += width) store(out + j, value);
     } else {
       elementary[op - op_elementary].loop({at(step->out),
                                            {at(step->in[0]), at(step->in[1]), at(step->in[2])},
                                            1,
                                            {1, 1, 1},
-                                           Packs});
+                                           packs});
     }
   }
 }
@@ -169,8 +170,7 @@ void transpose(const double* const* points, size_t dimension, Pack* out, size_t 
 template <int... Ops>
 constexpr ArithmeticTable make_table(std::integer_sequence<int, Ops...>) {
   return {{loop<Ops>...},
-          {run_steps<1, Ops...>, run_steps<2, Ops...>, run_steps<3, Ops...>, run_steps<4, Ops...>,
-           run_steps<5, Ops...>},
+          {run_steps<false, Ops...>, run_steps<true, Ops...>},
           {fold_runs<op_add>, fold_runs<op_multiply>, fold_runs<op_minimum>, fold_runs<op_maximum>,
            fold_runs<op_add, true>},
           spread,

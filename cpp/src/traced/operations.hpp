@@ -87,9 +87,9 @@ struct ElementaryTable {
 
 struct ArithmeticTable {
   Loop loops[op_number];
-  /// Entry k works on k + 1 packs.
-  void (*run_steps[most_packs])(const Step* first, const Step* last, Pack* workspace,
-                                const double* constants, const Elementary*);
+  /// The second is for most_packs, and the first for any number.
+  void (*run_steps[2])(const Step* first, const Step* last, Pack* workspace, std::size_t packs,
+                       const double* constants, const Elementary*);
   /// By Fold: reduces every `run` elements to one of `out`, which is the start of the whole result.
   /// The strip begins at element `first`.
   void (*folds[5])(const Strip&, std::size_t first, std::size_t run);

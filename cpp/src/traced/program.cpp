@@ -97,8 +97,9 @@ void Program::run(Pack* workspace, size_t packs) const {
   for (const Block& block : code_.blocks) {
     if (block.length == 0) {
       const Step* const steps = code_.steps.data();
-      arithmetic_.run_steps[packs - 1](steps + block.first, steps + block.last, workspace,
-                                       code_.constants.data(), elementary_.entries);
+      arithmetic_.run_steps[packs == most_packs](steps + block.first, steps + block.last, workspace,
+                                                 packs, code_.constants.data(),
+                                                 elementary_.entries);
     }
     for (size_t first = 0; first < block.length; first += block.tile) {
       const size_t count = std::min(block.tile, block.length - first);

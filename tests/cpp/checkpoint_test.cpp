@@ -65,7 +65,7 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
     const bool noisy = name == std::string("noisy");
     Options options = short_run(noisy ? "auto" : name);
     options.noisy = noisy;
-    if (noisy) options.max_iterations = 7;  // so that it is saved in its retest
+    if (noisy) options.max_iterations = 8;  // so that it is saved in its retest
     options.swarm_size = 6;
     options.integrality = {true, false, false};
     Optimizer optimizer(Bounds::cube(3, -5, 5), options);

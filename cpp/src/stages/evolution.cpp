@@ -113,7 +113,7 @@ void AdaptiveEvolution::select() {
 void AdaptiveEvolution::shrink() {
   const double left = std::max(0.0, 1 - spent_ / budget_);
   const size_t wanted =
-      least_ + static_cast<size_t>(left * static_cast<double>(swarm_.size - least_) + 0.5);
+      least_ + static_cast<size_t>(std::round(left * static_cast<double>(swarm_.size - least_)));
   for (; members_ > wanted; --members_) {
     const auto scores = swarm_.personal_scores().first(members_);
     swarm_.swap_bests(

@@ -55,7 +55,8 @@ bool Retest::finish_sweep() {
   round_left_ -= static_cast<std::int64_t>(count);
   if (round_left_ == 0 && left_ > 0) {
     std::ranges::stable_sort(order_, {}, [&](size_t k) {
-      return samples_[k].count > samples_[k].failures ? samples_[k].mean : infinity;
+      const bool mostly_fails = samples_[k].count <= samples_[k].failures;
+      return std::pair(mostly_fails, samples_[k].mean);
     });
     order_.resize((order_.size() + 1) / 2);
     start_round();

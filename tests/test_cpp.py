@@ -20,8 +20,8 @@ def build(source, folder, *settings):
 
 @pytest.fixture(scope="module")
 def library(tmp_path_factory):
-    quick = ["-DCMAKE_BUILD_TYPE=None", "-DCMAKE_CXX_FLAGS=-O1"]  # the other tests cover -O3
-    settings = ["-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON", *quick]
+    settings = ["-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON"]
+    settings.append("-DCMAKE_BUILD_TYPE=None")  # the Python tests cover the optimised build
     return build(ROOT, tmp_path_factory.mktemp("cpp"), *settings)
 
 

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(fastswarm VERSION 0.1.0 LANGUAGES CXX)
+project(fastswarm VERSION 0.2.0 LANGUAGES CXX)
 
 option(FASTSWARM_OPENMP "Use OpenMP if the compiler has it" ON)
 option(FASTSWARM_TESTS "Build the C++ tests" OFF)

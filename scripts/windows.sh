@@ -19,9 +19,11 @@ done
 WINEPATH=$(dirname "$(x86_64-w64-mingw32-g++-posix -print-file-name=libgomp-1.dll)")
 export WINEPATH="$WINEPATH;/usr/x86_64-w64-mingw32/lib"
 tests=$windows/tests/cpp/fastswarm_tests.exe
-for isa in $(wine $tests --instruction-sets | tr -d '\r'); do
-  FASTSWARM_ISA=$isa wine $tests
+run() { timeout 300 wine $tests "$@"; }
+sets=$(run --instruction-sets | tr -d '\r')
+for isa in $sets; do
+  FASTSWARM_ISA=$isa run
 done
-mkdir -p $windows/handover
-wine $tests --hand-over $windows/handover
+rm -rf $windows/handover && mkdir $windows/handover
+run --hand-over $windows/handover
 "$linux/tests/cpp/fastswarm_tests" --take-over $windows/handover

@@ -12,6 +12,7 @@ import numpy as np
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
+FUZZ_ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 300))
 
 
 def sphere(x):

@@ -75,3 +75,11 @@ def test_an_optimizer_takes_its_arguments_as_minimize_does():
     theirs = inspect.signature(fs.minimize).parameters
     for name, parameter in inspect.signature(fs.Optimizer).parameters.items():
         assert name == "maximize" or parameter == theirs[name]
+
+
+def test_only_one_module_knows_the_operating_system():
+    pattern = r"\b(fcntl|msvcrt|sys\.platform|os\.(fork|kill|name|sched_)|signal\.SIG[A-Z])"
+    knowing = [
+        p.name for p in (ROOT / "src").rglob("*.py") if re.search(pattern, p.read_text("utf-8"))
+    ]
+    assert knowing == ["_system.py"]

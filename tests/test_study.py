@@ -1,6 +1,7 @@
 """Studies, their tables and their files."""
 
 import csv
+import dataclasses
 import io
 import json
 import random
@@ -12,7 +13,8 @@ import zlib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from support import DATA, Recorder, failing_at, python_command, sphere
+from stored import two_bowls
+from support import DATA, FUZZ_ROUNDS, Recorder, failing_at, python_command, sphere
 
 import fastswarm as fs
 
@@ -271,15 +273,23 @@ def spoil_one_value(data, rng):
     while True:
         key = rng.choice(list(data) if isinstance(data, dict) else range(len(data)))
         if not (isinstance(data[key], list | dict) and data[key] and rng.random() < 0.8):
-            data[key] = rng.choice([None, -1, 10**400, 10**12, 0.5, "x", [], {}, [[1], 2], True])
+            data[key] = rng.choice(
+                [None, -1, 10**400, 10**12, 0.5, np.nan, "x", [], {}, [[1], 2], True]
+            )
             return
         data = data[key]
 
 
-def test_a_spoiled_file_is_refused_or_read(path):
+@pytest.mark.parametrize("kind", ["points", "fronts"])
+def test_a_spoiled_file_is_refused_or_read(path, kind):
     rng, outcomes = random.Random(1), set()
     good = (DATA / "format-1.study.jsonl").read_text().splitlines()
-    for _ in range(400):
+    if kind == "fronts":
+        known = fs.Problem(two_bowls, BOX, objectives=2, front=[[0, 9], [9, 0]])
+        problems = {"known": known, "unknown": dataclasses.replace(known, front=None)}
+        fs.study("auto", problems, 1, rng=1, maxfev=40, path=path)
+        good = path.read_text().splitlines()
+    for _ in range(FUZZ_ROUNDS):
         lines = [json.loads(line) for line in good]
         line = rng.choice(lines)
         spoil_one_value(line["data"], rng)

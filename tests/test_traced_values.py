@@ -11,7 +11,7 @@ from scipy.optimize import rosen
 
 from fastswarm._objective.tracing.symbols import UFUNCS
 from fastswarm._objective.tracing.tracer import traced
-from fastswarm._problem.bounds import native_box
+from fastswarm._problem.bounds import domain_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -37,7 +37,7 @@ LOOSER = {"gamma": 1e-12, "gammaln": 1e-12, "ndtr": 1e-12, "logaddexp": 1e-12, "
 
 
 def program_of(func, dimension):
-    return traced(func, (), native_box([(0, 1)] * dimension), 10**6, False).program
+    return traced(func, (), domain_of([(0, 1)] * dimension), 10**6, False).program
 
 
 def ufunc_named(name):

@@ -24,49 +24,42 @@ using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 using detail::Domain;
 
+/// An unwritten array of one or two axes. pybind11's own constructor allocates twice more.
+template <class T>
+py::array_t<T> new_array(int axes, std::size_t first, std::size_t second) {
+  const auto& numpy = py::detail::npy_api::get();
+  Py_intptr_t shape[] = {static_cast<Py_intptr_t>(first), static_cast<Py_intptr_t>(second)};
+  PyObject* const made =
+      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<T>().release().ptr(), axes,
+                                  shape, nullptr, nullptr, 0, nullptr);
+  if (made == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::array_t<T>>(made);
+}
+
 /// Hands a vector's memory to NumPy, as a matrix if `rows` is given. A short one is quicker copied.
 template <class T>
 py::array_t<T> to_array(std::vector<T> values, std::size_t rows = 0) {
-  const auto& numpy = py::detail::npy_api::get();
-  const auto size = static_cast<Py_intptr_t>(values.size()),
-             height = static_cast<Py_intptr_t>(rows);
-  Py_intptr_t shape[] = {rows > 0 ? height : size, rows > 0 ? size / height : 0};
-  if (size > 1000) {
-    auto owned = std::make_unique<std::vector<T>>(std::move(values));
-    const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
-    return py::array_t<T>(std::vector(shape, shape + (rows > 0 ? 2 : 1)), owned.release()->data(),
-                          owner);
+  const int axes = rows > 0 ? 2 : 1;
+  const std::size_t shape[] = {rows > 0 ? rows : values.size(),
+                               rows > 0 ? values.size() / rows : 0};
+  if (values.size() <= 1000) {
+    py::array_t<T> array = new_array<T>(axes, shape[0], shape[1]);
+    std::ranges::copy(values, array.mutable_data());
+    return array;
   }
-  PyObject* const made =
-      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<T>().release().ptr(),
-                                  rows > 0 ? 2 : 1, shape, nullptr, nullptr, 0, nullptr);
-  if (made == nullptr) throw py::error_already_set();
-  auto array = py::reinterpret_steal<py::array_t<T>>(made);
-  std::ranges::copy(values, array.mutable_data());
-  return array;
-}
-
-/// A call of memcpy would cost more than a short row does.
-inline void copy_row(const double* from, std::size_t count, double* to) {
-  if (count < 4 || count > 128) return void(std::copy_n(from, count, to));
-  for (std::size_t j = 0; j + 4 < count; j += 4) std::memcpy(to + j, from + j, 4 * sizeof(double));
-  std::memcpy(to + count - 4, from + count - 4, 4 * sizeof(double));
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+  return py::array_t<T>(std::vector(shape, shape + axes), owned.release()->data(), owner);
 }
 
 inline void copy_points(const Points& points, double* to) {
   for (std::size_t i = 0; i < points.count; ++i)
-    copy_row(points[i].data(), points.dimension, to + i * points.dimension);
+    std::ranges::copy(points[i], to + i * points.dimension);
 }
 
 inline Doubles to_array(const Points& points) {
-  const auto& numpy =
-      py::detail::npy_api::get();  // pybind11's own constructor allocates twice more
-  Py_intptr_t shape[] = {static_cast<Py_intptr_t>(points.count),
-                         static_cast<Py_intptr_t>(points.dimension)};
   auto array = py::reinterpret_steal<Doubles>(
-      numpy.PyArray_NewFromDescr_(numpy.PyArray_Type_, py::dtype::of<double>().release().ptr(), 2,
-                                  shape, nullptr, nullptr, 0, nullptr));
-  if (!array) throw py::error_already_set();
+      new_array<double>(2, points.count, points.dimension).release());
   copy_points(points, array.mutable_data());
   return array;
 }

@@ -27,7 +27,7 @@ void take_rows(const char* name, const Doubles& from, Matrix& to, std::size_t fi
   detail::require(to_span(from).size() == count * d &&
                       static_cast<std::size_t>(from.shape(from.ndim() - 1)) == d,
                   name, " must have shape (", count, ", ", d, ")");
-  for (std::size_t i = 0; i < count; ++i) copy_row(from.data() + i * d, d, to[first + i]);
+  for (std::size_t i = 0; i < count; ++i) std::copy_n(from.data() + i * d, d, to[first + i]);
 }
 
 Doubles first_rows(const Matrix& rows, std::size_t count) {

@@ -25,7 +25,7 @@ std::vector<Description> descriptions_of(const Domain& domain) {
 }  // namespace
 
 void bind_domain(py::module_& module) {
-  py::class_<Domain>(module, "Box")
+  py::class_<Domain>(module, "Domain")
       .def(py::init(
           [](std::vector<double> lower, std::vector<double> upper, std::vector<bool> integrality) {
             return Domain({std::move(lower), std::move(upper)}, std::move(integrality));

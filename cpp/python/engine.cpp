@@ -1,6 +1,7 @@
 #include "engine/engine.hpp"
 
 #include "bindings.hpp"
+#include "support/encoding.hpp"
 #include "support/file.hpp"
 
 namespace fastswarm::python {
@@ -136,6 +137,9 @@ void bind_engine(py::module_& module) {
                                const auto& search = e.episode().front_search();
                                return search ? std::optional(search->size()) : std::nullopt;
                              })
+      .def_property_readonly(
+          "stated_objectives",
+          [](const Engine& e) { return e.options().pareto.value_or(Pareto{}).maximize.size(); })
       .def("sign", [](const Engine& e, std::size_t objective) { return e.setup().sign(objective); })
       .def("to_bytes", claimed(to_bytes))
       .def("resume",
@@ -165,8 +169,11 @@ void bind_engine(py::module_& module) {
   module.def("follow_saved", [](std::string_view bytes, Options& options) {
     Engine::follow_saved(detail::decode(bytes), options);
   });
-  module.def("saved_box",
+  module.def("saved_domain",
              [](std::string_view bytes) { return Engine::read_domain(detail::decode(bytes)); });
+  module.def("read_checkpoint", [](const std::filesystem::path& path) {
+    return py::bytes(detail::read_checkpoint(path));
+  });
   module.def("replace_file", &detail::replace_file, py::call_guard<py::gil_scoped_release>());
 }
 

@@ -2,6 +2,15 @@
 #include "functions/instance.hpp"
 
 namespace fastswarm::python {
+namespace {
+
+template <class BuiltIn>
+auto ends_of(const BuiltIn& function, std::size_t dimension) {
+  Bounds box = function.bounds(dimension);
+  return std::pair(to_array(std::move(box.lower)), to_array(std::move(box.upper)));
+}
+
+}  // namespace
 
 void bind_functions(py::module_& module) {
   using detail::Instance;
@@ -9,11 +18,7 @@ void bind_functions(py::module_& module) {
   py::class_<Function>(module, "Function")
       .def(py::init<std::string_view>())
       .def("default_dimension", &Function::default_dimension)
-      .def("bounds",
-           [](const Function& function, std::size_t dimension) {
-             Bounds box = function.bounds(dimension);
-             return std::pair(to_array(std::move(box.lower)), to_array(std::move(box.upper)));
-           })
+      .def("bounds", &ends_of<Function>)
       .def("minimum", &Function::minimum)
       .def("minimizer", &Function::minimizer)
       .def("within", &Function::within)
@@ -26,11 +31,7 @@ void bind_functions(py::module_& module) {
       .def_property_readonly("objectives", &FrontFunction::objectives)
       .def_property_readonly("default_dimension", &FrontFunction::default_dimension)
       .def_property_readonly("best_distance", &FrontFunction::best_distance)
-      .def("bounds",
-           [](const FrontFunction& function, std::size_t dimension) {
-             Bounds box = function.bounds(dimension);
-             return std::pair(to_array(std::move(box.lower)), to_array(std::move(box.upper)));
-           })
+      .def("bounds", &ends_of<FrontFunction>)
       .def("evaluate", [](const FrontFunction& function, const Doubles& rows) {
         const Points points = to_points(rows);
         Doubles values({points.count, function.objectives()});

@@ -14,8 +14,10 @@ PYBIND11_MODULE(_core, module) {
     } catch (const MemoryError& error) {
       py::set_error(PyExc_MemoryError, error.what());
     } catch (const std::filesystem::filesystem_error& error) {
-      errno = error.code().value();
-      PyErr_SetFromErrnoWithFilename(PyExc_OSError, error.path1().c_str());
+      // On Windows, neither the code nor the path's characters are those of C.
+      const py::str name(py::cast(error.path1()));
+      errno = error.code().default_error_condition().value();
+      PyErr_SetFromErrnoWithFilenameObject(PyExc_OSError, name.ptr());
     }
   });
 
@@ -27,6 +29,7 @@ PYBIND11_MODULE(_core, module) {
                     "instruction_sets"_a = found.instruction_sets, "openmp"_a = found.openmp,
                     "threads"_a = found.threads);
   });
+  module.def("require_memory", &detail::require_memory);
   module.def("usable_cpus", &detail::usable_cpus);
   module.def("usable_threads", &detail::usable_threads);
   module.def("kill_process_tree", &detail::kill_process_tree);

@@ -114,7 +114,7 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, int | float) else str(getattr(value, "__name__", value))
 
 
-def front_of(engine: _core.Engine, box: Any, names: Sequence[str]) -> Front:
+def front_of(engine: _core.Engine, domain: Any, names: Sequence[str]) -> Front:
     """`names` may be empty."""
     found = dict(zip(Front.__dataclass_fields__, engine.front(), strict=False))
     count = found["fun"].shape[1] if len(found["fun"]) else len(names)
@@ -122,7 +122,7 @@ def front_of(engine: _core.Engine, box: Any, names: Sequence[str]) -> Front:
     settled = {"x": x, "fun": found["fun"].reshape(len(x), count)}
     return Front(
         **found | settled | {"status": STATUSES[found["status"]]},
-        params=list(map(box.params, x)) if hasattr(box, "params") else None,
+        params=list(map(domain.params, x)) if hasattr(domain, "params") else None,
         names=tuple(names or (f"f[{k}]" for k in range(count))),
         maximized=tuple(engine.sign(k) < 0 for k in range(count)),
     )

@@ -12,7 +12,7 @@ from ._objective.task import Task
 from ._problem.constraints import as_list
 from ._problem.space import Space, named_space
 from ._run.arguments import Setting
-from ._run.identity import check_problem, outline, saved_box, saved_identity
+from ._run.identity import check_problem, outline, saved_domain, saved_identity, saved_names
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -75,8 +75,8 @@ class Optimizer:
         names = self._setting.names
         self._identity: dict[str, Any] = {"names": names} if names else {}
         self._code = {name: given[name] for name in _CODE}
-        if isinstance(self._setting.box, Space):
-            self._code["bounds"] = self._setting.box
+        if isinstance(self._setting.domain, Space):
+            self._code["bounds"] = self._setting.domain
 
     @property
     def done(self) -> bool:
@@ -94,7 +94,7 @@ class Optimizer:
         If the bounds are a dict, it is a list of dicts. Asking again before `tell` gives the same
         points.
         """
-        points, space = self._engine.ask_for_some(), named_space(self._setting.box)
+        points, space = self._engine.ask_for_some(), named_space(self._setting.domain)
         self._is_void = len(points) == 0
         return points if space is None else [space.named(x) for x in points]
 
@@ -137,8 +137,7 @@ class Optimizer:
         A file holds no code. Give the `constraints` again if the run has any, the `method` if it
         has a schedule of your own, and the `bounds` if a `Choice` has more than text and numbers.
         """
-        with open(path, "rb") as file:
-            saved = file.read()
+        saved = _core.read_checkpoint(path)
         code = dict(zip(_CODE, (method, as_list(constraints), vectorized, threads), strict=True))
         if bounds is not None:
             code["bounds"] = bounds
@@ -147,9 +146,9 @@ class Optimizer:
         return optimizer
 
     def _content(self) -> bytes:
-        conditions, box = self._setting.conditions, self._setting.box
+        conditions, domain = self._setting.conditions, self._setting.domain
         if "constraints" not in self._identity:
-            self._identity |= outline(conditions, box)
+            self._identity |= outline(conditions, domain)
         return self._engine.to_bytes(json.dumps(self._identity))
 
     def __getstate__(self) -> tuple[bytes, dict[str, Any]]:
@@ -157,14 +156,16 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         saved, code = state
-        self._setting = setting = Setting(code.get("bounds") or saved_box(saved), code)
-        if "bounds" in code and setting.box.descriptions != _core.saved_box(saved).descriptions:
+        self._setting = setting = Setting(code.get("bounds") or saved_domain(saved), code)
+        if (
+            "bounds" in code
+            and setting.domain.descriptions != _core.saved_domain(saved).descriptions
+        ):
             raise _core.CheckpointError("it is from another problem: the variables differ")
         self._engine = _core.Engine.from_bytes(saved, setting.options)
         self._identity = saved_identity(saved)
-        names = self._identity.get("names")
-        setting.names = tuple(map(str, names)) if isinstance(names, list) else ()
-        check_problem(self._engine, setting.conditions, setting.box, self._identity)
+        setting.names = saved_names(self._engine, self._identity)
+        check_problem(self._engine, setting.conditions, setting.domain, self._identity)
         self._code = code
 
 

@@ -71,7 +71,7 @@ def pareto(
     >>> len(front), front.fun.min(axis=0).round(4), front.x[front.knee].round(1)
     (100, array([0., 0.]), array([1.]))
     """
-    front_size = whole("front_size", front_size)
+    front_size = whole("front_size", front_size)  # None would mean one objective
     return cast(Front, run(locals()))
 
 

@@ -126,25 +126,25 @@ class Result:
 _FIELDS = tuple(Result.__dataclass_fields__)[:-2]  # those that the core gives
 
 
-def result_of(engine: _core.Engine, with_history: bool = True, box: Any = None) -> Result:
-    """`box` is the run's, for the variables that it may list."""
+def result_of(engine: _core.Engine, with_history: bool = True, domain: Any = None) -> Result:
+    """`domain` is the run's, for the variables that it may list."""
     result = object.__new__(Result)  # a frozen class sets its fields slowly, and runs can be short
     fields = vars(result)
     fields.update(zip(_FIELDS, engine.result(with_history), strict=True))
     fields["status"] = STATUSES[fields["status"]]
     swarms = fields["swarm_history"]
     fields["swarm_history"] = _stacked(swarms, engine.dimension) if swarms else None
-    if hasattr(box, "params"):
-        fields["params"] = box.params(fields["x"])
+    if hasattr(domain, "params"):
+        fields["params"] = domain.params(fields["x"])
         if with_history:
             kinds, rows = (
-                [v.kind for v in box.variables],
-                engine.trail().reshape(-1, box.dimension + 2),
+                [v.kind for v in domain.variables],
+                engine.trail().reshape(-1, domain.dimension + 2),
             )
             fields["_trail"] = {
-                "names": box.names,
+                "names": domain.names,
                 "kinds": kinds,
-                "labels": box.labels,
+                "labels": domain.labels,
                 "rows": rows,
             }
     return result

@@ -7,13 +7,15 @@ import os
 import signal
 import subprocess
 import sys
-from typing import IO, Any
+from typing import IO, Any, NoReturn
 
 from . import _core
 
 if sys.platform == "win32":
     import msvcrt
 
+    ENDING_SIGNAL = signal.SIGBREAK  # Ctrl-Break: nothing there sends SIGTERM
+    MOST_PROCESSES = 60  # that a pool can wait for
     OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
     def _lock(file: IO[bytes]) -> None:
@@ -34,6 +36,8 @@ if sys.platform == "win32":
 else:
     import fcntl
 
+    ENDING_SIGNAL = signal.SIGTERM
+    MOST_PROCESSES = sys.maxsize
     OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
     def _lock(file: IO[bytes]) -> None:
@@ -66,6 +70,16 @@ def kill_family(process: subprocess.Popen[bytes]) -> None:
     _core.kill_process_tree(process.pid)
     with contextlib.suppress(OSError):
         _kill_group(process.pid)  # those whose parent has died already
+
+
+def reset_ending_signal() -> None:
+    signal.signal(ENDING_SIGNAL, signal.SIG_DFL)
+
+
+def die_of_ending_signal() -> NoReturn:
+    reset_ending_signal()
+    signal.raise_signal(ENDING_SIGNAL)
+    raise SystemExit(128 + ENDING_SIGNAL)  # the first process of a container ignores the signal
 
 
 def describe_exit(code: int) -> str:

@@ -5,6 +5,7 @@
 #include "harness.hpp"
 #include "methods/released.hpp"
 #include "runs.hpp"
+#include "support/encoding.hpp"
 #include "support/file.hpp"
 
 using namespace fastswarm;
@@ -98,7 +99,7 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
     for (int batch = 0; batch < 9; ++batch) optimizer.tell_answers(answers_to(optimizer.ask()));
     optimizer.ask();
     optimizer.save(folder.path / "run");
-    const std::string good = detail::read_file(folder.path / "run");
+    const std::string good = detail::read_checkpoint(folder.path / "run");
 
     for (long round = 0; round < rounds; ++round) {
       std::string bytes = good.substr(0, round % 2 == 0 ? random() % good.size() : good.size());

@@ -1,8 +1,10 @@
-// The error bounds that kernels/math.hpp states, against the C library in long double.
+// The error bounds that kernels/math.hpp and portable_math.hpp state, against the C library in long
+// double.
 #include <cmath>
 #include <numbers>
 
 #include "harness.hpp"
+#include "kernels/portable_math.hpp"
 #include "support/dispatch.hpp"
 
 namespace fastswarm::detail {
@@ -59,4 +61,34 @@ TEST(vector_functions_keep_their_error_bounds) {
     }
   }
   check_functions_at(std::nan(""));
+}
+
+TEST(portable_functions_are_accurate_and_mostly_correctly_rounded) {
+  namespace portable = fastswarm::detail::portable;
+  std::mt19937_64 random(1);
+  std::uniform_real_distribution<double> unit(-1, 1);
+  const auto is_near = [](double found, long double exact) {
+    return std::abs(found - exact) <= 1e-15 * std::abs(exact);
+  };
+  constexpr int rounds = 10000;
+  int misrounded = 0;
+  for (int k = 0; k < rounds; ++k) {
+    const double x = std::ldexp(unit(random), k % 20 - 10), base = std::abs(x),
+                 y = 9 * unit(random);
+    const long double wide = x;
+    for (const auto& [found, exact] :
+         {std::pair(portable::exp(x), std::exp(wide)),
+          {portable::log(base), std::log(std::abs(wide))},
+          {portable::pow(base, y), std::pow(std::abs(wide), static_cast<long double>(y))}}) {
+      CHECK(is_near(found, exact));
+      misrounded += found != static_cast<double>(exact) ? 1 : 0;
+    }
+    CHECK(is_near(portable::expm1(x), std::expm1(wide)));
+    CHECK(is_near(portable::tanh(x), std::tanh(wide)));
+    CHECK(is_near(portable::atan(x), std::atan(wide)));
+  }
+  CHECK(misrounded < 3 * rounds / 100);
+  CHECK(portable::pow(0, 1.2) == 0 && portable::pow(0, 0) == 1 && portable::pow(6, 2) == 36);
+  CHECK(portable::exp(-HUGE_VAL) == 0 && portable::exp(1e3) == HUGE_VAL && portable::log(1) == 0);
+  CHECK(std::isnan(portable::exp(NAN)) && portable::atan(HUGE_VAL) == std::numbers::pi / 2);
 }

@@ -37,8 +37,8 @@ Episode::Episode(const Setup& setup, const Plan& plan, Window window, std::uint6
 }
 
 std::size_t Episode::longest_batch() const {
-  return std::max({swarm_.size, descent_ ? QuasiNewton::rows(scene_.space, fill_) : 0,
-                   scan_ ? LineScan::rows(fill_) : 0});
+  return std::max({swarm_.size, descent_ ? DescentStage::rows(scene_.space, fill_) : 0,
+                   scan_ ? ScanStage::rows(fill_) : 0});
 }
 
 Stage* Episode::stage_of(Phase phase) {

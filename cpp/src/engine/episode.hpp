@@ -101,12 +101,12 @@ class Episode {
   Stage seeding_;
   Flight flight_;
   std::optional<Differential> differential_;
-  std::optional<CoordinateExchange> exchange_;
-  std::optional<CollectiveSearch> local_search_;
-  std::optional<CovarianceSearch> refinement_;
-  std::optional<QuasiNewton> descent_;
-  std::optional<LineScan> scan_;
-  std::optional<AdaptiveEvolution> evolution_;
+  std::optional<ExchangeStage> exchange_;
+  std::optional<ClusStage> local_search_;
+  std::optional<RefinementStage> refinement_;
+  std::optional<DescentStage> descent_;
+  std::optional<ScanStage> scan_;
+  std::optional<EvolutionStage> evolution_;
   std::optional<FrontSearch> front_search_;
   Watch watch_;
 

@@ -4,6 +4,7 @@
 #include "engine/engine.hpp"
 #include "fastswarm/info.hpp"
 #include "functions/instance.hpp"
+#include "support/encoding.hpp"
 #include "support/file.hpp"
 #include "support/machine.hpp"
 
@@ -81,7 +82,7 @@ void Optimizer::save(const std::filesystem::path& path) const {
 }
 
 Optimizer Optimizer::load(const std::filesystem::path& path, const Options& code) {
-  return Optimizer(Engine::load(detail::decode(detail::read_file(path)), code));
+  return Optimizer(Engine::load(detail::decode(detail::read_checkpoint(path)), code));
 }
 
 Result minimize(const Objective& objective, const Bounds& bounds, const Options& options) {

@@ -16,7 +16,7 @@ struct Plan {
   std::int64_t flights = 0;  ///< iterations of the swarm before a refinement takes over
   bool exchanges = false;
   std::int64_t flight_interval = 1;  ///< the iterations between have only the exchange
-  double focus = 1;                  ///< see CovarianceSearch::start
+  double focus = 1;                  ///< see RefinementStage::start
   Lead lead = Lead::flight;
   bool scans = false;
   /// The evaluations of an evolution or a descent. A refinement ends there only if it is behind.

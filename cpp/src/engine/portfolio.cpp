@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "kernels/portable_math.hpp"
 #include "methods/method.hpp"
 
 namespace fastswarm::detail {
@@ -128,7 +129,8 @@ Plan Portfolio::descent_plan(const Situation& situation) const {
   plan.scans = method_.descent->scans && (is_first || !setup_.descends());
   plan.budget = std::max(0.1 * budget(), std::min(300 * dimension(), 3000.0));
   // Every other one hops from the record to a valley nearby.
-  if (!is_first && situation.luck > 0.5) plan.radius = 0.3 * std::pow(0.1, 2 * situation.luck - 1);
+  if (!is_first && situation.luck > 0.5)
+    plan.radius = 0.3 * portable::pow(0.1, 2 * situation.luck - 1);
   return plan;
 }
 
@@ -151,7 +153,7 @@ void Portfolio::choose(const Situation& situation) {
   switch (kind_) {
     case wide: plan_ = wide_plan(); break;
     case narrow:  // as the small runs of BIPOP (Hansen 2009)
-      plan_.focus = 0.99 * std::pow(10.0, -2 * situation.luck);
+      plan_.focus = 0.99 * portable::pow(10.0, -2 * situation.luck);
       if (is_crowded()) plan_.budget = 0.05 * budget();
       break;
     case patient: plan_ = patient_plan(); break;

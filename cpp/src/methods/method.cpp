@@ -1,5 +1,6 @@
 #include "methods/method.hpp"
 
+#include "kernels/portable_math.hpp"
 #include "rules/inertia.hpp"
 
 namespace fastswarm {
@@ -163,7 +164,7 @@ void validate(const Method& method) {
 
 std::int64_t default_swarm_size(const Method& method, std::size_t dimension) {
   const double logarithmic = static_cast<double>(method.swarm_per_log_dimension) *
-                             std::log(static_cast<double>(dimension));
+                             portable::log(static_cast<double>(dimension));
   return method.swarm_size + method.swarm_per_dimension * static_cast<std::int64_t>(dimension) +
          static_cast<std::int64_t>(logarithmic);
 }

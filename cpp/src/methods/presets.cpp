@@ -3,6 +3,7 @@
 #include <numbers>
 
 #include "fastswarm/method.hpp"
+#include "kernels/portable_math.hpp"
 #include "support/check.hpp"
 
 namespace fastswarm {
@@ -62,7 +63,7 @@ std::vector<Preset> amoshahy2016() {
           {"feiw-3", feiw(0.8, 0.9, phi * phi)},
           {"feiw-4", feiw(1, 0.3, std::sqrt(phi))},
           {"feiw-5", feiw(0.3, 1, std::sqrt(phi))},
-          {"feiw-6", feiw(0.3, 0.3, std::exp(phi))}};
+          {"feiw-6", feiw(0.3, 0.3, detail::portable::exp(phi))}};
 }
 
 std::vector<Preset> arasomwan2013() {

@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "methods/method.hpp"
-#include "support/file.hpp"
+#include "support/encoding.hpp"
 
 namespace fastswarm::detail {
 namespace {

@@ -9,26 +9,6 @@ constexpr std::size_t most_pairs = 100;
 
 }  // namespace
 
-double dot(const Numbers& a, const Numbers& b) {
-  double sums[4] = {};
-  std::size_t j = 0;
-  for (; j + 4 <= a.size(); j += 4) {
-    for (std::size_t k = 0; k < 4; ++k) sums[k] += a[j + k] * b[j + k];
-  }
-  for (; j < a.size(); ++j) sums[0] += a[j] * b[j];
-  return (sums[0] + sums[2]) + (sums[1] + sums[3]);
-}
-
-void add_scaled(Numbers& a, double factor, const Numbers& b) {
-  for (std::size_t j = 0; j < a.size(); ++j) a[j] += factor * b[j];
-}
-
-double largest_size(const Numbers& values) {
-  double most = 0;
-  for (const double value : values) most = std::max(most, std::abs(value));
-  return most;
-}
-
 void Curvature::reset(double scale) {
   *this = Curvature();
   scale_ = scale;

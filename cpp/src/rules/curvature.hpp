@@ -4,13 +4,9 @@
 #include <vector>
 
 #include "support/archive.hpp"
+#include "support/linear_algebra.hpp"
 
 namespace fastswarm::detail {
-
-double dot(const Numbers& a, const Numbers& b);
-/// a += factor * b.
-void add_scaled(Numbers& a, double factor, const Numbers& b);
-double largest_size(const Numbers& values);
 
 /// The inverse Hessian of limited-memory BFGS (Nocedal 1980). It remembers so many steps that in
 /// few dimensions it is the full one.

@@ -4,6 +4,7 @@
 
 #include <numbers>
 
+#include "kernels/portable_math.hpp"
 #include "support/random.hpp"
 
 namespace fastswarm::detail {
@@ -44,21 +45,23 @@ double constant(const Moment& m) { return m.p[0]; }
 double linear(const Moment& m) { return (m.p[0] - m.p[1]) * (1 - m.s) + m.p[1]; }
 
 /// Chatterjee and Siarry 2006, eq 5.
-double nonlinear(const Moment& m) { return std::pow(1 - m.s, m.p[2]) * (m.p[0] - m.p[1]) + m.p[1]; }
+double nonlinear(const Moment& m) {
+  return portable::pow(1 - m.s, m.p[2]) * (m.p[0] - m.p[1]) + m.p[1];
+}
 
 /// Chatterjee and Siarry 2006, eqs 5 and 9: the last weight follows from a slope per iteration.
 double nliw(const Moment& m) {
-  return m.p[0] + m.p[1] * m.horizon * (1 - std::pow(1 - m.s, m.p[2]));
+  return m.p[0] + m.p[1] * m.horizon * (1 - portable::pow(1 - m.s, m.p[2]));
 }
 
 /// Chen et al. 2006, in its two forms.
 double neiw(const Moment& m) {
-  return m.p[1] + (m.p[0] - m.p[1]) * std::exp(m.p[2] != 0 ? -16 * m.s * m.s : -10 * m.s);
+  return m.p[1] + (m.p[0] - m.p[1]) * portable::exp(m.p[2] != 0 ? -16 * m.s * m.s : -10 * m.s);
 }
 
 /// Li and Gao 2009.
 double ediw(const Moment& m) {
-  return (m.p[0] - m.p[1] - m.p[2]) * std::exp(1 / (1 + m.p[3] * m.s));
+  return (m.p[0] - m.p[1] - m.p[2]) * portable::exp(1 / (1 + m.p[3] * m.s));
 }
 
 /// Amoshahy et al. 2016, section 4.1.
@@ -67,7 +70,8 @@ double feiw(const Moment& m) {
   // sinh(psi a) / sinh(psi), in a form that neither overflows nor cancels.
   const auto ratio = [psi](double a) {
     return psi < 1e-8 ? a
-                      : std::exp(psi * (a - 1)) * std::expm1(-2 * psi * a) / std::expm1(-2 * psi);
+                      : portable::exp(psi * (a - 1)) * portable::expm1(-2 * psi * a) /
+                            portable::expm1(-2 * psi);
   };
   return m.p[0] * ratio(1 - m.s) + m.p[1] * ratio(m.s);
 }
@@ -97,7 +101,8 @@ void aiw(const Moment& m, std::span<double> weights) {
   const double best = leader_value(*m.swarm);
   for (std::size_t i = 0; i < weights.size(); ++i) {
     const double own = m.swarm->scores[i].value;
-    const double growth = std::exp(held((best - own) / (best + own), -1, 0, best == own ? 0 : -1));
+    const double growth =
+        portable::exp(held((best - own) / (best + own), -1, 0, best == own ? 0 : -1));
     weights[i] = m.p[0] + (0.5 - m.p[0]) * (growth - 1) / (growth + 1);  // tanh of half of it
   }
 }
@@ -116,7 +121,7 @@ double repso(const Moment& m) {
   if (past.front() > least) {
     const double temperature = mean(m.swarm->scores) / leader_value(*m.swarm) - 1;
     probability =
-        temperature > 0 ? held(std::exp((least - past.front()) / temperature), 0, 1, 0) : 0;
+        temperature > 0 ? held(portable::exp((least - past.front()) / temperature), 0, 1, 0) : 0;
   }
   const double r = draw(m);
   return (probability >= r ? m.p[0] : m.p[1]) + r / 2;
@@ -127,8 +132,8 @@ double dapso(const Moment& m) {
   const double centre = mean(m.swarm->scores);
   const double variance =
       mean(m.swarm->scores, [&](double value) { return (value - centre) * (value - centre); });
-  const double diversity = held(1 - 2 / std::numbers::pi * std::atan(variance), 0, 1, 0);
-  return m.p[0] + (m.p[1] - m.p[0]) * diversity * std::exp(-4.5 * m.s * m.s);
+  const double diversity = held(1 - 2 / std::numbers::pi * portable::atan(variance), 0, 1, 0);
+  return m.p[0] + (m.p[1] - m.p[0]) * diversity * portable::exp(-4.5 * m.s * m.s);
 }
 
 /// Arasomwan and Adewumi 2013, eq 15.
@@ -138,8 +143,9 @@ double apso(const Moment& m) { return 0.5 * (1 + apso_level(*m.swarm)); }
 void dlpso(const Moment& m, std::span<double> weights) {
   const double low = m.p[1], high = m.p[2], least_power = m.p[3], most_power = m.p[4];
   const double good =
-      m.p[0] != 0 ? std::lerp(low, high, std::pow(m.s, std::lerp(least_power, most_power, m.s)))
-                  : std::lerp(high, low, std::pow(m.s, std::lerp(most_power, least_power, m.s)));
+      m.p[0] != 0
+          ? std::lerp(low, high, portable::pow(m.s, std::lerp(least_power, most_power, m.s)))
+          : std::lerp(high, low, portable::pow(m.s, std::lerp(most_power, least_power, m.s)));
   const double alpha = std::lerp(m.p[5], m.p[6], m.s);
   const double poor = alpha + (1 - alpha) * logistic(m);
   const double centre = mean(m.swarm->scores);
@@ -182,7 +188,7 @@ double constriction_factor(double phi) {
 }
 
 double apso_level(const Swarm& swarm) {
-  return std::tanh(held(leader_value(swarm) / swarm.first_best, 0, 1, 1));
+  return portable::tanh(held(leader_value(swarm) / swarm.first_best, 0, 1, 1));
 }
 
 }  // namespace fastswarm::detail

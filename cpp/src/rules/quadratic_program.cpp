@@ -5,7 +5,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "rules/curvature.hpp"
+#include "support/linear_algebra.hpp"
 
 namespace fastswarm::detail {
 namespace {

@@ -2,7 +2,7 @@
 
 namespace fastswarm::detail {
 
-CollectiveSearch::CollectiveSearch(const Scene& scene)
+ClusStage::ClusStage(const Scene& scene)
     : Stage(scene),
       settings_(*method_.local_search),
       scale_(space_.stride),
@@ -13,18 +13,18 @@ CollectiveSearch::CollectiveSearch(const Scene& scene)
   }
 }
 
-void CollectiveSearch::begin(const Progress&) {
+void ClusStage::begin(const Progress&) {
   radius_ = settings_.max_radius;
   made_ = 0;
 }
 
-void CollectiveSearch::propose(std::size_t, std::size_t) {
+void ClusStage::propose(std::size_t, std::size_t) {
   const Donors donors{swarm_.bests[0], swarm_.size, space_.dimension,
                       settings_.donor == Donor::any};
   kernels_.collect(space_.box(), donors, radius_, scale_.data(), trial_[0], swarm_.streams.back());
 }
 
-void CollectiveSearch::accept(std::size_t, std::size_t, const Outcomes& outcomes) {
+void ClusStage::accept(std::size_t, std::size_t, const Outcomes& outcomes) {
   ++made_;
   if (swarm_.remember(swarm_.leader(), trial_[0], outcomes[0])) return;
   const double share = static_cast<double>(made_) / static_cast<double>(settings_.trials);
@@ -33,7 +33,7 @@ void CollectiveSearch::accept(std::size_t, std::size_t, const Outcomes& outcomes
   radius_ = std::min(radius_ * factor, 1e300);  // eq 6
 }
 
-void CollectiveSearch::transfer(Archive archive) {
+void ClusStage::transfer(Archive archive) {
   archive.field("trial", trial_);
   archive.field("radius", radius_);
   archive.count("made", made_);

@@ -6,9 +6,9 @@ namespace fastswarm::detail {
 
 /// The collective local unimodal search (Arasomwan and Adewumi 2014, Algorithm 1). Each radius
 /// depends on the trial before, so its batches hold one point.
-class CollectiveSearch final : public Stage {
+class ClusStage final : public Stage {
  public:
-  explicit CollectiveSearch(const Scene& scene);
+  explicit ClusStage(const Scene& scene);
 
   void begin(const Progress&) override;
   void propose(std::size_t, std::size_t) override;

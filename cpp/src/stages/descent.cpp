@@ -3,6 +3,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "kernels/portable_math.hpp"
+
 namespace fastswarm::detail {
 namespace {
 
@@ -14,7 +16,7 @@ constexpr size_t remembered_gains = 4;
 
 }  // namespace
 
-QuasiNewton::QuasiNewton(const Scene& scene, const Row& units, size_t fill)
+DescentStage::DescentStage(const Scene& scene, const Row& units, size_t fill)
     : LocalStage(scene, rows(scene.space, fill), fill),
       units_(units),
       // One side of a difference may be barred.
@@ -30,17 +32,17 @@ QuasiNewton::QuasiNewton(const Scene& scene, const Row& units, size_t fill)
       last_move_(gradient_),
       last_gradient_(gradient_) {}
 
-bool QuasiNewton::suits(const Space& space, const Constraints& constraints) {
+bool DescentStage::suits(const Space& space, const Constraints& constraints) {
   // The steps under constraints take cubic time.
   return !space.continuous.empty() &&
          (constraints.empty() || (space.continuous.size() <= 300 && constraints.size() <= 3000));
 }
 
-size_t QuasiNewton::rows(const Space& space, size_t fill) {
+size_t DescentStage::rows(const Space& space, size_t fill) {
   return std::max(std::min<size_t>(2 * space.continuous.size(), 64), 2 * fill);
 }
 
-void QuasiNewton::start() {
+void DescentStage::start() {
   std::copy_n(swarm_.bests[swarm_.leader()], space_.stride, x_.begin());
   space_.round_integers(x_.data());
   score_ = swarm_.best_scores[swarm_.leader()];
@@ -56,20 +58,20 @@ void QuasiNewton::start() {
   finished_ = near_is_current_ = false;
 }
 
-bool QuasiNewton::is_converging() const {
+bool DescentStage::is_converging() const {
   const size_t steps = least_slopes_.size();
   // It takes about as many steps as there are variables to learn the curvature.
   if (steps < gradient_.size() && 4 * smooth_steps_ > 3 * steps) return true;
   return steps < 4 || least_slopes_.back() < 0.6 * least_slopes_[steps / 2 - 1];
 }
 
-bool QuasiNewton::is_hopeless(const Score& record) const {
+bool DescentStage::is_hopeless(const Score& record) const {
   const double lately = std::accumulate(recent_gains_.begin(), recent_gains_.end(), 0.0);
   const double behind = gap(score_, record);
   return recent_gains_.size() == remembered_gains && behind < infinity && behind > 100 * lately;
 }
 
-void QuasiNewton::begin(const Progress&) {
+void DescentStage::begin(const Progress&) {
   if (task_ == Task::measuring) {
     points_.set_row(0, x_.data());
     return offer(1, true);
@@ -82,12 +84,12 @@ void QuasiNewton::begin(const Progress&) {
   offer_trials();
 }
 
-void QuasiNewton::learn() {
+void DescentStage::learn() {
   if (task_ == Task::measuring) return learn_outputs();
   task_ == Task::probing ? learn_slopes() : learn_trials();
 }
 
-void QuasiNewton::learn_outputs() {
+void DescentStage::learn_outputs() {
   finished_ = !scores_[0].valid();
   if (finished_) return;
   model_.set_outputs(outputs_[0]);
@@ -96,11 +98,11 @@ void QuasiNewton::learn_outputs() {
   task_ = Task::probing;
 }
 
-size_t QuasiNewton::probed_together() const {
+size_t DescentStage::probed_together() const {
   return std::min(gradient_.size() - probed_, points_.rows() / probes_each());
 }
 
-void QuasiNewton::offer_probes() {
+void DescentStage::offer_probes() {
   for (size_t i = 0; i < probed_together(); ++i) {
     const size_t j = space_.continuous[probed_ + i];
     const double x = x_[j];
@@ -118,7 +120,7 @@ void QuasiNewton::offer_probes() {
   offer(probed_together() * probes_each(), true);
 }
 
-void QuasiNewton::learn_slopes() {
+void DescentStage::learn_slopes() {
   const size_t count = probed_together();
   for (size_t i = 0; i < count; ++i) {
     const size_t j = space_.continuous[probed_ + i], a = i * probes_each(),
@@ -147,7 +149,7 @@ void QuasiNewton::learn_slopes() {
   if (largest_size(gradient_) == 0 && score_.violation == 0) recover();
 }
 
-void QuasiNewton::aim() {
+void DescentStage::aim() {
   if (largest_size(last_move_) > 0 && !recent_gains_.empty()) {
     Numbers change = near_->with_multipliers(gradient_, multipliers_);
     add_scaled(change, -1, last_gradient_);
@@ -173,20 +175,20 @@ void QuasiNewton::aim() {
   task_ = Task::searching;
 }
 
-void QuasiNewton::offer_trials() {
+void DescentStage::offer_trials() {
   // With many workers, a whole ladder of lengths costs no more than one.
-  const double spread = std::pow(1000.0, 1 / static_cast<double>(fill_));
+  const double spread = portable::pow(1000.0, 1 / static_cast<double>(fill_));
   for (size_t i = 0; i < fill_; ++i) {
     const double rung =
         i % 3 == 2 ? static_cast<double>(i + 1) / 3 : -std::ceil(2 * static_cast<double>(i) / 3);
-    near_->add_step(x_.data(), length_ * std::pow(spread, rung), step_, points_[i]);
+    near_->add_step(x_.data(), length_ * portable::pow(spread, rung), step_, points_[i]);
     if (model_.is_needed()) model_.correct(errors_[i]);
     near_->restore(points_[i]);
   }
   offer(fill_);
 }
 
-void QuasiNewton::learn_trials() {
+void DescentStage::learn_trials() {
   for (size_t i = 0; i < fill_; ++i) {
     if (!better(scores_[i], best_score_)) continue;
     best_score_ = scores_[i];
@@ -206,7 +208,7 @@ void QuasiNewton::learn_trials() {
   has_gained ? take_step() : recover();
 }
 
-bool QuasiNewton::correct_trials() {
+bool DescentStage::correct_trials() {
   const double violation = scores_[0].violation;
   const bool helps = scores_[0].valid() && violation > 0 && violation < 0.5 * missed_by_;
   missed_by_ = infinity;
@@ -216,7 +218,7 @@ bool QuasiNewton::correct_trials() {
   return helps;
 }
 
-double QuasiNewton::next_length() const {
+double DescentStage::next_length() const {
   const auto best = static_cast<size_t>(std::ranges::max_element(gains_) - gains_.begin());
   const double slope = -dot(gradient_, step_), length = lengths_[best], gain = gains_[best];
   // The top of the parabola that has the slope at x, and goes through one trial.
@@ -251,7 +253,7 @@ double QuasiNewton::next_length() const {
   return is_near || has_levelled || (above < infinity && lengths_.size() >= 4) ? 0 : guess;
 }
 
-void QuasiNewton::take_step() {
+void DescentStage::take_step() {
   for (size_t i = 0; i < last_move_.size(); ++i) {
     const size_t j = space_.continuous[i];
     last_move_[i] = (best_x_[j] - x_[j]) / units_[j];
@@ -269,7 +271,7 @@ void QuasiNewton::take_step() {
 }
 
 /// After a step that failed or was tiny: better differences, and then the end.
-void QuasiNewton::recover() {
+void DescentStage::recover() {
   task_ = Task::probing;
   if (steps_ == 0 && spacing_ < 1e-4) {  // the function may be rough or rounded at this scale
     spacing_ *= 1000;
@@ -284,7 +286,7 @@ void QuasiNewton::recover() {
   }
 }
 
-void QuasiNewton::transfer(Archive archive) {
+void DescentStage::transfer(Archive archive) {
   LocalStage::transfer(archive);
   curvature_.transfer(archive.section("curvature"), gradient_.size());
   archive.choice("task", task_, {"probing", "aiming", "searching", "measuring"});

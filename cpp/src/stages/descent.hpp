@@ -8,10 +8,10 @@ namespace fastswarm::detail {
 
 /// A quasi-Newton descent from the leader, on gradients by differences. Under constraints it is
 /// sequential quadratic programming whose points are kept feasible. Integers are held.
-class QuasiNewton final : public LocalStage {
+class DescentStage final : public LocalStage {
  public:
   /// `units` are the lengths over which each variable is expected to matter.
-  QuasiNewton(const Scene& scene, const Row& units, std::size_t fill);
+  DescentStage(const Scene& scene, const Row& units, std::size_t fill);
   static bool suits(const Space& space, const Constraints& constraints);
   static std::size_t rows(const Space& space, std::size_t fill);
 

@@ -24,7 +24,7 @@ double draw_bell(Stream& stream) {
 
 }  // namespace
 
-AdaptiveEvolution::AdaptiveEvolution(const Scene& scene, size_t fill)
+EvolutionStage::EvolutionStage(const Scene& scene, size_t fill)
     : Stage(scene),
       least_(std::min(swarm_.size, std::max<size_t>(fill, 4))),
       members_(swarm_.size),
@@ -39,23 +39,23 @@ AdaptiveEvolution::AdaptiveEvolution(const Scene& scene, size_t fill)
   propose_first(trials_, members_);
 }
 
-void AdaptiveEvolution::start(double budget) {
+void EvolutionStage::start(double budget) {
   budget_ = std::max(budget, 1.0);
   spent_ = 0;
   members_ = swarm_.size;
 }
 
-bool AdaptiveEvolution::finished() const {
+bool EvolutionStage::finished() const {
   const auto [best, worst] = std::ranges::minmax(swarm_.personal_scores().first(members_), better);
   return spent_ >= budget_ || gap(worst, best) <= 4e-15 * std::abs(best.value);
 }
 
-void AdaptiveEvolution::begin(const Progress&) {
+void EvolutionStage::begin(const Progress&) {
   std::ranges::copy(ranking(swarm_.personal_scores().first(members_)), order_.begin());
   propose_first(trials_, members_);
 }
 
-void AdaptiveEvolution::propose(size_t first, size_t last) {
+void EvolutionStage::propose(size_t first, size_t last) {
   const size_t elite =
       std::max<size_t>(2, static_cast<size_t>(0.11 * static_cast<double>(members_)));
   double* const luck = scratch(space_.stride);
@@ -82,11 +82,11 @@ void AdaptiveEvolution::propose(size_t first, size_t last) {
   }
 }
 
-void AdaptiveEvolution::accept(size_t first, size_t last, const Outcomes& outcomes) {
+void EvolutionStage::accept(size_t first, size_t last, const Outcomes& outcomes) {
   for (size_t i = first; i < last; ++i) trial_scores_[i] = outcomes[i];
 }
 
-void AdaptiveEvolution::select() {
+void EvolutionStage::select() {
   double scale_sums[2] = {}, rate_sums[2] = {};  // weighted by the gain, of values and of squares
   for (size_t i = 0; i < members_; ++i) {
     const double gain = gap(swarm_.best_scores[i], trial_scores_[i]);
@@ -110,7 +110,7 @@ void AdaptiveEvolution::select() {
   next_memory_ = (next_memory_ + 1) % memory;
 }
 
-void AdaptiveEvolution::shrink() {
+void EvolutionStage::shrink() {
   const double left = std::max(0.0, 1 - spent_ / budget_);
   const size_t wanted =
       least_ + static_cast<size_t>(std::round(left * static_cast<double>(swarm_.size - least_)));
@@ -123,7 +123,7 @@ void AdaptiveEvolution::shrink() {
   beaten_count_ = std::min(beaten_count_, members_);
 }
 
-bool AdaptiveEvolution::finish_sweep() {
+bool EvolutionStage::finish_sweep() {
   select();
   for (size_t i = 0; i < members_; ++i) {
     swarm_.positions.set_row(i, trials_[i]);
@@ -134,7 +134,7 @@ bool AdaptiveEvolution::finish_sweep() {
   return true;
 }
 
-void AdaptiveEvolution::transfer(Archive archive) {
+void EvolutionStage::transfer(Archive archive) {
   archive.count("members", members_, swarm_.size);
   require(members_ >= least_, "the population is too small");
   archive.field("budget", budget_);

@@ -6,10 +6,10 @@ namespace fastswarm::detail {
 
 /// Differential evolution among the personal bests, whose rates follow their successes and whose
 /// population shrinks as its budget is spent: L-SHADE (Tanabe and Fukunaga 2014).
-class AdaptiveEvolution final : public Stage {
+class EvolutionStage final : public Stage {
  public:
   /// The population stays at `fill` or above.
-  AdaptiveEvolution(const Scene& scene, std::size_t fill);
+  EvolutionStage(const Scene& scene, std::size_t fill);
 
   void start(double budget);
   /// For a run whose end is not counted in evaluations.

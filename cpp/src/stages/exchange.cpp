@@ -1,10 +1,11 @@
 #include "stages/exchange.hpp"
 
+#include "kernels/portable_math.hpp"
 #include "support/random.hpp"
 
 namespace fastswarm::detail {
 
-void CoordinateExchange::propose(std::size_t first, std::size_t last) {
+void ExchangeStage::propose(std::size_t first, std::size_t last) {
   for (std::size_t i = first; i < last; ++i) {
     Stream& stream = swarm_.streams[i];
     const std::size_t j = draw_index(stream, space_.dimension);
@@ -18,7 +19,8 @@ void CoordinateExchange::propose(std::size_t first, std::size_t last) {
     if (kind < 0.2) {
       value = own + r * (plus - minus);
     } else if (kind < 0.6) {
-      value = own + r * space_.home_range[j] * std::exp(-4.6 * draw_unit(stream));  // 1 to 1/100
+      value =
+          own + r * space_.home_range[j] * portable::exp(-4.6 * draw_unit(stream));  // 1 to 1/100
     } else if (kind < 0.7) {
       value = space_.at_home(j, (r + 1) / 2);
     }
@@ -27,7 +29,7 @@ void CoordinateExchange::propose(std::size_t first, std::size_t last) {
   }
 }
 
-void CoordinateExchange::accept(std::size_t first, std::size_t last, const Outcomes& outcomes) {
+void ExchangeStage::accept(std::size_t first, std::size_t last, const Outcomes& outcomes) {
   for (std::size_t i = first; i < last; ++i) swarm_.remember(i, trials_[i], outcomes[i]);
 }
 

@@ -6,9 +6,9 @@ namespace fastswarm::detail {
 
 /// Each personal best tries one coordinate from the others. Where variables interact little,
 /// this assembles the good values that different particles have found.
-class CoordinateExchange final : public Stage {
+class ExchangeStage final : public Stage {
  public:
-  explicit CoordinateExchange(const Scene& scene)
+  explicit ExchangeStage(const Scene& scene)
       : Stage(scene), trials_(swarm_.size, space_.dimension) {
     propose_in(trials_, Update::sync, false);
   }

@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "kernels/portable_math.hpp"
 #include "rules/moves.hpp"
 #include "support/linear_algebra.hpp"
 
@@ -15,7 +16,7 @@ constexpr double square(double a) { return a * a; }
 
 }  // namespace
 
-CovarianceSearch::CovarianceSearch(const Scene& scene)
+RefinementStage::RefinementStage(const Scene& scene)
     : Stage(scene),
       mean_(space_),
       size_(mean_.size()),
@@ -35,12 +36,12 @@ CovarianceSearch::CovarianceSearch(const Scene& scene)
 }
 
 /// Eqs 49-58, with slightly quicker learning.
-void CovarianceSearch::set_rates() {
+void RefinementStage::set_rates() {
   const auto n = static_cast<double>(size_);
   double sums[2] = {}, squares[2] = {};  // of the positive and of the negative weights
   for (size_t k = 0; k < swarm_.size; ++k) {
     const double w =
-        std::log(static_cast<double>(swarm_.size + 1) / static_cast<double>(2 * k + 2));
+        portable::log(static_cast<double>(swarm_.size + 1) / static_cast<double>(2 * k + 2));
     weights_.push_back(w);
     sums[w < 0] += std::abs(w);
     squares[w < 0] += w * w;
@@ -60,7 +61,7 @@ void CovarianceSearch::set_rates() {
   for (double& w : weights_) w *= w < 0 ? negative / sums[1] : 1 / sums[0];
 }
 
-void CovarianceSearch::start(double focus, const Row& widths) {
+void RefinementStage::start(double focus, const Row& widths) {
   const std::vector<std::uint32_t> order = ranking(swarm_.personal_scores());
   const size_t half = swarm_.size / 2;
   double spread = 0;
@@ -82,9 +83,9 @@ void CovarianceSearch::start(double focus, const Row& widths) {
   reset(0.8 * focus * std::max(1e-6, deviation));
 }
 
-bool CovarianceSearch::return_to_leader() {
+bool RefinementStage::return_to_leader() {
   if (returns_ >= 3) return false;
-  const double sigma = 1e-4 * std::pow(1e-3, static_cast<double>(returns_++));
+  const double sigma = 1e-4 * portable::pow(1e-3, static_cast<double>(returns_++));
   for (size_t k = 0; k < size_; ++k) {
     const size_t j = mean_.variable(k);
     const double x = swarm_.bests[swarm_.leader()][j];
@@ -96,7 +97,7 @@ bool CovarianceSearch::return_to_leader() {
   return true;
 }
 
-void CovarianceSearch::reset(double sigma) {
+void RefinementStage::reset(double sigma) {
   covariance_ = dense_ ? identity(size_) : Matrix(1, size_);
   if (!dense_) covariance_.fill_row(0, 1);
   directions_.reset();
@@ -108,7 +109,7 @@ void CovarianceSearch::reset(double sigma) {
   factorise();
 }
 
-double CovarianceSearch::reach() const {
+double RefinementStage::reach() const {
   double most = 0;
   const size_t count = space_.continuous.empty() ? size_ : space_.continuous.size();
   for (size_t k = 0; k < count; ++k) {
@@ -119,7 +120,7 @@ double CovarianceSearch::reach() const {
 }
 
 /// Keeps the steps from folding over, and notices when they no longer change any variable.
-void CovarianceSearch::limit_steps() {
+void RefinementStage::limit_steps() {
   double widest = 0;
   bool moves = false;
   const size_t count = space_.continuous.empty() ? size_ : space_.continuous.size();
@@ -134,7 +135,7 @@ void CovarianceSearch::limit_steps() {
   if (!(moves && sigma_ < 1e100)) exhausted_ = true;
 }
 
-void CovarianceSearch::begin(const Progress&) {
+void RefinementStage::begin(const Progress&) {
   // A floor under the deviation of each integer leaves some samples on a neighbouring value.
   const double least = 0.15 + 0.15 / std::sqrt(static_cast<double>(space_.integers.size() + 1));
   for (size_t k = space_.continuous.size(); k < size_; ++k) {
@@ -144,13 +145,13 @@ void CovarianceSearch::begin(const Progress&) {
   draw_steps();
 }
 
-void CovarianceSearch::set_scales() {
+void RefinementStage::set_scales() {
   for (size_t k = 0; k < size_; ++k)
     scales_[k] = sigma_ * stretch_[k] * units_[k] * mean_.direction(k);
 }
 
 /// Eqs 38-39, for the whole generation at once, which wastes no lanes on short rows.
-void CovarianceSearch::draw_steps() {
+void RefinementStage::draw_steps() {
   const size_t stride = normals_.stride(), count = 2 * padded((swarm_.size * size_ + 1) / 2);
   double* const drawn = scratch(count);
   kernels_.rough_normal(swarm_.streams.back(), drawn, count);
@@ -167,7 +168,7 @@ void CovarianceSearch::draw_steps() {
 }
 
 /// Eq 40.
-void CovarianceSearch::propose(size_t first, size_t last) {
+void RefinementStage::propose(size_t first, size_t last) {
   for (size_t i = first; i < last; ++i) {
     mean_.place(scales_.data(), steps_[i], swarm_.positions[i]);
     if (!space_.choices.empty()) categories_.draw(swarm_.streams[i], swarm_.positions[i]);
@@ -175,7 +176,7 @@ void CovarianceSearch::propose(size_t first, size_t last) {
 }
 
 /// Eqs 41-45.
-bool CovarianceSearch::finish_sweep() {
+bool RefinementStage::finish_sweep() {
   const std::span<const std::uint32_t> order = order_ = ranking(swarm_.scores);
   if (exhausted_) return true;
   categories_.learn(swarm_.positions, order, weights_);
@@ -198,7 +199,7 @@ bool CovarianceSearch::finish_sweep() {
     length += square(step_path_[k]);
   }
   length = std::sqrt(length / n) / (1 - 1 / (4 * n) + 1 / (21 * n * n));
-  const double settled = 1 - std::pow(1 - step_rate_, 2 * static_cast<double>(++generation_));
+  const double settled = 1 - portable::pow(1 - step_rate_, 2 * static_cast<double>(++generation_));
   const bool path_grew = length < (1.4 + 2 / (n + 1)) * std::sqrt(settled);
   const double path_gain = path_grew ? std::sqrt(path_rate_ * (2 - path_rate_) * effective_) : 0;
   for (size_t k = 0; k < size_; ++k) {
@@ -209,7 +210,7 @@ bool CovarianceSearch::finish_sweep() {
     for (size_t k = 0; k < size_; ++k) mean_normal[k] *= std::sqrt(effective_);
     directions_.learn(mean_normal);
   }
-  sigma_ *= std::exp(std::min(1.0, step_rate_ / damping_ * (length - 1)));
+  sigma_ *= portable::exp(std::min(1.0, step_rate_ / damping_ * (length - 1)));
 
   adapt_covariance(order, path_grew);
   if (static_cast<size_t>(generation_) % (1 + size_ / 20) == 0 || !dense_) factorise();
@@ -218,7 +219,7 @@ bool CovarianceSearch::finish_sweep() {
 }
 
 /// Eqs 46-47.
-void CovarianceSearch::adapt_covariance(std::span<const std::uint32_t> order, bool path_grew) {
+void RefinementStage::adapt_covariance(std::span<const std::uint32_t> order, bool path_grew) {
   Numbers shares(swarm_.size + 1, rank_one_rate_);
   double keep = 1 - rank_one_rate_ * (path_grew ? 1 : 1 - path_rate_ * (2 - path_rate_));
   for (size_t rank = 0; rank < swarm_.size; ++rank) {
@@ -243,7 +244,7 @@ void CovarianceSearch::adapt_covariance(std::span<const std::uint32_t> order, bo
   }
 }
 
-void CovarianceSearch::factorise() {
+void RefinementStage::factorise() {
   if (dense_) {
     if (cholesky(covariance_, factor_)) return;
     factor_ = Matrix(size_, size_);
@@ -256,7 +257,7 @@ void CovarianceSearch::factorise() {
   }
 }
 
-void CovarianceSearch::transfer(Archive archive) {
+void RefinementStage::transfer(Archive archive) {
   if (archive.includes("centre")) {
     mean_.transfer(archive);
     archive.fixed("units", {units_.data(), size_});

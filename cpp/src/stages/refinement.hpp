@@ -13,9 +13,9 @@ namespace fastswarm::detail {
 ///
 /// Its samples are the swarm's positions. It works on the variables that are not fixed, each
 /// in a unit of its own.
-class CovarianceSearch final : public Stage {
+class RefinementStage final : public Stage {
  public:
-  explicit CovarianceSearch(const Scene& scene);
+  explicit RefinementStage(const Scene& scene);
 
   /// Starts from the better half of the personal bests, which were drawn from these widths. With
   /// `focus` below 1 it starts at the best of them, with steps shorter by that factor.

@@ -1,5 +1,6 @@
 #include "stages/scan.hpp"
 
+#include "kernels/portable_math.hpp"
 #include "support/random.hpp"
 
 namespace fastswarm::detail {
@@ -12,24 +13,24 @@ constexpr size_t most_valleys = 6, most_follow_ups = 4, most_passes = 9;
 
 }  // namespace
 
-LineScan::LineScan(const Scene& scene, const Row& widths, size_t fill)
+ScanStage::ScanStage(const Scene& scene, const Row& widths, size_t fill)
     : LocalStage(scene, rows(fill), fill),
       widths_(widths),
       variables_(space_.free_variables()),
       origin_(space_.stride) {}
 
-void LineScan::start() {
+void ScanStage::start() {
   line_ = round_ = 0;
   credit_ = 3;
   finished_ = has_gained_ = false;
 }
 
-bool LineScan::is_short_list() const {
+bool ScanStage::is_short_list() const {
   return std::ranges::binary_search(space_.integers, variable()) &&
          space_.range[variable()] <= static_cast<double>(points_.rows());
 }
 
-Numbers LineScan::grid() {
+Numbers ScanStage::grid() {
   const size_t j = variable();
   if (is_short_list()) {
     Numbers others;
@@ -43,7 +44,7 @@ Numbers LineScan::grid() {
   const double radius =
       space_.is_choice(j)
           ? infinity
-          : widths_[j] / std::pow(6, static_cast<double>(line_ / variables_.size() % 3));
+          : widths_[j] / portable::pow(6, static_cast<double>(line_ / variables_.size() % 3));
   const double from = std::max(space_.low[j], origin_[j] - radius);
   const double to = std::min(space_.high[j], origin_[j] + radius);
   const size_t count = points_.rows();
@@ -56,7 +57,7 @@ Numbers LineScan::grid() {
   return places;
 }
 
-Numbers LineScan::follow_ups() const {
+Numbers ScanStage::follow_ups() const {
   std::vector<std::pair<double, size_t>> valleys;
   for (size_t i = 1; i + 1 < places_.size(); ++i) {
     if (losses_[i] <= losses_[i - 1] && losses_[i] < losses_[i + 1] && losses_[i] != 0)
@@ -76,7 +77,7 @@ Numbers LineScan::follow_ups() const {
   return places;
 }
 
-void LineScan::begin(const Progress&) {
+void ScanStage::begin(const Progress&) {
   const size_t j = variable();
   if (round_ == 0) {
     std::copy_n(swarm_.bests[swarm_.leader()], space_.stride, origin_.begin());
@@ -92,7 +93,7 @@ void LineScan::begin(const Progress&) {
   offer(offered_);
 }
 
-void LineScan::learn() {
+void ScanStage::learn() {
   for (size_t i = 0; i < offered_; ++i) {
     const auto at = std::ranges::lower_bound(places_, points_[i][variable()]) - places_.begin();
     places_.insert(places_.begin() + at, points_[i][variable()]);
@@ -102,7 +103,7 @@ void LineScan::learn() {
   if (is_done || ++round_ > most_follow_ups || follow_ups().empty()) end_line();
 }
 
-void LineScan::end_line() {
+void ScanStage::end_line() {
   const size_t j = variable();
   const bool has_jumped =
       std::abs(swarm_.bests[swarm_.leader()][j] - origin_[j]) > 0.01 * widths_[j];
@@ -113,7 +114,7 @@ void LineScan::end_line() {
   finished_ = ++line_ >= most_passes * variables_.size() || credit_ <= 0;
 }
 
-void LineScan::transfer(Archive archive) {
+void ScanStage::transfer(Archive archive) {
   LocalStage::transfer(archive);
   archive.fixed("origin", {origin_.data(), space_.dimension});
   transfer_score(archive, "origin_score", origin_score_);

@@ -6,9 +6,9 @@ namespace fastswarm::detail {
 
 /// Searches the whole line through the leader along one variable after another, for valleys that a
 /// descent cannot reach. It gives up soon where that does not pay, as when variables interact.
-class LineScan final : public LocalStage {
+class ScanStage final : public LocalStage {
  public:
-  LineScan(const Scene& scene, const Row& widths, std::size_t fill);
+  ScanStage(const Scene& scene, const Row& widths, std::size_t fill);
   static std::size_t rows(std::size_t fill) { return std::max<std::size_t>(fill, 24); }
 
   void start();

@@ -1,5 +1,5 @@
 // Named records, read or written by one description: a `transfer` function lists an object's
-// fields once, and serves for both saving and loading. docs/checkpoints.md gives the file format.
+// fields once, and serves for both saving and loading. docs/formats.md gives the file format.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +17,6 @@
 
 namespace fastswarm::detail {
 
-using Numbers = std::vector<double>;
 using Words = std::vector<std::uint64_t>;
 using Record = std::variant<Numbers, Words, std::string>;
 using Records = std::map<std::string, Record>;

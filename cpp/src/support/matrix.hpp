@@ -31,6 +31,8 @@ struct NotZeroing : CacheAligned<T> {
   void construct(T* place) { ::new (place) T; }
 };
 
+using Numbers = std::vector<double>;
+
 /// One row as the kernels want it; its length is a multiple of row_lanes.
 using Row = std::vector<double, CacheAligned<double>>;
 

@@ -65,9 +65,12 @@ Domain::Domain(Bounds box, std::vector<bool> whole)
 }
 
 Domain::Domain(std::vector<Variable> listed) : variables(std::move(listed)) {
+  double options = 0;
   for (std::size_t j = 0; j < variables.size(); ++j) {
     Variable& variable = variables[j];
     check_variable(variable, label(j));
+    options += variable.kind == Variable::Kind::choice ? variable.upper + 1 : 0;
+    require(options <= 1e7, "the choices must have at most ten million options in all");
     bounds.lower.push_back(variable.lower);
     bounds.upper.push_back(variable.upper);
     integrality.push_back(variable.kind == Variable::Kind::integer ||

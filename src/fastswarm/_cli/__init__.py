@@ -12,46 +12,28 @@ from typing import Any
 from .. import _core, functions
 from .._jit import jit
 from .._minimize import maximize, minimize
-from .._simulation.program import Program
+from .._simulation.program import Program, ProgramError
 from .._simulation.simulation import Simulation
+from .parser import RUN_OPTIONS, parser_of_commands
 from .printing import print_fields, print_result
-from .variables import FORMS, space_of, start_of
-
-# Options that go to `minimize` as they are.
-_RUN_OPTIONS: dict[str, tuple[type, str]] = {
-    "method": (str, "a name from 'fastswarm list' (default: auto)"),
-    "swarm_size": (float, "the number of particles"),
-    "maxiter": (float, "the most iterations"),
-    "maxfev": (float, "the most evaluations"),
-    "maxtime": (float, "the most seconds"),
-    "target": (float, "stop at this value or below"),
-    "patience": (float, "stop after this many iterations without a better point"),
-    "tol": (float, "stop when all personal bests are this close in value"),
-    "seed": (int, "repeats a run"),
-    "threads": (int, "OpenMP threads"),
-    "workers": (int, "evaluations at a time, or -1 for all cores"),
-    "checkpoint": (str, "a file to save to and resume from"),
-}
+from .variables import space_of, start_of
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """The exit status: 0, 1 if nothing finite was found, 2 for bad input, 130 after Ctrl-C."""
-    parser = _parser()
-    arguments = parser.parse_args(argv)
+    arguments = parser_of_commands().parse_args(argv)
     try:
-        return int(arguments.run(arguments))
+        return _COMMANDS[arguments.name](arguments)
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
         if _raised_in(error, getattr(arguments, "function", "").rpartition(":")[0]):
             raise  # the user needs the traceback of their own code
         print(f"fastswarm: error: {error}", file=sys.stderr)
         return 2
-    except RuntimeError as error:
-        if arguments.run is not _run_program:
-            raise
+    except ProgramError as error:
         print(f"fastswarm: error: the program failed each time: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt as interrupt:
-        if hasattr(interrupt, "result") and arguments.run is not _reproduce:
+        if hasattr(interrupt, "result") and arguments.name != "reproduce":
             print_result(interrupt.result, arguments.json)
         return 130
 
@@ -61,62 +43,6 @@ def _raised_in(error: BaseException, path: str) -> bool:
     while trace is not None and trace.tb_frame.f_code.co_filename != path:
         trace = trace.tb_next
     return trace is not None
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="fastswarm", description="Particle swarm optimisation.")
-    parser.add_argument("--version", action="version", version=_core.version)
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
-        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        added.set_defaults(run=run)
-        return added
-
-    run = command("minimize", _minimize, "minimise a built-in function or one of your own")
-    run.add_argument("function", help="a name from 'fastswarm list', or FILE.py:NAME")
-    run.add_argument("--dim", type=int, help="the number of variables")
-    run.add_argument("--bounds", help="--bounds=LOW:HIGH for all, or --bounds=0:1,-2:2 for each")
-    run.add_argument("--vectorized", action="store_true", help="the function takes (n, d) points")
-    run.add_argument("--jit", action="store_true", help="run your function in the core")
-
-    outside = command("run", _run_program, "optimise the number that a program prints last")
-    outside.add_argument(
-        "command",
-        nargs="+",
-        metavar="PROGRAM",
-        help="after --, the program and its arguments, in which {NAME} stands for a value; "
-        "with no {NAME}, the values are added as arguments in their order",
-    )
-    outside.add_argument(
-        "--var", action="append", required=True, help=f"{FORMS}; an empty end is open"
-    )
-    outside.add_argument("--x0", action="append", metavar="NAME=VALUE", help="where to start")
-    outside.add_argument(
-        "--x0-scale", action="append", metavar="NAME=VALUE", help="how far off the answer may be"
-    )
-    outside.add_argument(
-        "--stdin-json", action="store_true", help="send the values as JSON on standard input"
-    )
-    outside.add_argument("--maximize", action="store_true", help="seek the greatest value")
-    outside.add_argument("--timeout", type=float, help="seconds before an evaluation is killed")
-    outside.add_argument("--log", help="a CSV file that gets each evaluation, and is replayed")
-    for searching in (run, outside):
-        for name, (kind, summary) in _RUN_OPTIONS.items():
-            searching.add_argument(f"--{name.replace('_', '-')}", type=kind, help=summary)
-        searching.add_argument("--noisy", action="store_true", help="the function is random")
-        searching.add_argument("--progress", action="store_true", help="show a progress bar")
-
-    listing = command("list", _list, "list the methods and the built-in functions")
-    about = command("info", _info, "show the version, the instruction set and the threads")
-    for printing in (run, outside, listing, about):
-        printing.add_argument("--json", action="store_true", help="print JSON")
-
-    papers = command("reproduce", _reproduce, "rerun a paper's experiments and write a report")
-    papers.add_argument("paper", help="a paper's name, such as ali2008, or 'all'")
-    papers.add_argument("--out", required=True, metavar="DIR", help="where the report goes")
-    papers.add_argument("--runs", type=int, help="runs per cell, in place of the paper's number")
-    return parser
 
 
 def _load_function(name: str) -> Any:
@@ -176,7 +102,7 @@ def _run_program(arguments: argparse.Namespace) -> int:
 
 def _search(search: Any, func: Any, bounds: Any, arguments: argparse.Namespace, **more: Any) -> int:
     given = vars(arguments)
-    options = {n: given[n] for n in (*_RUN_OPTIONS, "noisy", "progress") if given[n] is not None}
+    options = {n: given[n] for n in (*RUN_OPTIONS, "noisy", "progress") if given[n] is not None}
     result = search(func, bounds, history=None, **options, **more)
     print_result(result, arguments.json)
     return 0 if result.success else 1
@@ -200,3 +126,12 @@ def _reproduce(arguments: argparse.Namespace) -> int:
 
     print(reproduce(arguments.paper, Path(arguments.out), arguments.runs))
     return 0
+
+
+_COMMANDS = {
+    "minimize": _minimize,
+    "run": _run_program,
+    "list": _list,
+    "info": _info,
+    "reproduce": _reproduce,
+}

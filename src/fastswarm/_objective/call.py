@@ -38,15 +38,15 @@ class BoundCall:
     """Any other task, as values or as a list of answers. Each process binds it for itself."""
 
     task: Task
-    box: _core.Box
+    domain: _core.Domain
     objective: Objective | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BoundCall, (self.task, self.box)
+        return BoundCall, (self.task, self.domain)
 
     def __call__(self, points: Floats) -> Floats | list[Answer]:
         if isinstance(self.task.func, Jit):
-            objective = self.objective = self.objective or objective_of(self.task, self.box)
+            objective = self.objective = self.objective or objective_of(self.task, self.domain)
         else:  # the binding of a Python function cannot be shared between threads
-            objective = objective_of(self.task, self.box)
+            objective = objective_of(self.task, self.domain)
         return objective.answers(points) if self.task.gives_answers else objective.evaluate(points)

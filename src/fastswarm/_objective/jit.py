@@ -76,11 +76,11 @@ class Jit:
 
         return Compiler(self._source)
 
-    def _bind(self, task: Task, box: _core.Box, lone_points: float = 0) -> Objective:
+    def _bind(self, task: Task, domain: _core.Domain, lone_points: float = 0) -> Objective:
         """`lone_points` is how many evaluations the run may make one at a time."""
         args = task.args
         if task.gives_answers:
-            return self._bind_answers(task, box)
+            return self._bind_answers(task, domain)
 
         def by_tracing(program: _core.Program, reference: Reference) -> Objective:
             if program.outputs != 1:
@@ -94,48 +94,50 @@ class Jit:
             return Objective(program.evaluator(), True, doubt=reference.check_answer)
 
         def by_numba() -> Objective:
-            objective = self._compiler.objective(args, box)
-            reference = self._checked(args, box, lambda row: objective.evaluator.evaluate(row, 0))
+            objective = self._compiler.objective(args, domain)
+            reference = self._checked(
+                args, domain, lambda row: objective.evaluator.evaluate(row, 0)
+            )
             return dataclasses.replace(objective, doubt=reference and reference.check_answer)
 
-        return self._by_a_backend(args, box, by_tracing, by_numba)
+        return self._by_a_backend(args, domain, by_tracing, by_numba)
 
-    def _bind_answers(self, task: Task, box: _core.Box) -> Objective:
+    def _bind_answers(self, task: Task, domain: _core.Domain) -> Objective:
         def by_tracing(program: _core.Program, reference: Reference) -> Objective:
-            values = len(task.answer(reference.returned_at(box.probes()))[0])
+            values = len(task.answer(reference.returned_at(domain.probes()))[0])
             return Objective(program.answerer(values), True, doubt=reference.check_leading)
 
         def by_numba() -> Objective:
-            function, reference = self._numba_function(task.args, box)
+            function, reference = self._numba_function(task.args, domain)
             evaluator = _core.python_answers(function, (), False, task.answer)
             return Objective(evaluator, False, doubt=reference and reference.check_leading)
 
-        return self._by_a_backend(task.args, box, by_tracing, by_numba)
+        return self._by_a_backend(task.args, domain, by_tracing, by_numba)
 
-    def _numba_function(self, args: tuple[Any, ...], box: _core.Box) -> tuple[Any, Any]:
+    def _numba_function(self, args: tuple[Any, ...], domain: _core.Domain) -> tuple[Any, Any]:
         """A function of x alone, which Python calls, and its reference."""
-        function, plain = self._compiler.function(box), as_plain(args)
+        function, plain = self._compiler.function(domain), as_plain(args)
         try:
-            function(box.probes()[0], *plain)
+            function(domain.probes()[0], *plain)
         except Exception as error:  # not all that Numba raises is a NumbaError
             raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
-        reference = self._checked(args, box, lambda row: joined(function(row[0].copy(), *plain)))
+        reference = self._checked(args, domain, lambda row: joined(function(row[0].copy(), *plain)))
         return lambda x: function(x, *plain), reference
 
-    def _bind_constraint(self, args: tuple[Any, ...], box: _core.Box) -> Compiled:
+    def _bind_constraint(self, args: tuple[Any, ...], domain: _core.Domain) -> Compiled:
         def by_tracing(program: _core.Program, reference: Reference) -> Compiled:
             return Compiled(None, program, reference.check_answer)
 
         def by_numba() -> Compiled:
-            function, reference = self._numba_function(args, box)
+            function, reference = self._numba_function(args, domain)
             return Compiled(function, None, reference and reference.check_answer)
 
-        return self._by_a_backend(args, box, by_tracing, by_numba)
+        return self._by_a_backend(args, domain, by_tracing, by_numba)
 
     def _by_a_backend(
         self,
         args: tuple[Any, ...],
-        box: _core.Box,
+        domain: _core.Domain,
         by_tracing: Callable[[_core.Program, Reference], _T],
         by_numba: Callable[[], _T],
     ) -> _T:
@@ -148,7 +150,7 @@ class Jit:
             way_out = "Use backend='numba', or leave out jit."
         for has_fallback in (True, False) if self._may_use_numba() else (False,):
             try:
-                program, reference = self._tracer.program(args, box, has_fallback)
+                program, reference = self._tracer.program(args, domain, has_fallback)
             except NotTraced as error:
                 reason = str(error)
             else:
@@ -166,12 +168,14 @@ class Jit:
             return False
         return sys.modules["numba"] is not None if "numba" in sys.modules else _has_numba()
 
-    def _checked(self, args: tuple[Any, ...], box: _core.Box, copy: Callable[[Floats], Any]) -> Any:
+    def _checked(
+        self, args: tuple[Any, ...], domain: _core.Domain, copy: Callable[[Floats], Any]
+    ) -> Any:
         """The reference for Numba's answers, unless it is known to differ."""
         from .numba.compiler import require_agreement
         from .reference import Reference
 
-        reference = Reference(self._source, args, box, _NUMBA_TOLERANCE)
+        reference = Reference(self._source, args, domain, _NUMBA_TOLERANCE)
         agrees = require_agreement(reference, copy, is_own=not self._is_compiled)
         self.backend = "numba"
         return reference if agrees else None

@@ -20,7 +20,7 @@ def as_args(args: Any) -> tuple[Any, ...]:
     return tuple(args) if isinstance(args, (tuple, list)) else (args,)
 
 
-def objective_of(task: Task, box: _core.Box, lone_points: float = 0) -> Objective:
+def objective_of(task: Task, domain: _core.Domain, lone_points: float = 0) -> Objective:
     func, args, vectorized = task[:3]
     if task.has_outputs and (isinstance(func, Function | FrontFunction) or is_pointer(func)):
         raise TypeError(f"Returned needs an objective that gives (value, outputs), got {func!r}")
@@ -30,16 +30,16 @@ def objective_of(task: Task, box: _core.Box, lone_points: float = 0) -> Objectiv
             raise ValueError(f"{func} has the wrong number of objectives. {other}")
         if args:
             raise TypeError(f"args must be empty for the built-in function {func}, got {args!r}")
-        return _built_in(func, box.dimension)
+        return _built_in(func, domain.dimension)
     if isinstance(func, Jit):
-        return func._bind(task, box, lone_points)
+        return func._bind(task, domain, lone_points)
     if is_pointer(func):
         return pointer_objective(func, args, task.objectives)
     if not callable(func):
         raise TypeError(f"func must be callable, got {func!r}")
-    if (space := named_space(box)) and not vectorized and not task.gives_answers:
+    if (space := named_space(domain)) and not vectorized and not task.gives_answers:
         return Objective(_core.python_objective(func, args, False, one_value, space.typing), False)
-    func, vectorized = taking_arrays(func, box, vectorized), bool(vectorized)
+    func, vectorized = taking_arrays(func, domain, vectorized), bool(vectorized)
     if task.gives_answers:
         read = task.answers if vectorized else task.answer
         return Objective(_core.python_answers(func, args, vectorized, read), native=False)

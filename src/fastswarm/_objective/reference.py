@@ -23,9 +23,11 @@ _MOST_SECONDS = 1.0  # a function that needs compiling can be very slow without
 class Reference:
     """The checks return a sentence about the first difference, or an empty one."""
 
-    def __init__(self, func: Any, args: tuple[Any, ...], box: _core.Box, relative: float) -> None:
-        self._func = taking_arrays(getattr(func, "py_func", func), box, False)
-        self._args, self._box = args, box
+    def __init__(
+        self, func: Any, args: tuple[Any, ...], domain: _core.Domain, relative: float
+    ) -> None:
+        self._func = taking_arrays(getattr(func, "py_func", func), domain, False)
+        self._args, self._box = args, domain
         self._comparison = Comparison(self._draw, relative)
         self._has_run = False
         self.name = getattr(func, "__name__", type(func).__name__)

@@ -64,6 +64,11 @@ class Task(NamedTuple):
         return returned[0], returned[1]
 
 
+def is_simulation(func: object) -> bool:
+    """By a mark, so that a plain run need not import the class."""
+    return hasattr(func, "_is_simulation")
+
+
 def _several(returned: Any) -> list[float]:
     values = real_array("the objective's values", returned)
     if values.size == 0 or values.squeeze().ndim > 1:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .. import _core
 from .._study import Study, study
-from .._study.design import labelled_methods, labelled_problems
+from .._study.labels import labelled_methods, labelled_problems
 
 _SEED = 1
 

@@ -13,7 +13,7 @@ from distributed import WorkerPlugin, get_worker
 
 from .remote import Remote
 from .shipment import pickled
-from .workers import Task, Workers
+from .workers import Work, Workers
 
 
 class _Holder(WorkerPlugin):  # type: ignore[misc]
@@ -38,7 +38,7 @@ def _run_held(name: str, item: Any) -> Any:
 
 
 @contextlib.contextmanager
-def open_client(client: Any, task: Task) -> Iterator[Workers]:
+def open_client(client: Any, task: Work) -> Iterator[Workers]:
     name = f"fastswarm-{uuid.uuid4().hex}"
     client.register_plugin(_Holder(pickled(task)), name=name)
     executor = client.get_executor(pure=False)

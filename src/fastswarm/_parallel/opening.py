@@ -6,22 +6,22 @@ import concurrent.futures
 import contextlib
 import functools
 import os
-import signal
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any, cast
 
 from .. import _core
 from .._convert import whole
+from .._system import MOST_PROCESSES, reset_ending_signal
 from .shipment import Shipment
-from .workers import Task, Workers
+from .workers import Work, Workers
 
 
 @contextlib.contextmanager
-def open_workers(workers: Any, task: Task) -> Iterator[Workers]:
+def open_workers(workers: Any, task: Work) -> Iterator[Workers]:
     """Closes whatever it has started, on every way out. The user's own pools stay open."""
     with contextlib.ExitStack() as stack:
-        if hasattr(workers, "register_plugin"):
+        if _is_dask(workers):
             from .dask import open_client
 
             yield stack.enter_context(open_client(workers, task))
@@ -39,9 +39,18 @@ def open_workers(workers: Any, task: Task) -> Iterator[Workers]:
             yield Workers(shipment, lambda: processes, executor=_start_pool(processes, stack))
 
 
+def _is_dask(workers: Any) -> bool:
+    return hasattr(workers, "register_plugin")
+
+
+def is_count(workers: Any) -> bool:
+    """Whether it asks for processes, and is no pool of the user's own."""
+    return not (isinstance(workers, Executor) or callable(workers) or _is_dask(workers))
+
+
 def width_of(workers: Any) -> int:
     """How many items they can work on at once now, or 1 if they do not say."""
-    if hasattr(workers, "register_plugin"):
+    if _is_dask(workers):
         return int(sum(workers.nthreads().values()))
     if isinstance(workers, Executor) or callable(workers):
         pool = getattr(workers, "__self__", workers)  # of pool.map
@@ -57,25 +66,26 @@ def _start_pool(processes: int, cleanup: contextlib.ExitStack) -> Executor:
         import loky
     except ImportError:
         pool = concurrent.futures.ProcessPoolExecutor(processes, **settings)
-        cleanup.push(functools.partial(_close_standard_pool, pool))
-    else:  # it needs no guard in the main script, and can stop a worker in mid-evaluation
+        # Callers cancel their own futures: in Python 3.11, cancel_futures=True can wait for ever on
+        # one that fails to pickle.
+        cleanup.callback(pool.shutdown)
+    else:  # it needs no guard in the main script
         pool = loky.ProcessPoolExecutor(processes, **settings)
         cleanup.callback(pool.shutdown, kill_workers=True)
+    cleanup.push(functools.partial(_kill_after_error, pool))
     return cast(Executor, pool)
 
 
 def _become_worker(owner: int) -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a fork inherits the owner's handler
+    reset_ending_signal()  # a fork inherits the owner's handler
     _core.die_with(owner)
 
 
-def _close_standard_pool(pool: Any, error: object, *_: object) -> None:
-    if error is not None:  # shutdown() would wait for the evaluations under way
-        for pid in list(pool._processes or ()):
-            _core.kill_process_tree(pid)
-    # Callers cancel their own futures: in Python 3.11, cancel_futures=True can wait for ever on
-    # one that fails to pickle.
-    pool.shutdown()
+def _kill_after_error(pool: Any, error: object, *_: object) -> None:
+    """The standard pool would wait for the evaluations under way. loky kills a worker without
+    stopping it first, and so misses a program that it starts in that moment."""
+    for pid in list(pool._processes or ()) if error is not None else ():
+        _core.kill_process_tree(pid)
 
 
 def _process_count(workers: Any, cores: int) -> int:
@@ -86,4 +96,4 @@ def _process_count(workers: Any, cores: int) -> int:
         raise TypeError(f"{allowed}, got {workers!r}") from None
     if processes < 1 and processes != -1:
         raise ValueError(f"{allowed}, got {workers!r}")
-    return cores if processes == -1 else processes
+    return min(cores, MOST_PROCESSES) if processes == -1 else processes

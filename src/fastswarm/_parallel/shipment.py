@@ -12,12 +12,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from .remote import Remote
-from .workers import Task
+from .workers import Work
 
 _LARGEST_INLINE_BYTES = 50_000
 
 
-def pickled(task: Task) -> bytes:
+def pickled(task: Work) -> bytes:
     """For `Remote` to unpack."""
     import cloudpickle  # handles lambdas and functions from notebooks
 
@@ -34,7 +34,7 @@ class Shipment:
     A large one waits in a temporary file, which each worker reads once.
     """
 
-    def __init__(self, task: Task, cleanup: contextlib.ExitStack) -> None:
+    def __init__(self, task: Work, cleanup: contextlib.ExitStack) -> None:
         self._task = task
         self._cleanup = cleanup
         self._lock = threading.Lock()

@@ -7,12 +7,12 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from typing import Any
 
-Task = Callable[[Any], Any]
+Work = Callable[[Any], Any]
 
 
 @dataclass(frozen=True)
 class Workers:
-    task: Task
+    task: Work
     width: Callable[[], int]
     """How many items they can work on at once, as far as is known now."""
     executor: Executor | None = None
@@ -40,8 +40,9 @@ class Workers:
             for future in futures:
                 future.cancel()
 
-    def as_they_end(self, items: Any) -> Iterator[tuple[int, Any]]:
-        """The number of each item and its result. Few are under way, so a stop wastes little."""
+    def as_they_end(self, items: Any, each: int = 1) -> Iterator[tuple[int, Any]]:
+        """The number of each item and its result. Only about `each` per worker are under way, so a
+        stop wastes little."""
         waiting = list(enumerate(items))[::-1]
         while self.mapper is not None and waiting:
             some = [waiting.pop() for _ in range(min(self.width(), len(waiting)))]
@@ -54,7 +55,7 @@ class Workers:
         under_way: dict[Future[Any], int] = {}
         try:
             while waiting or under_way:
-                while waiting and len(under_way) <= self.width():
+                while waiting and len(under_way) <= each * self.width():
                     number, item = waiting.pop()
                     under_way[self.submit(item)] = number
                 # The time-out gives a cluster that has grown more to do.
@@ -68,14 +69,14 @@ class Workers:
 
 @dataclass(frozen=True)
 class _Numbered:
-    task: Task
+    task: Work
 
     def __call__(self, numbered: tuple[int, Any]) -> tuple[int, Any]:
         return numbered[0], self.task(numbered[1])
 
 
 def _collect_mapped(
-    mapper: Callable[..., Iterable[Any]], task: Task, items: list[Any], take: Callable[[Any], None]
+    mapper: Callable[..., Iterable[Any]], task: Work, items: list[Any], take: Callable[[Any], None]
 ) -> None:
     """Items are numbered, because some maps, such as Pool.imap_unordered, keep no order."""
     early: dict[int, Any] = {}

@@ -12,7 +12,7 @@ from .._convert import Floats, real_array
 from .space import has_kinds, space_of
 
 
-def box(bounds: Any) -> Floats:
+def ends_of(bounds: Any) -> Floats:
     """The lower and the upper ends of plain bounds, as two rows. None is an open end."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
@@ -31,14 +31,14 @@ def box(bounds: Any) -> Floats:
     return pairs.T
 
 
-def native_box(bounds: Any, integrality: Any = None) -> _core.Box:
+def domain_of(bounds: Any, integrality: Any = None) -> _core.Domain:
     """From any form of bounds."""
-    if isinstance(bounds, _core.Box):
+    if isinstance(bounds, _core.Domain):
         return bounds
     if has_kinds(bounds):
         return space_of(bounds, _flags(integrality, len(bounds)))
-    lower, upper = box(bounds).tolist()
-    return _core.Box(lower, upper, _flags(integrality, len(lower)))
+    lower, upper = ends_of(bounds).tolist()
+    return _core.Domain(lower, upper, _flags(integrality, len(lower)))
 
 
 def _flags(integrality: Any, dimension: int) -> list[bool]:

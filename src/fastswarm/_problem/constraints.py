@@ -43,7 +43,7 @@ class Compiled(NamedTuple):
 class Condition:
     """One constraint in one form: lower <= values(points) <= upper."""
 
-    def __init__(self, name: str, constraint: Any, box: _core.Box, vectorized: bool) -> None:
+    def __init__(self, name: str, constraint: Any, domain: _core.Domain, vectorized: bool) -> None:
         self.name = name
         self._takes_rows = isinstance(constraint, OfRows)
         self._in_core: _core.Constraint | None = None
@@ -51,9 +51,9 @@ class Condition:
         function, args, lower, upper = _parts(name, constraint)
         self.lower, self.upper = real_array(name, lower), real_array(name, upper)
         if function is None:
-            self._make_linear(getattr(constraint, "A", None), box.dimension)
+            self._make_linear(getattr(constraint, "A", None), domain.dimension)
         else:
-            self._take_function(function, args, box, vectorized)
+            self._take_function(function, args, domain, vectorized)
         kept = np.ravel(getattr(constraint, "keep_feasible", False)).astype(bool)
         self._kept: list[bool] = kept.tolist() if kept.any() else []
 
@@ -106,24 +106,26 @@ class Condition:
         self._spread_limits(shape[0])
         self._in_core = _core.linear_constraint(rows, columns, entries, self.lower, self.upper)
 
-    def _take_function(self, function: Any, args: Any, box: _core.Box, vectorized: bool) -> None:
+    def _take_function(
+        self, function: Any, args: Any, domain: _core.Domain, vectorized: bool
+    ) -> None:
         """It is called once, to learn how many values it has."""
         with_args = (lambda x: function(x, *args)) if args else function
-        self._function: Any = taking_arrays(with_args, box, False)
+        self._function: Any = taking_arrays(with_args, domain, False)
         if vectorized and not self._takes_rows:
             try:
-                self._function(box.probes()[0])
+                self._function(domain.probes()[0])
             except (IndexError, ValueError):  # written for rows, as in X[:, 0] or X.sum(axis=1)
                 self._takes_rows = True
             except (TypeError, AttributeError):  # for columns, as in p["a"][:, None]
-                if named_space(box) is None:
+                if named_space(domain) is None:
                     raise
                 self._takes_rows = True
         if self._takes_rows:
-            self._function = taking_arrays(with_args, box, True)
-        self._spread_limits(self._unshaped(box.probes()[:1]).size)
+            self._function = taking_arrays(with_args, domain, True)
+        self._spread_limits(self._unshaped(domain.probes()[:1]).size)
         if hasattr(function, "_bind_constraint") and not self._takes_rows:
-            self._function, program, self._check_answer = function._bind_constraint(args, box)
+            self._function, program, self._check_answer = function._bind_constraint(args, domain)
             self._in_core = program and program.constraint(self.lower, self.upper)
 
     def _spread_limits(self, components: int) -> None:
@@ -148,9 +150,9 @@ class Condition:
         return numbers_of(self.name, returned, self.lower, self.upper)
 
 
-def conditions_of(constraints: Any, box: _core.Box, vectorized: bool) -> list[Condition]:
+def conditions_of(constraints: Any, domain: _core.Domain, vectorized: bool) -> list[Condition]:
     return [
-        Condition(f"constraints[{index}]", constraint, box, vectorized)
+        Condition(f"constraints[{index}]", constraint, domain, vectorized)
         for index, constraint in enumerate(as_list(constraints))
         if not isinstance(constraint, Returned)
     ]

@@ -27,8 +27,8 @@ class Described(NamedTuple):
     values: list[float]
 
 
-class Space(_core.Box):
-    """A box that also knows the objects of its choices."""
+class Space(_core.Domain):
+    """A domain that also knows the objects of its choices."""
 
     def __init__(self, variables: Sequence[Any], options: list[Any]) -> None:
         """`options` has a list for each variable. Numbers are in order of size."""
@@ -165,14 +165,14 @@ def _is_same(a: Any, b: Any) -> bool:
     return isinstance(equal, bool | np.bool_) and bool(equal)
 
 
-def named_space(box: _core.Box) -> Space | None:
-    """The box, if the user's functions take its points as dicts."""
-    return box if isinstance(box, Space) and box.is_named else None
+def named_space(domain: _core.Domain) -> Space | None:
+    """The domain, if the user's functions take its points as dicts."""
+    return domain if isinstance(domain, Space) and domain.is_named else None
 
 
-def taking_arrays(func: Any, box: _core.Box, vectorized: bool) -> Callable[..., Any]:
+def taking_arrays(func: Any, domain: _core.Domain, vectorized: bool) -> Callable[..., Any]:
     """One of the user's functions, as one that takes the core's points."""
-    space = named_space(box)
+    space = named_space(domain)
     return func if space is None else _OnArrays(func, space, vectorized)
 
 
@@ -190,7 +190,7 @@ class _OnArrays:
         return self._func(self._convert(x), *args)
 
 
-def signature_of(box: _core.Box) -> str:
+def signature_of(domain: _core.Domain) -> str:
     """What code that is compiled for dicts depends on."""
-    space = named_space(box)
+    space = named_space(domain)
     return "" if space is None else repr(([v[:2] for v in space.variables], space.options))

@@ -1,4 +1,4 @@
-"""A run's arguments, as the core's box and options. This is the one place that converts them.
+"""A run's arguments, as the core's domain and options. This is the one place that converts them.
 
 They come as a dict with the names that `minimize` has. Those that are missing keep the core's
 defaults, and those that are not the engine's business are passed over.
@@ -16,9 +16,9 @@ from .._convert import Floats, number, one_of, real_array, seed_of, whole
 from .._front import front_of
 from .._front_functions import FrontFunction
 from .._objective.kinds import as_args
-from .._objective.task import Task
+from .._objective.task import Task, is_simulation
 from .._parallel.sharing import is_serial
-from .._problem.bounds import native_box
+from .._problem.bounds import domain_of
 from .._problem.constraints import Condition, as_list, conditions_of, returned_limits
 from .._problem.objectives import objectives_of
 from .._problem.space import Space, named_space
@@ -34,14 +34,16 @@ class Setting:
     """The arguments, checked and converted."""
 
     def __init__(self, bounds: Any, given: Arguments) -> None:
-        """`bounds` may be a box that is converted already."""
+        """`bounds` may be a domain that is converted already."""
         self._init = given.get("init", "random")
         one_of("init", self._init, _DESIGNS)
-        self.box = native_box(bounds, given.get("integrality"))
-        self.options = _native_options(self.box, given)
+        self.domain = domain_of(bounds, given.get("integrality"))
+        self.options = _native_options(self.domain, given)
         self.has_outputs, self.objectives = False, 1
         self.names: tuple[str, ...] = ()
-        if given.get("front_size") is not None:
+        if given.get("front_size") is None:
+            self.options.maximize = bool(given.get("maximize"))
+        else:
             self._seek_front(given)
         constraints = given.get("constraints")
         if type(constraints) is tuple and not constraints:
@@ -51,16 +53,13 @@ class Setting:
         if (limits := returned_limits(constraints)) is not None:
             self.options.set_returned(*limits)
             self.has_outputs = True
-        self.conditions = conditions_of(constraints, self.box, given.get("vectorized", False))
+        self.conditions = conditions_of(constraints, self.domain, given.get("vectorized", False))
         self.options.constraints = [condition.native() for condition in self.conditions]
 
     def _seek_front(self, given: Arguments) -> None:
-        stated = given.get("objectives")
-        stated = (
-            given["func"].objectives
-            if isinstance(given.get("func"), FrontFunction) and stated is None
-            else stated
-        )
+        stated, func = given.get("objectives"), given.get("func")
+        if stated is None and isinstance(func, FrontFunction):
+            stated = func.objectives
         self.names, flags = objectives_of(stated, given.get("maximize", False))
         self.objectives = len(flags)
         self.options.maximize = not flags and bool(given.get("maximize"))
@@ -72,11 +71,11 @@ class Setting:
     def result(self, engine: _core.Engine, with_history: bool = True) -> Any:
         """A Result, or a Front."""
         if engine.front_size is None:
-            return result_of(engine, with_history, self.box)
-        return front_of(engine, self.box, self.names)
+            return result_of(engine, with_history, self.domain)
+        return front_of(engine, self.domain, self.names)
 
     def new_engine(self) -> _core.Engine:
-        engine = _core.Engine(self.box, self.options)
+        engine = _core.Engine(self.domain, self.options)
         if self._init != "random":
             from scipy.stats import qmc
 
@@ -92,21 +91,19 @@ def new_engine(bounds: Any, given: Arguments) -> _core.Engine:
     return Setting(bounds, given).new_engine()
 
 
-def _native_options(space: _core.Box, given: Arguments) -> _core.Options:
+def _native_options(domain: _core.Domain, given: Arguments) -> _core.Options:
     one_of("history", history := given.get("history"), _HISTORIES)
     method, seed = _native_method(given["method"]), seed_of(given.get("rng"), given.get("seed"))
     options = _core.Options(method, seed, _HISTORIES.index(history), given, _number)
     if (x0 := given.get("x0")) is not None:
-        options.set_x0(_starts(x0, space))
+        options.set_x0(_starts(x0, domain))
     if (scale := given.get("x0_scale")) is not None:
         if isinstance(scale, Mapping):
-            scale = _named("x0_scale", space).row("x0_scale", scale, np.inf)
+            scale = _named("x0_scale", domain).row("x0_scale", scale, np.inf)
         options.x0_scale = real_array("x0_scale", scale).ravel().tolist() or [0.0]
     if given.get("noisy"):
         options.noisy = True
-    if given.get("front_size") is None and given.get("maximize"):
-        options.maximize = True
-    if hasattr(given.get("func"), "_is_simulation"):
+    if is_simulation(given.get("func")):
         options.remembers = True
     if not is_serial(workers := given.get("workers")):
         from .._parallel.opening import width_of
@@ -128,17 +125,17 @@ def _native_method(method: Any) -> _core.Method:
     return native
 
 
-def _named(what: str, box: _core.Box) -> Space:
-    if (space := named_space(box)) is None:
+def _named(what: str, domain: _core.Domain) -> Space:
+    if (space := named_space(domain)) is None:
         raise TypeError(f"{what} can be a dict only if the bounds are one")
     return space
 
 
-def _starts(x0: Any, box: _core.Box) -> Floats:
+def _starts(x0: Any, domain: _core.Domain) -> Floats:
     listed = x0 if isinstance(x0, list | tuple) and len(x0) else [x0]
     if all(isinstance(point, Mapping) for point in listed):
-        return np.array([_named("x0", box).row("x0", point, np.nan) for point in listed])
-    dimension = box.dimension
+        return np.array([_named("x0", domain).row("x0", point, np.nan) for point in listed])
+    dimension = domain.dimension
     points = np.atleast_2d(real_array("x0", x0))
     if points.ndim != 2 or points.shape[1] != dimension:
         raise ValueError(

@@ -43,8 +43,8 @@ class Checkpoint:
         if not self._resumed:
             self.engine = setting.new_engine()
             return
-        with open(self._path, "rb") as file, self._refusing():
-            saved = file.read()
+        with self._refusing():
+            saved = _core.read_checkpoint(self._path)
             _core.follow_saved(saved, setting.options)
             self.engine = setting.new_engine()
             self.engine.resume(saved)
@@ -54,10 +54,10 @@ class Checkpoint:
         """Makes sure that the file is of this problem, or else that it can be written."""
         self._objective = objective
         data = data_digest(reachable(objective))
-        conditions, box = self._setting.conditions, self._setting.box
+        conditions, domain = self._setting.conditions, self._setting.domain
         if self._resumed:
             with self._refusing():
-                check_problem(self.engine, conditions, box, self._identity)
+                check_problem(self.engine, conditions, domain, self._identity)
                 noisy = require_same_values("this objective", evaluate, self._witnesses())
             known = self._identity.get("data")
             if noisy and isinstance(known, list) and data not in known:
@@ -69,7 +69,7 @@ class Checkpoint:
                     stacklevel=4,
                 )
         if "constraints" not in self._identity:
-            self._identity |= outline(conditions, box)
+            self._identity |= outline(conditions, domain)
         self._identity["data"] = [data]
         if self._setting.names:
             self._identity["names"] = self._setting.names

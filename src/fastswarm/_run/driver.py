@@ -13,7 +13,7 @@ from .. import _core
 from .._convert import LARGEST_COUNT
 from .._front import Front
 from .._objective.objective import Objective
-from .._objective.task import Task
+from .._objective.task import Task, is_simulation
 from .._parallel.sharing import is_serial
 from .._result import STATUSES, Status
 from .arguments import Arguments, Setting
@@ -35,12 +35,12 @@ def run(given: Arguments) -> Any:
     setting = Setting(given["bounds"], given)
     task = setting.task(func, given["args"], given["vectorized"])
     is_watched = callback is not None or given["progress"] or given["checkpoint"] is not None
-    if is_watched or hasattr(func, "_is_simulation") or not is_serial(given["workers"]):
+    if is_watched or is_simulation(func) or not is_serial(given["workers"]):
         with contextlib.ExitStack() as stack:
             return _Attended(given, setting, task, stack).run()
     engine = setting.new_engine()  # a short run is worth this shorter way
     try:
-        steps = steps_here(engine, setting.box, task)
+        steps = steps_here(engine, setting.domain, task)
         _drive(engine, steps, (), LARGEST_COUNT)
     except BaseException as error:
         _attach_best(error, engine, setting)
@@ -69,14 +69,14 @@ class _Attended:
         self._given, self._setting, self._task, self._stack = given, setting, task, stack
         self._journal: Journal | None = None
         self._file: Checkpoint | None = None
-        path, is_simulation = given["checkpoint"], hasattr(task.func, "_is_simulation")
+        path, simulates = given["checkpoint"], is_simulation(task.func)
         self._termination = Termination()
-        if is_simulation or path is not None or not is_serial(given["workers"]):
+        if simulates or path is not None or not is_serial(given["workers"]):
             stack.enter_context(self._termination)
-        if is_simulation:
+        if simulates:
             from .._simulation.journal import Journal
 
-            self._journal = Journal(task, setting.box, setting.options.noisy, stack)
+            self._journal = Journal(task, setting.domain, setting.options.noisy, stack)
             is_resumed = isinstance(path, str | os.PathLike) and os.path.exists(path)
             if setting.options.seed is None and not is_resumed:
                 setting.options.seed = self._journal.seed
@@ -113,7 +113,7 @@ class _Attended:
         engine, setting, given, stack = self._engine, self._setting, self._given, self._stack
         steps: Steps
         if self._journal is None:
-            steps = open_steps(engine, setting.box, self._task, given["workers"], stack)
+            steps = open_steps(engine, setting.domain, self._task, given["workers"], stack)
             known_by: object = self._task[:3]
         else:
             from .simulated import Simulated
@@ -152,10 +152,9 @@ def _confirmed(result: Any, objective: Objective, setting: Setting) -> Any:
 def _attach_best(error: BaseException, engine: _core.Engine, setting: Setting) -> None:
     engine.stop(STATUSES.index(Status.INTERRUPTED))
     best = setting.result(engine, isinstance(error, KeyboardInterrupt))
-    if isinstance(error, KeyboardInterrupt):
+    if isinstance(error, KeyboardInterrupt) or isinstance(best, Front):
         error.result = best  # type: ignore[attr-defined]
     if isinstance(best, Front):
-        error.result = best  # type: ignore[attr-defined]
         if len(best):
             error.add_note(
                 f"fastswarm: the front after {best.nfev} evaluations is this error's .result"

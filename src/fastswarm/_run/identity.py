@@ -22,18 +22,21 @@ from .._result import result_of
 
 Evaluate = Callable[[Floats], Floats]
 Probed = list[list[float]]
-"""A function's values at each of the box's probes."""
+"""A function's values at each of the domain's probes."""
 
 
-def probed(evaluate: Evaluate, box: _core.Box) -> Probed:
-    return [np.ravel(evaluate(x[None])).tolist() for x in box.probes()]
+_DAMAGED = "its record of the problem is damaged"
 
 
-def witnesses_of(values: Any, box: _core.Box) -> list[Witness]:
+def probed(evaluate: Evaluate, domain: _core.Domain) -> Probed:
+    return [np.ravel(evaluate(x[None])).tolist() for x in domain.probes()]
+
+
+def witnesses_of(values: Any, domain: _core.Domain) -> list[Witness]:
     try:
-        return [(x, np.array(y, dtype=float)) for x, y in zip(box.probes(), values, strict=True)]
+        return [(x, np.array(y, dtype=float)) for x, y in zip(domain.probes(), values, strict=True)]
     except (TypeError, ValueError):
-        raise _core.CheckpointError("its record of the problem is damaged") from None
+        raise _core.CheckpointError(_DAMAGED) from None
 
 
 def witnesses_in(result: Any) -> list[Witness]:
@@ -57,11 +60,13 @@ def require_same_values(name: str, evaluate: Evaluate, witnesses: Sequence[Witne
     return comparison.noisy
 
 
-def require_same_constraints(conditions: Sequence[Condition], box: _core.Box, stored: Any) -> None:
+def require_same_constraints(
+    conditions: Sequence[Condition], domain: _core.Domain, stored: Any
+) -> None:
     if not isinstance(stored, list) or len(stored) != len(conditions):
         raise _core.CheckpointError("it is from another problem: the constraints differ")
     for condition, values in zip(conditions, stored, strict=True):
-        require_same_values(condition.name, condition.values, witnesses_of(values, box))
+        require_same_values(condition.name, condition.values, witnesses_of(values, domain))
 
 
 def saved_identity(saved: bytes) -> dict[str, Any]:
@@ -70,27 +75,27 @@ def saved_identity(saved: bytes) -> dict[str, Any]:
     try:
         return dict(json.loads(text or "{}"))
     except (TypeError, ValueError, RecursionError):
-        raise _core.CheckpointError("its record of the problem is damaged") from None
+        raise _core.CheckpointError(_DAMAGED) from None
 
 
-def outline(conditions: Sequence[Condition], box: _core.Box) -> dict[str, Any]:
+def outline(conditions: Sequence[Condition], domain: _core.Domain) -> dict[str, Any]:
     """What `check_problem` needs, beside what the core saves."""
-    found: dict[str, Any] = {"constraints": [probed(c.values, box) for c in conditions]}
-    if isinstance(box, Space):
-        found["labels"] = box.labels
-        is_simple = all(type(o) in _SIMPLE for options in box.options for o in options)
-        found["options"] = box.options if is_simple else None
+    found: dict[str, Any] = {"constraints": [probed(c.values, domain) for c in conditions]}
+    if isinstance(domain, Space):
+        found["labels"] = domain.labels
+        is_simple = all(type(o) in _SIMPLE for options in domain.options for o in options)
+        found["options"] = domain.options if is_simple else None
     return found
 
 
 _SIMPLE = (str, int, float, bool, type(None))
 
 
-def saved_box(saved: bytes) -> _core.Box:
-    box, identity = _core.saved_box(saved), saved_identity(saved)
-    variables = [Described(*variable) for variable in box.descriptions]
+def saved_domain(saved: bytes) -> _core.Domain:
+    domain, identity = _core.saved_domain(saved), saved_identity(saved)
+    variables = [Described(*variable) for variable in domain.descriptions]
     if "labels" not in identity and not any(v.name for v in variables):
-        return box
+        return domain
     indices = [list(range(int(v.high) + 1)) if v.kind == CHOICE else v.values for v in variables]
     options = identity.get("options", indices)  # a run from C++ has no objects
     if options is None:
@@ -98,18 +103,29 @@ def saved_box(saved: bytes) -> _core.Box:
             "the run has a Choice of objects, which no file can hold: give the bounds again"
         )
     sizes = isinstance(options, list) and [isinstance(o, list) and len(o) for o in options]
-    if sizes != [len(listed) for listed in indices]:
-        raise _core.CheckpointError("its record of the problem is damaged")
+    if not variables or sizes != [len(listed) for listed in indices]:
+        raise _core.CheckpointError(_DAMAGED)
     return Space(variables, options)
 
 
+def saved_names(engine: _core.Engine, identity: dict[str, Any]) -> tuple[str, ...]:
+    """Of the objectives, if they have any."""
+    names = identity.get("names", [])
+    if not isinstance(names, list) or len(names) not in (0, engine.stated_objectives):
+        raise _core.CheckpointError(_DAMAGED)
+    return tuple(map(str, names))
+
+
 def check_problem(
-    engine: _core.Engine, conditions: Sequence[Condition], box: _core.Box, identity: dict[str, Any]
+    engine: _core.Engine,
+    conditions: Sequence[Condition],
+    domain: _core.Domain,
+    identity: dict[str, Any],
 ) -> None:
-    if isinstance(box, Space) and identity.get("labels", box.labels) != box.labels:
+    if isinstance(domain, Space) and identity.get("labels", domain.labels) != domain.labels:
         raise _core.CheckpointError("it is from another problem: the options of a Choice differ")
     if "constraints" in identity:
-        require_same_constraints(conditions, box, identity["constraints"])
+        require_same_constraints(conditions, domain, identity["constraints"])
     elif conditions and engine.nfev > 0 and not engine.has_outputs:
         best = result_of(engine, with_history=False)
         require_same_values(

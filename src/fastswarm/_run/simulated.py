@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from .. import _core
 from .._convert import Floats
 from .._objective.objective import Objective
 from .._objective.task import Answer, Task, values_of
-from .._parallel.opening import open_workers, width_of
+from .._parallel.opening import is_count, open_workers, width_of
 from .._parallel.sharing import is_serial
 from .._parallel.workers import Workers
 from .._problem.space import Space
@@ -24,11 +24,13 @@ from .arguments import Setting
 from .steps import SECONDS_PER_STEP
 
 
-def lone_objective(task: Task, box: _core.Box) -> Objective:
+def lone_objective(task: Task, domain: _core.Domain) -> Objective:
     """For a study, which keeps results of its own."""
     if task.func.log is not None:
         raise ValueError("a study cannot write a Simulation's log: give the study a path instead")
-    evaluator = _core.python_answers(guard_of(task, box, False), (), False, lambda attempt: attempt)
+    evaluator = _core.python_answers(
+        guard_of(task, domain, False), (), False, lambda attempt: attempt
+    )
     return Objective(evaluator, native=False)
 
 
@@ -46,10 +48,9 @@ class Simulated:
         self._workers: Workers | None = None
         self._under_way: dict[Future[Attempt], tuple[Floats, list[int]]] = {}
         self._noisy = setting.options.noisy
-        is_count = not (isinstance(workers, Executor) or callable(workers) or is_serial(workers))
-        is_count = is_count and not hasattr(workers, "register_plugin")
-        self._guard = guard = guard_of(task, setting.box, self._noisy, isolate=is_count)
-        if is_count:  # each thread waits for a child process of its own
+        starts_processes = is_count(workers) and not is_serial(workers)
+        self._guard = guard = guard_of(task, setting.domain, self._noisy, isolate=starts_processes)
+        if starts_processes:  # each thread waits for a child process of its own
             width = width_of(workers)
             pool = cleanup.enter_context(ThreadPoolExecutor(width))
             self._workers = Workers(guard, lambda: width, executor=pool)
@@ -130,13 +131,13 @@ def with_logged_best(
             continue
         history = None if result.history is None else np.append(result.history[:-1], fun)
         others = [o for o in result.optima[1:] if not np.allclose(o[0], x, 1e-3, 0)]
-        at_end = (x == setting.box.lower) != (x == setting.box.upper)
+        at_end = (x == setting.domain.lower) != (x == setting.domain.upper)
         return dataclasses.replace(
             result,
             x=x,
             fun=fun,
             maxcv=0.0,
-            params=setting.box.params(x) if isinstance(setting.box, Space) else None,
+            params=setting.domain.params(x) if isinstance(setting.domain, Space) else None,
             optima=[(x, fun), *others],
             on_bounds=tuple(j for j in result.on_bounds if at_end[j]),
             history=history,

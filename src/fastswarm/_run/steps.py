@@ -37,13 +37,13 @@ class Steps(Protocol):
         """Moves the run on by at most that many iterations, and returns soon."""
 
 
-def steps_here(engine: _core.Engine, box: _core.Box, task: Task) -> Here:
-    return Here(engine, objective_of(task, box, engine.lone_points))
+def steps_here(engine: _core.Engine, domain: _core.Domain, task: Task) -> Here:
+    return Here(engine, objective_of(task, domain, engine.lone_points))
 
 
 def open_steps(
     engine: _core.Engine,
-    box: _core.Box,
+    domain: _core.Domain,
     task: Task,
     workers: Any,
     cleanup: contextlib.ExitStack,
@@ -51,15 +51,15 @@ def open_steps(
     func, args, vectorized = task[:3]
     # No worker can beat the core on its own functions.
     if is_serial(workers) or isinstance(func, Function | FrontFunction):
-        return steps_here(engine, box, task)
+        return steps_here(engine, domain, task)
     if is_pointer(func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
     from .._parallel.opening import open_workers
 
-    objective = objective_of(task, box)
-    call: Any = BoundCall(task, box, objective)
+    objective = objective_of(task, domain)
+    call: Any = BoundCall(task, domain, objective)
     if not isinstance(func, Jit) and not task.gives_answers:
-        call = Call(taking_arrays(func, box, vectorized), args, vectorized)
+        call = Call(taking_arrays(func, domain, vectorized), args, vectorized)
     opened = cleanup.enter_context(open_workers(workers, call))
     steps = OnWorkers(engine, objective, opened, vectorized and not isinstance(func, Jit))
     cleanup.callback(steps.cancel)

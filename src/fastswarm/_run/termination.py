@@ -1,4 +1,4 @@
-"""SIGTERM, by which a batch scheduler ends a job."""
+"""The signal by which a batch scheduler ends a job."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from typing import NoReturn
+
+from .._system import ENDING_SIGNAL, die_of_ending_signal, reset_ending_signal
 
 
 class Terminated(BaseException):
@@ -26,20 +27,20 @@ class Termination:
 
     def __enter__(self) -> Termination:
         in_main_thread = threading.current_thread() is threading.main_thread()
-        if in_main_thread and signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
-            signal.signal(signal.SIGTERM, self._receive)
+        if in_main_thread and signal.getsignal(ENDING_SIGNAL) == signal.SIG_DFL:
+            signal.signal(ENDING_SIGNAL, self._receive)
             self._installed = True
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._installed and signal.getsignal(signal.SIGTERM) == self._receive:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        if self._installed and signal.getsignal(ENDING_SIGNAL) == self._receive:
+            reset_ending_signal()
         if self._received:
             gc.collect()  # releases the semaphores of a pool
             for stream in (sys.stdout, sys.stderr):
                 with contextlib.suppress(Exception):
                     stream.flush()
-            _die()
+            die_of_ending_signal()
 
     @contextlib.contextmanager
     def interruptible(self) -> Iterator[None]:
@@ -59,13 +60,7 @@ class Termination:
 
     def _receive(self, *_: object) -> None:
         if os.getpid() != self._pid:  # a forked child has inherited the handler
-            _die()
+            die_of_ending_signal()
         self._received = True
         if self._interruptible:
             self.check()
-
-
-def _die() -> NoReturn:
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    signal.raise_signal(signal.SIGTERM)
-    raise SystemExit(128 + signal.SIGTERM)  # the first process of a container ignores the signal

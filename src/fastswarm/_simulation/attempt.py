@@ -66,9 +66,9 @@ def failed(error: BaseException, seconds: float, outcome: str = "") -> Attempt:
 class Attempter:
     """Calls the function in this process."""
 
-    def __init__(self, task: Task, box: _core.Box) -> None:
+    def __init__(self, task: Task, domain: _core.Domain) -> None:
         self._task = task
-        self._func: Callable[..., Any] = taking_arrays(task.func, box, False)
+        self._func: Callable[..., Any] = taking_arrays(task.func, domain, False)
 
     def __call__(self, x: Floats) -> Attempt:
         started = time.perf_counter()

@@ -26,13 +26,13 @@ from .simulation import Simulation
 _MOST_FAILURES_AT_FIRST = 12
 
 
-def guard_of(task: Task, box: _core.Box, noisy: bool, isolate: bool = False) -> Guard:
+def guard_of(task: Task, domain: _core.Domain, noisy: bool, isolate: bool = False) -> Guard:
     """`task` has a Simulation as its function."""
     simulation: Simulation = task.func
     if task.vectorized:
         raise ValueError("a Simulation takes one point at a time, so leave out vectorized")
     isolate = isolate or simulation.isolate or simulation.timeout is not None
-    attempter = Attempter(task._replace(func=simulation.func), box)
+    attempter = Attempter(task._replace(func=simulation.func), domain)
     return Guard(attempter, simulation.timeout, noisy, None if isolate else os.getpid())
 
 
@@ -42,12 +42,12 @@ def key_of(x: Floats) -> bytes:
 
 class Journal:
     def __init__(
-        self, task: Task, box: _core.Box, noisy: bool, cleanup: contextlib.ExitStack
+        self, task: Task, domain: _core.Domain, noisy: bool, cleanup: contextlib.ExitStack
     ) -> None:
         self._simulation: Simulation = task.func
-        self._task, self._box, self._noisy = task._replace(func=task.func.func), box, noisy
+        self._task, self._box, self._noisy = task._replace(func=task.func.func), domain, noisy
         self._cleanup = cleanup
-        self._sheet = Sheet.of(box)
+        self._sheet = Sheet.of(domain)
         self._logged: dict[bytes, deque[Row] | Row] = {}
         self._first_failure: Attempt | None = None
         self._failures = 0
@@ -58,7 +58,7 @@ class Journal:
             self._file = LogFile(self._simulation.log)
             cleanup.callback(self._file.close)
             if (found := self._file.found) is not None:
-                if found.stamp.space != space_digest(self._task, box):
+                if found.stamp.space != space_digest(self._task, domain):
                     self._refuse("its variables, their bounds or its outputs differ")
                 self.seed = found.stamp.seed
                 self._sheet.rows, self._sheet.widths = found.sheet.rows, found.sheet.widths

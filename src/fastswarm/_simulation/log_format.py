@@ -1,4 +1,4 @@
-"""What the reader and the writer of a log agree on. docs/simulations.md gives the format."""
+"""What the reader and the writer of a log agree on. docs/formats.md gives the format."""
 
 from __future__ import annotations
 
@@ -15,6 +15,11 @@ VERSION = 1
 MARK = "fastswarm-log-"
 MOST_NUMBERS = 10_000
 """In a row. Python's CSV reader takes no longer cell."""
+
+LONGEST_HEADER = 4_000_000
+"""In bytes, with any lines above it."""
+LONGEST_LINE = 16_000_000
+"""In characters, which is more than the writer's cells can add up to."""
 
 _STAMP = re.compile(
     rf"{MARK}1 seed=(\d{{1,20}}) kinds=([{KINDS}]+) space=([0-9a-f]{{16}}) "

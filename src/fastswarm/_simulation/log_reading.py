@@ -8,12 +8,22 @@ import dataclasses
 import decimal
 import io
 import math
+import os
 import re
 import struct
 from typing import IO, NamedTuple
 
-from .._core import CheckpointError
-from .log_format import MARK, VERSION, Dialect, Stamp, unpacked
+from .._core import CheckpointError, require_memory
+from .log_format import (
+    LONGEST_HEADER,
+    LONGEST_LINE,
+    MARK,
+    MOST_NUMBERS,
+    VERSION,
+    Dialect,
+    Stamp,
+    unpacked,
+)
 from .sheet import Row, Sheet
 
 _MARKS = {
@@ -22,7 +32,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_HEADER_WITHIN = 1_000_000  # bytes
 
 
 class Log(NamedTuple):
@@ -34,7 +43,7 @@ class Log(NamedTuple):
 
 
 def read_log(file: IO[bytes]) -> Log:
-    start = file.read(_HEADER_WITHIN)
+    start = file.read(LONGEST_HEADER)
     encoding = _encoding(start)
     if MARK not in start.decode(encoding, "replace"):
         is_workbook = start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -44,6 +53,7 @@ def read_log(file: IO[bytes]) -> Log:
             else f"no column has a name that starts with {MARK!r}"
         )
         raise CheckpointError(f"{file.name} is not a fastswarm log: {reason}")
+    require_memory(10 * os.fstat(file.fileno()).st_size, "opening this log")
     content = start + file.read()
     try:
         text = codecs.getincrementaldecoder(encoding)().decode(content)
@@ -101,7 +111,8 @@ class _Reader:
             try:
                 self._read_row(self._cells(line))
             except (ValueError, csv.Error):
-                if line.endswith(("\n", "\r")) or self._has_exact_cell(line):
+                is_cut = not line.endswith(("\n", "\r")) and len(line) <= LONGEST_LINE
+                if not is_cut or self._has_exact_cell(line):
                     raise
                 break
             whole += len(line)
@@ -111,6 +122,8 @@ class _Reader:
 
     def _cells(self, line: str) -> list[str]:
         """No cell of a log holds a line break."""
+        if len(line) > LONGEST_LINE:
+            raise ValueError(f"it has over {LONGEST_LINE} characters")
         rows = csv.reader([line], delimiter=self._dialect.separator, skipinitialspace=True)
         return [cell.strip() for cell in next(rows, [])]
 
@@ -126,6 +139,8 @@ class _Reader:
         self._last = marked[-1] if marked else 0
         stamp = Stamp.parse(cells[self._last])
         d = len(stamp.kinds)
+        if max(d, self._last) >= MOST_NUMBERS:
+            raise ValueError(f"a log can have up to {MOST_NUMBERS} columns")
         self._sheet = Sheet([_plain(c) for c in cells[:d]], stamp.kinds, [{} for _ in range(d)])
         self._header = list(map(_plain, cells))
         results = [cell.lower() for cell in cells[d : self._last]]
@@ -146,9 +161,8 @@ class _Reader:
         point, values, outputs = unpacked(cells[self._last], d)
         if values:
             sheet.widths = sheet.widths or (len(values), len(outputs))
-            if (len(values), len(outputs)) != sheet.widths or d + sum(
-                sheet.widths
-            ) + 2 != self._last:
+            fills_columns = d + sum(sheet.widths) + 2 == self._last
+            if (len(values), len(outputs)) != sheet.widths or not fills_columns:
                 raise ValueError("its numbers do not fit the columns")
         for j, exact in enumerate((*struct.unpack(f"<{d}d", point), *values, *outputs)):
             if j < d and not math.isfinite(exact):

@@ -10,9 +10,13 @@ from typing import Any
 from .._core import CheckpointError
 from .._system import try_lock
 from .._table import defused
-from .log_format import MOST_NUMBERS, Dialect, Stamp, packed
+from .log_format import LONGEST_HEADER, MOST_NUMBERS, Dialect, Stamp, packed
 from .log_reading import Log, read_log
 from .sheet import Row, Sheet
+
+
+def _creating(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_CREAT, 0o666)
 
 
 class LogFile:
@@ -20,8 +24,7 @@ class LogFile:
 
     def __init__(self, path: str) -> None:
         self.path = path
-        self._file = open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b")  # noqa: SIM115
-        self._file.raw.name = path  # type: ignore[attr-defined]
+        self._file = open(path, "r+b", opener=_creating)  # noqa: SIM115
         try:
             if not try_lock(self._file):
                 raise CheckpointError(f"{path} is being written by another run")
@@ -48,6 +51,8 @@ class LogFile:
         """For when the columns become known, which is before any evaluation has succeeded."""
         self._dialect = Dialect()
         lines = [self._line([*self._sheet.columns, str(self._stamp)])]
+        if len(lines[0].encode(errors="replace")) > LONGEST_HEADER // 4:  # it may become UTF-32
+            raise ValueError("the names of the variables are too long for the header of a log")
         lines += [self._line([*self._sheet.cells(row), packed(row)]) for row in self._sheet.rows]
         text = "".join(lines)
         # Without this mark, some spreadsheets take a file for one of their code page.
@@ -62,7 +67,7 @@ class LogFile:
         """In place: it differs only in its digests, which have a fixed length."""
         old, new = (str(s).encode(self._dialect.encoding) for s in (self._stamp, stamp))
         self._file.seek(0)
-        if old != new and (place := self._file.read(2_000_000).find(old)) >= 0:
+        if old != new and (place := self._file.read(2 * LONGEST_HEADER).find(old)) >= 0:
             self._file.seek(place)
             self._file.write(new)
             self._file.flush()

@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
 import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,6 +15,8 @@ from typing import Any
 from .._system import describe_exit
 
 _LARGEST_SCRIPT = 50_000_000  # bytes
+_KEPT_BYTES = 1 << 16  # of the end of its output
+_LONGEST_NUMBER = 10_000  # characters
 
 
 class ProgramError(RuntimeError):
@@ -43,18 +46,36 @@ class Program:
         words = [re.sub(self._pattern, lambda m: str(params[m[1]]), w) for w in self._command[1:]]
         words += map(str, params.values()) if self._appends else ()
         given = json.dumps(params).encode() + b"\n" if self._as_json else b""
-        ended = subprocess.run([self._command[0], *words], input=given, capture_output=True)
-        if ended.returncode != 0:
-            raise ProgramError(f"{describe_exit(ended.returncode)}: {_last_line(ended.stderr)}")
-        line = _last_line(ended.stdout)
+        line = _last_line(_output_of([self._command[0], *words], given))
+        if len(line) > _LONGEST_NUMBER:
+            raise ProgramError(f"its last line of output has over {_LONGEST_NUMBER} characters")
         try:
             return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d+$)", "e", line))  # Fortran's 1.0D-3
         except ValueError:
             raise ProgramError(f"its last line of output must be a number, got {line!r}") from None
 
 
+def _output_of(command: list[str], given: bytes) -> bytes:
+    """Only its end, because a solver can print more than memory holds."""
+    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as complaints:
+        source.write(given)
+        source.seek(0)
+        source.flush()
+        output = b""
+        with subprocess.Popen(
+            command, stdin=source, stdout=subprocess.PIPE, stderr=complaints
+        ) as process:
+            assert process.stdout is not None
+            while block := process.stdout.read(1 << 16):
+                output = (output + block)[-_KEPT_BYTES:]
+        if process.returncode == 0:
+            return output
+        complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - _KEPT_BYTES))
+        raise ProgramError(f"{describe_exit(process.returncode)}: {_last_line(complaints.read())}")
+
+
 def _last_line(output: bytes) -> str:
-    lines = output[-10_000:].decode("utf-8-sig", "replace").strip().splitlines()
+    lines = output.decode("utf-8-sig", "replace").strip().splitlines()
     return lines[-1].strip() if lines else ""
 
 

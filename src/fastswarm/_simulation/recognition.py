@@ -10,12 +10,12 @@ from .._objective.task import Task
 from .._problem.space import Space
 
 
-def space_digest(task: Task, box: _core.Box) -> str:
-    whole = box.integrality or [False] * box.dimension
-    parts = [box.lower.tolist(), box.upper.tolist(), whole, task.has_outputs]
+def space_digest(task: Task, domain: _core.Domain) -> str:
+    whole = domain.integrality or [False] * domain.dimension
+    parts = [domain.lower.tolist(), domain.upper.tolist(), whole, task.has_outputs]
     parts += ["several"] if task.objectives != 1 else []
-    if isinstance(box, Space):
-        parts += [box.descriptions, box.labels]
+    if isinstance(domain, Space):
+        parts += [domain.descriptions, domain.labels]
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 

@@ -36,13 +36,13 @@ class Sheet:
     """How many values and outputs an answer has, once one has come."""
 
     @classmethod
-    def of(cls, box: _core.Box) -> Sheet:
-        if isinstance(box, Space):
-            kinds = "".join(KINDS[variable.kind] for variable in box.variables)
-            return cls(box.names, kinds, [dict(enumerate(labels)) for labels in box.labels])
-        whole = box.integrality or [False] * box.dimension
+    def of(cls, domain: _core.Domain) -> Sheet:
+        if isinstance(domain, Space):
+            kinds = "".join(KINDS[variable.kind] for variable in domain.variables)
+            return cls(domain.names, kinds, [dict(enumerate(labels)) for labels in domain.labels])
+        whole = domain.integrality or [False] * domain.dimension
         kinds = "".join("i" if flag else "r" for flag in whole)
-        return cls([f"x[{j}]" for j in range(box.dimension)], kinds, [{} for _ in kinds])
+        return cls([f"x[{j}]" for j in range(domain.dimension)], kinds, [{} for _ in kinds])
 
     @property
     def columns(self) -> list[str]:

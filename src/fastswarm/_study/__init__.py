@@ -1,7 +1,8 @@
 """Comparing methods over many problems and seeds."""
 
 from .._table import Table
-from .design import Problem, grid, suite
+from .design import Problem, suite
+from .labels import grid
 from .results import Study
 from .running import study
 

@@ -25,10 +25,14 @@ def front_facts(problem: Problem) -> dict[str, Any]:
     }
 
 
+def row_width(facts: dict[str, Any]) -> int:
+    return int(facts["dimension"] + len(facts["maximize"]))
+
+
 def rows_of(run: Outcome, facts: dict[str, Any]) -> tuple[Floats, Floats]:
     """Its points and their values. A run that found nothing feasible has none."""
     d = facts["dimension"]
-    rows = run.x.reshape(-1, d + len(facts["maximize"]))[: None if run.maxcv == 0 else 0]
+    rows = run.x.reshape(-1, row_width(facts))[: None if run.maxcv == 0 else 0]
     return rows[:, :d], rows[:, d:]
 
 

@@ -17,8 +17,9 @@ from .._method import PSO
 from .._problem.constraints import as_list, returned_limits
 from .._problem.space import Space
 from .._run.identity import probed, require_same_constraints, require_same_values, witnesses_of
-from .design import Problem, settings_of
+from .design import Problem
 from .fingerprint import fingerprint
+from .labels import settings_of
 from .outcome import Finished
 from .plan import Plan
 from .runner import Runner, own_functions
@@ -32,9 +33,9 @@ def described(runner: Runner) -> Plan:
     for label, problem in runner.problems.items():
         setting = runner.setting(label)
         facts: dict[str, Any] = {"outline": _outline(runner, label)}
-        facts["constraints"] = [probed(c.values, setting.box) for c in setting.conditions]
+        facts["constraints"] = [probed(c.values, setting.domain) for c in setting.conditions]
         if not isinstance(problem.func, functions.Function):
-            facts["values"] = probed(_Forgiving(runner, label), setting.box)
+            facts["values"] = probed(_Forgiving(runner, label), setting.domain)
         problems[label] = plan.problems[label] | facts
     return Plan(plan.seed, plan.runs, methods, problems, plan.settings)
 
@@ -107,9 +108,10 @@ def _rebuilt(shown: Any) -> Any:
 def _outline(runner: Runner, label: str) -> str:
     problem = runner.problems[label]
     built_in = problem.func if isinstance(problem.func, functions.Function) else None
-    limits = [(c.lower, c.upper) for c in runner.setting(label).conditions]
-    box, returned = runner.setting(label).box, returned_limits(problem.constraints)
-    bounds = (box.descriptions, box.labels) if isinstance(box, Space) else problem.bounds
+    setting = runner.setting(label)
+    limits = [(c.lower, c.upper) for c in setting.conditions]
+    domain, returned = setting.domain, returned_limits(problem.constraints)
+    bounds = (domain.descriptions, domain.labels) if isinstance(domain, Space) else problem.bounds
     parts = (built_in, bounds, problem.args, problem.integrality, limits)
     later = (problem.x0, problem.x0_scale, returned)  # which the first files did not have
     return fingerprint(parts if all(part is None for part in later) else parts + later)
@@ -134,10 +136,10 @@ def _require_same_problem(
     ):
         raise _core.CheckpointError("the function, box, args, limits or threshold have changed")
     if "constraints" in stored:
-        require_same_constraints(setting.conditions, setting.box, stored["constraints"])
+        require_same_constraints(setting.conditions, setting.domain, stored["constraints"])
     if isinstance(problem.func, functions.Function):
         return
-    witnesses = witnesses_of(stored["values"], setting.box) if "values" in stored else []
+    witnesses = witnesses_of(stored["values"], setting.domain) if "values" in stored else []
     ended = [run for run in runs if math.isfinite(run.fun) and run.x.shape == (problem.dimension,)]
     witnesses += [(run.x, run.fun) for run in ended[: 1 if witnesses else 3]]
     evaluate = _Forgiving(runner, label)

@@ -10,6 +10,7 @@ from .. import _core
 from .._method import PSO
 from .._objective.kinds import objective_of
 from .._objective.objective import Objective
+from .._objective.task import is_simulation
 from .._run.arguments import Setting
 from .._run.simulated import lone_objective
 from .design import Problem
@@ -43,8 +44,8 @@ class Runner:
             p = self.problems[label]
             setting = self.setting(label)
             task = setting.task(p.func, p.args, p.vectorized)
-            make = lone_objective if hasattr(p.func, "_is_simulation") else objective_of
-            objective = make(task, setting.box)
+            make = lone_objective if is_simulation(p.func) else objective_of
+            objective = make(task, setting.domain)
             self._objectives[label] = objective
         return objective
 
@@ -78,7 +79,7 @@ class Runner:
         setting = self.setting(problem, method)
         return _core.Cell(
             self.objective(problem).evaluator,
-            setting.box,
+            setting.domain,
             setting.options,
             self.plan.seeds(problem, method, runs),
             -math.inf if threshold is None else threshold,

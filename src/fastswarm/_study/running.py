@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import math
 import sys
 import warnings
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from .. import _core
@@ -17,9 +15,10 @@ from .._parallel.opening import open_workers
 from .._parallel.sharing import is_serial
 from .._parallel.workers import Workers
 from .._run.termination import Terminated, Termination
-from .design import Problem, labelled_methods, labelled_problems, settings_of
+from .design import Problem
 from .fronts import front_facts
 from .identity import adopt, described
+from .labels import labelled_methods, labelled_problems, settings_of
 from .outcome import Finished, Outcome
 from .plan import Plan
 from .results import Study
@@ -220,21 +219,8 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
 
 
 def _run_on_workers(wanted: Wanted, workers: Workers, take: Take) -> None:
-    jobs = iter(_jobs(wanted))
     if workers.executor is None:
-        workers.collect(jobs, lambda finished: take([finished]))
+        workers.collect(_jobs(wanted), lambda finished: take([finished]))
         return
-    under_way: set[Future[Finished]] = set()
-    try:
-        while True:
-            room = max(0, 2 * workers.width() - len(under_way))
-            under_way.update(map(workers.submit, itertools.islice(jobs, room)))
-            if not under_way:
-                return
-            # The time-out gives a cluster that has grown more to do.
-            done, under_way = wait(under_way, timeout=1, return_when=FIRST_COMPLETED)
-            for future in done:
-                take([future.result()])
-    finally:
-        for future in under_way:
-            future.cancel()
+    for _, finished in workers.as_they_end(_jobs(wanted), each=2):
+        take([finished])

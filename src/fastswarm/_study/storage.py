@@ -1,10 +1,11 @@
-"""The study file. docs/studies.md gives the format."""
+"""The study file. docs/formats.md gives the format."""
 
 from __future__ import annotations
 
 import codecs
 import dataclasses
 import json
+import math
 import os
 import zlib
 from collections.abc import Callable, Iterable
@@ -12,13 +13,15 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._core import CheckpointError, replace_file
+from .._core import CheckpointError, replace_file, require_memory
 from .._system import try_lock
+from .fronts import row_width
 from .outcome import Finished, Outcome
 from .plan import Plan
 
 _FORMAT = "fastswarm-study"
 _VERSION = 1
+_ENOUGH_TO_TELL = 1000  # bytes, whether a file is JSON at all
 
 Path = str | os.PathLike[str]
 
@@ -43,6 +46,23 @@ def _is(value: object, *kinds: type) -> bool:
     return type(value) in kinds
 
 
+def _is_front(facts: dict[str, Any]) -> bool:
+    flags, rows = facts["maximize"], facts["front"]
+    return (
+        _is(facts["dimension"], int)
+        and 0 < facts["dimension"] < 2**31
+        and _is(flags, list)
+        and 2 <= len(flags) <= 10
+        and all(_is(flag, bool) for flag in flags)
+        and (rows is None or _are_rows(rows, len(flags)))
+    )
+
+
+def _are_rows(rows: Any, width: int) -> bool:
+    has_shape = _is(rows, list) and all(_is(row, list) and len(row) == width for row in rows)
+    return has_shape and all(_is(v, float) and math.isfinite(v) for row in rows for v in row)
+
+
 def _plan(line: bytes) -> Plan:
     plan = Plan(**_data(line))
     numbers = [p[key] for p in plan.problems.values() for key in ("minimum", "threshold")]
@@ -51,12 +71,13 @@ def _plan(line: bytes) -> Plan:
         and _is(plan.runs, int)
         and all(_is(settings, dict) for settings in (plan.settings, *plan.methods.values()))
         and all(_is(number, float, type(None)) for number in numbers)
+        and all(_is_front(facts) for facts in plan.problems.values() if "front" in facts)
     ):
         raise ValueError("its plan makes no sense")
     return plan
 
 
-def _finished(entry: Any, plan: Plan) -> Finished:
+def _finished(entry: Any, plan: Plan, problems: list[dict[str, Any]]) -> Finished:
     cell, run, (*scalars, x, history, history_nfev) = entry
     kinds = (int, int, float, float, int, int, int, int, float, str)
     if not (
@@ -66,13 +87,19 @@ def _finished(entry: Any, plan: Plan) -> Finished:
         and 0 <= run < plan.runs
     ):
         raise ValueError("a run makes no sense")
+    point, facts = np.array(x, float), problems[cell // len(plan.methods)]
+    if "front" in facts and not np.isfinite(point.reshape(-1, row_width(facts))).all():
+        raise ValueError("a front is not finite")
     curves = [None, None] if history is None else np.array([history, history_nfev], float)
-    return cell, run, Outcome._make((*scalars, np.array(x, float), *curves))
+    return cell, run, Outcome._make((*scalars, point, *curves))
 
 
 def read(file: BinaryIO) -> tuple[Plan, list[Finished], int]:
     """The plan, the runs, and how many bytes are whole: a kill can cut the last line short."""
-    first = file.readline()
+    first = file.readline(_ENOUGH_TO_TELL)
+    if first.removeprefix(codecs.BOM_UTF8).lstrip().startswith(b"{"):
+        require_memory(4 * os.fstat(file.fileno()).st_size, "opening this study file")
+        first += b"" if first.endswith(b"\n") else file.readline()
     try:
         header = json.loads(first.decode("utf-8-sig"))
         version = header["version"] if header["format"] == _FORMAT else 0
@@ -91,6 +118,7 @@ def read(file: BinaryIO) -> tuple[Plan, list[Finished], int]:
     number, whole, runs = 1, len(first), []
     try:
         plan = _plan(first)
+        problems = list(plan.problems.values())
         for line in file:
             number += 1
             try:
@@ -99,7 +127,7 @@ def read(file: BinaryIO) -> tuple[Plan, list[Finished], int]:
                 if line.endswith(b"\n"):
                     raise
                 break
-            runs += [_finished(entry, plan) for entry in entries]
+            runs += [_finished(entry, plan, problems) for entry in entries]
             whole += len(line)
     except (
         ValueError,

@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
+from .. import _core
 from .._convert import Floats
 from .._problem.constraints import OfRows, as_list, numbers_of
+from .._run.arguments import new_engine
 
 EQ_TOL = 1e-6
 _THIN = 1e-3  # a band's width, as a share of what its constraint spans over the box
@@ -32,14 +34,15 @@ def of_rows(constraints: Any, vectorized: bool) -> list[OfRows]:
     return [OfRows(function_of(c), c.lb, c.ub) for c in as_list(constraints)]
 
 
-def with_bands_as_equalities(constraint: OfRows, samples: Floats) -> OfRows:
+def with_bands_as_equalities(constraint: OfRows, domain: _core.Domain) -> OfRows:
     """No search hits a thin band by chance, but the core moves points onto an equality. The band's
     values are scaled so that it is as wide as an equality's tolerance."""
     low, high = np.broadcast_arrays(np.asarray(constraint.lb, float), constraint.ub)
     is_band = np.isfinite(low) & np.isfinite(high) & (low < high)
     if not is_band.any():
         return constraint
-    values = np.reshape(constraint.fun(samples.copy()), (len(samples), -1))
+    samples = new_engine(domain, {"method": "constriction", "swarm_size": 15, "rng": 0}).ask()
+    values = np.reshape(constraint.fun(samples), (len(samples), -1))
     if low.size not in (1, values.shape[1]):
         return constraint  # the run will say what is wrong with it
     with np.errstate(all="ignore"):

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core
 from .._convert import Floats
 from .._objective.call import Call
 from .._parallel.sharing import Sharing, is_serial
@@ -38,14 +37,3 @@ def open_evaluation(
 
     with open_workers(workers, call) as opened:
         yield Sharing(opened, vectorized).values
-
-
-def tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:
-    """One batch, in which the objective sees no infeasible point. Returns how many it saw."""
-    points = engine.ask()
-    feasible = engine.asked_violations() == 0
-    values = np.full(len(points), np.inf)
-    if feasible.any():
-        values[feasible] = evaluate(points[feasible])
-    engine.tell(values, False)
-    return int(np.count_nonzero(feasible))

@@ -16,7 +16,7 @@ from .._convert import Floats, count, number, real_array
 from .._method import PSO
 from .._objective.task import Task
 from .._parallel.sharing import is_serial
-from .._problem.bounds import box, native_box
+from .._problem.bounds import domain_of, ends_of
 from .._result import result_of
 from .._run.arguments import new_engine
 from .._run.steps import open_steps
@@ -85,9 +85,9 @@ def pso(
     conditions = [f_ieqcons] if f_ieqcons is not None else list(ieqcons or [])
     workers = pool.map if pool else processes
     update = "async" if is_serial(workers) else "sync"  # as versions 0.6 and 0.7 have it
-    plain_box = native_box(np.column_stack((lower, upper)), _flags(intvar, len(lower)))
+    domain = domain_of(np.column_stack((lower, upper)), _flags(intvar, len(lower)))
     engine = new_engine(
-        plain_box,
+        domain,
         {
             "method": PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp", update=update),
             "swarm_size": swarmsize,
@@ -109,7 +109,7 @@ def pso(
     message, best = "", (math.inf, lower)
     task = Task(functools.partial(func, **keywords) if keywords else func, args, False)
     with contextlib.ExitStack() as cleanup:
-        steps = open_steps(engine, plain_box, task, workers, cleanup)
+        steps = open_steps(engine, domain, task, workers, cleanup)
         while not engine.done and not message:
             begun = engine.iterations
             while not engine.done and engine.iterations == begun:
@@ -124,7 +124,7 @@ def pso(
 
 def _box(lb: Any, ub: Any, bounds: Any) -> tuple[Floats, Floats]:
     if bounds is not None:
-        lower, upper = box(bounds)
+        lower, upper = ends_of(bounds)
     elif lb is None or ub is None:
         raise ValueError("give either lb and ub, or bounds")
     else:

@@ -6,7 +6,6 @@ docs/from-scipy.md lists the differences.
 from __future__ import annotations
 
 import inspect
-import math
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -21,13 +20,13 @@ from .._method import PSO
 from .._minimize import minimize
 from .._objective.kinds import as_args
 from .._parallel.sharing import is_serial
-from .._problem.bounds import box, native_box
+from .._problem.bounds import domain_of, ends_of
 from .._problem.constraints import OfRows
 from .._result import Result, result_of
 from .._run.arguments import new_engine
-from ._constraints import excesses, of_rows, with_bands_as_equalities
+from ._constraints import EQ_TOL, excesses, of_rows, with_bands_as_equalities
 from ._polish import polish_result
-from ._shared import Evaluate, global_seed, open_evaluation, tell_feasible
+from ._shared import Evaluate, global_seed, open_evaluation
 
 __all__ = ["minimize_method", "particle_swarm"]
 
@@ -72,19 +71,18 @@ def particle_swarm(
         vectorized = False
     tol, atol, args = number("tol", tol), number("atol", atol), as_args(args)
     generations = 1000 if maxiter is None else count("maxiter", maxiter, 0)
-    lower, upper = box(bounds)
+    lower, upper = ends_of(bounds)
     constraints = of_rows(constraints, vectorized)
     size, starts = _first_population(init, x0, popsize, lower, upper)
     if not np.isfinite([lower, upper]).all():
         raise ValueError("bounds must be finite here; fastswarm.minimize takes open ends")
     whole = None if integrality is None else np.asarray(integrality, dtype=bool)
-    space = native_box(np.column_stack((lower, upper)), whole)
-    given = {"method": "constriction", "swarm_size": 15, "rng": 0}
-    samples = new_engine(space, given).ask() if constraints else lower
-    problem = {"constraints": [with_bands_as_equalities(c, samples) for c in constraints]}
+    domain = domain_of(np.column_stack((lower, upper)), whole)
+    banded = [with_bands_as_equalities(c, domain) for c in constraints]
+    problem = {"constraints": banded, "eq_tol": EQ_TOL}
     budget = size * (generations + 1)
     engine = new_engine(
-        space,
+        domain,
         {
             "method": _method(len(lower), generations),
             "swarm_size": size,
@@ -100,7 +98,7 @@ def particle_swarm(
     success = False
     with open_evaluation(objective, args, {}, vectorized, workers) as evaluate:
         while not engine.done:
-            nfev, nit = nfev + tell_feasible(engine, evaluate), nit + 1
+            nfev, nit = nfev + _tell_feasible(engine, evaluate), nit + 1
             if nit == 0:
                 continue
             converged, convergence = _convergence(
@@ -119,14 +117,13 @@ def particle_swarm(
 
         result = _result(engine, constraints, nfev, nit, success, message)
         # Costs agree long before a population has crept along a boundary or tried the next integer.
-        spare = (
-            math.inf if polish and not callable(polish) else budget - engine.nfev if success else 0
-        )
-        if (constraints or np.any(whole)) and (
-            allowed := min(spare, _DESCENT_PER_VARIABLE * len(lower))
-        ):
+        spare = budget - engine.nfev if success else 0
+        allowed = _DESCENT_PER_VARIABLE * len(lower)
+        if not polish or callable(polish):
+            allowed = min(allowed, spare)
+        if allowed and (constraints or np.any(whole)):
             given = {"method": "auto", "x0": result.x, "maxfev": allowed, "rng": engine.seed}
-            _descend(result, new_engine(space, given | problem), evaluate, constraints)
+            _descend(result, new_engine(domain, given | problem), evaluate, constraints)
 
     if polish:
         with open_evaluation(objective, args, {}, vectorized, 1) as evaluate:
@@ -134,12 +131,23 @@ def particle_swarm(
     return result
 
 
+def _tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:
+    """One batch, in which the objective sees no infeasible point. Returns how many it saw."""
+    points = engine.ask()
+    feasible = engine.asked_violations() == 0
+    values = np.full(len(points), np.inf)
+    if feasible.any():
+        values[feasible] = evaluate(points[feasible])
+    engine.tell(values, False)
+    return int(np.count_nonzero(feasible))
+
+
 def _descend(
     result: Any, engine: _core.Engine, evaluate: Evaluate, constraints: list[OfRows]
 ) -> None:
     """Runs an engine that starts from the result, and takes over its answer if that is better."""
     while not engine.done:
-        result.nfev += tell_feasible(engine, evaluate)
+        result.nfev += _tell_feasible(engine, evaluate)
     found = result_of(engine, with_history=False)
     if found.maxcv == 0 and found.fun < result.fun:
         if not np.isfinite(result.fun):
@@ -292,7 +300,7 @@ def minimize_method(
     if "rng" not in options and "seed" not in options:
         options["rng"] = global_seed()
     result = minimize(
-        fun, bounds, args, x0=np.clip(x0, *box(bounds)), constraints=constraints,
+        fun, bounds, args, x0=np.clip(x0, *ends_of(bounds)), constraints=constraints,
         callback=None if callback is None else relay, **options,
     )  # fmt: skip
     if disp:

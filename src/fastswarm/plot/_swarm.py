@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._convert import import_extra
-from .._problem.bounds import box
+from .._problem.bounds import ends_of
 from .._result import Result
 from ..functions import Function
 from ._style import axes_or_new
@@ -33,7 +33,7 @@ def swarm(
     frames = result.swarm_history
     if frames is None or frames.shape[2] != 2:
         raise ValueError("the result must be of a run in 2 dimensions with history='swarm'")
-    lower, upper = box(bounds)
+    lower, upper = ends_of(bounds)
     xs, ys = np.linspace(lower, upper, 150, axis=1)
     points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     at_once = vectorized or isinstance(func, Function)

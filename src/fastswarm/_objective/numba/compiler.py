@@ -43,10 +43,10 @@ class Compiler:
         self._named: dict[str, Any] = {}
         self.entries: dict[tuple[str, Layout], _Entry] = {}
 
-    def objective(self, args: tuple[Any, ...], box: _core.Box) -> Objective:
-        function, packed = self.function(box), PackedArgs(args)
-        if (key := (signature_of(box), packed.layout)) not in self.entries:
-            self.entries[key] = _compile(function, packed, box.probes())
+    def objective(self, args: tuple[Any, ...], domain: _core.Domain) -> Objective:
+        function, packed = self.function(domain), PackedArgs(args)
+        if (key := (signature_of(domain), packed.layout)) not in self.entries:
+            self.entries[key] = _compile(function, packed, domain.probes())
         entry = self.entries[key]
         native = not entry.one_thread
         evaluator = _core.native_objective(
@@ -54,12 +54,12 @@ class Compiler:
         )
         return Objective(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
 
-    def function(self, box: _core.Box) -> Any:
+    def function(self, domain: _core.Domain) -> Any:
         """It takes an array."""
-        function, space = self._as_given(), named_space(box)
+        function, space = self._as_given(), named_space(domain)
         if space is None:
             return function
-        if (key := signature_of(box)) not in self._named:
+        if (key := signature_of(domain)) not in self._named:
             self._named[key] = taking_an_array(function, space)
         return self._named[key]
 

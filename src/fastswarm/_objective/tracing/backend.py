@@ -20,34 +20,34 @@ class Tracer:
         self._last: tuple[object, Traced] | None = None
 
     def program(
-        self, args: tuple[Any, ...], box: _core.Box, has_fallback: bool
+        self, args: tuple[Any, ...], domain: _core.Domain, has_fallback: bool
     ) -> tuple[_core.Program, Reference]:
         """With a fallback, it leaves very long programs and writes to arrays to that."""
         values = list(reachable(self._func, args))
         digest = data_digest(values)
         key = (
-            box.dimension,
-            signature_of(box),
+            domain.dimension,
+            signature_of(domain),
             digest,
             [value for value in values if callable(value)],
         )
         if self._last is not None and self._last[0] == key:
             found = self._last[1]
-            reference = Reference(self._func, args, box, found.tolerance)
+            reference = Reference(self._func, args, domain, found.tolerance)
             if not reference.check_probes(found.program.evaluate) and not reference.is_noisy:
                 return found.program, reference
 
         most_nodes = 300_000 if has_fallback else 5_000_000
-        found = traced(self._func, args, box, most_nodes, writable=not has_fallback)
-        reference = self._checked(found, args, box)
+        found = traced(self._func, args, domain, most_nodes, writable=not has_fallback)
+        reference = self._checked(found, args, domain)
         if data_digest(reachable(self._func, args)) != digest:
-            self._note_side_effect(args, box, found)
+            self._note_side_effect(args, domain, found)
         elif not found.is_opaque and len(values) < MOST_OBJECTS:
             self._last = key, found
         return found.program, reference
 
-    def _checked(self, found: Traced, args: tuple[Any, ...], box: _core.Box) -> Reference:
-        reference = Reference(self._func, args, box, found.tolerance)
+    def _checked(self, found: Traced, args: tuple[Any, ...], domain: _core.Domain) -> Reference:
+        reference = Reference(self._func, args, domain, found.tolerance)
         difference = reference.check_probes(found.program.evaluate)
         if reference.is_noisy:
             raise NotTraced(
@@ -59,10 +59,10 @@ class Tracer:
             raise NotTraced(f"{self._place()}: in Python it raises {reference.error!r}")
         return reference
 
-    def _note_side_effect(self, args: tuple[Any, ...], box: _core.Box, found: Traced) -> None:
+    def _note_side_effect(self, args: tuple[Any, ...], domain: _core.Domain, found: Traced) -> None:
         """The calls in Python have changed something: a counter, a log, or only a cache."""
         before = data_digest(reachable(self._func, args))
-        self._checked(found, args, box)
+        self._checked(found, args, domain)
         if data_digest(reachable(self._func, args)) != before:
             warnings.warn(
                 f"{self._place()}: the function changes its own data. Traced, it no longer does, "

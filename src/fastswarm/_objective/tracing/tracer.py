@@ -29,15 +29,15 @@ class Traced:
 
 
 def traced(
-    func: Any, args: tuple[Any, ...], box: _core.Box, most_nodes: int, writable: bool
+    func: Any, args: tuple[Any, ...], domain: _core.Domain, most_nodes: int, writable: bool
 ) -> Traced:
     """If `writable`, the function may use an array of its data as scratch."""
     first: BaseException | None = None
     attempts = [(args, False)]
     for given, storage in attempts:  # grows
-        trace = Trace(box.dimension, most_nodes)
+        trace = Trace(domain.dimension, most_nodes)
         try:
-            outputs = _record(trace, func, box, given, Twins(trace, storage, writable))
+            outputs = _record(trace, func, domain, given, Twins(trace, storage, writable))
             program = trace.graph.program(outputs)
         except (Untraceable, Exception) as error:
             first = first or error
@@ -58,9 +58,11 @@ def _is_converted(value: Any) -> bool:
     return isinstance(value, list) or type(value).__module__.startswith("pandas")
 
 
-def _record(trace: Trace, func: Any, box: _core.Box, args: tuple[Any, ...], twins: Twins) -> Any:
+def _record(
+    trace: Trace, func: Any, domain: _core.Domain, args: tuple[Any, ...], twins: Twins
+) -> Any:
     x: Any = Array(trace, np.arange(trace.dimension))
-    if (space := named_space(box)) is not None:
+    if (space := named_space(domain)) is not None:
         x = {
             variable.name: _Chosen(x[j], space.options[j]) if variable.kind == CHOICE else x[j]
             for j, variable in enumerate(space.variables)

@@ -1,0 +1,275 @@
+// Elementary functions of vectors that, unlike those of kernels/math.hpp, keep their relative
+// accuracy everywhere, also near their zeros. tests/test_traced_values.py holds them to the bound
+// in docs/native.md. The polynomials are Chebyshev fits on the reduced range.
+#pragma once
+
+#include "kernels/math.hpp"
+
+namespace fastswarm::detail::FASTSWARM_ISA {
+
+constexpr double largest = 0x1.fffffffffffffp1023, smallest_normal = 0x1p-1022;
+
+/// A number as the sum of two, which has about twice the digits.
+struct Wide {
+  Vector high, low;
+};
+
+FASTSWARM_INLINE Wide exact_sum(Vector larger, Vector smaller) {
+  const Vector sum = larger + smaller;
+  return {sum, smaller - (sum - larger)};
+}
+
+FASTSWARM_INLINE Wide exact_product(Vector a, Vector b) {
+  const Vector product = a * b;
+#if defined(__FMA__)
+  return {product, FASTSWARM_X86(fmsub)(a, b, product)};
+#elif defined(__FP_FAST_FMA) || defined(__ARM_FEATURE_FMA)
+  return {product,
+          Vector{__builtin_fma(a[0], b[0], -product[0]), __builtin_fma(a[1], b[1], -product[1])}};
+#else
+  // Dekker 1971, with halves that are cut and not rounded, so that they cannot overflow.
+  const auto head = [](Vector x) { return bits_as<Vector>(bits_as<Bits>(x) >> 27 << 27); };
+  const Vector a1 = head(a), b1 = head(b), a2 = a - a1, b2 = b - b1;
+  return {product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2};
+#endif
+}
+
+FASTSWARM_INLINE bool all_within(Vector x, double low, double high) {
+  return !differ(x, clamp(x, splat(low), splat(high)));
+}
+
+/// exp(x) = 2^k (1 + excess).
+struct Exponential {
+  Vector k, excess;
+};
+
+FASTSWARM_INLINE Exponential split_exp(Vector x, Vector correction) {
+  constexpr double c[] = {0.5,
+                          0.1666666666666667,
+                          0.04166666666666667,
+                          0.008333333333326084,
+                          0.0013888888888883711,
+                          0.0001984126987500228,
+                          2.480158732567746e-05,
+                          2.755725517000089e-06,
+                          2.755727347871858e-07,
+                          2.5105312729622103e-08,
+                          2.09147553258932e-09};
+  const Vector k = round(x * 1.4426950408889634);
+  const Vector r = (x - k * ln2_high) - (k * ln2_low - correction);
+  return {k, r + r * r * polynomial(r, c)};
+}
+
+/// factor * exp(x + correction), for a tiny correction and a factor near 1 or below it.
+FASTSWARM_INLINE Vector scaled_exp(Vector x, Vector correction, Vector factor) {
+  if (all_within(x, -700, 700)) [[likely]] {
+    const auto [k, excess] = split_exp(x, correction);
+    return (1 + excess) * factor * two_to(k);
+  }
+  // Results that are sure to vanish are not computed, because an underflow is slow.
+  const Mask vanishes = x < -746, overflows = x > 710;
+  const auto [k, excess] = split_exp((vanishes | overflows) ? Vector{} : x, correction);
+  const Vector half = round(0.5 * k);
+  const Vector value = (1 + excess) * factor * two_to(half) * two_to(k - half);
+  return vanishes ? Vector{} : overflows ? splat(__builtin_inf()) : value;
+}
+
+FASTSWARM_INLINE Vector full_exp(Vector x) { return scaled_exp(x, Vector{}, splat(1)); }
+
+/// For |x| <= 700.
+FASTSWARM_INLINE Vector bounded_expm1(Vector x) {
+  const auto [k, excess] = split_exp(x, Vector{});
+  const Vector power = two_to(k);
+  return power * excess + (power - 1);
+}
+
+FASTSWARM_INLINE Vector expm1(Vector x) {
+  const Vector fast = with_sign_of(abs(bounded_expm1(max(splat(-50), x))), x);
+  return exact_outside(fast, x, -largest, 700, [](double a) { return __builtin_expm1(a); });
+}
+
+FASTSWARM_INLINE Vector tanh(Vector x) {
+  const Vector t = bounded_expm1(2 * min(splat(25), abs(x)));
+  return with_sign_of(abs(t / (t + 2)), x);
+}
+
+/// ln m - 2 t, where t = (m - 1) / (m + 1).
+FASTSWARM_INLINE Vector log_tail(Vector t) {
+  constexpr double c[] = {0.6666666666666666,  0.40000000000000885, 0.28571428570799784,
+                          0.22222222392581045, 0.18181795547521137, 0.15386244737621665,
+                          0.13268638369266825, 0.13088034850927555};
+  return t * (t * t) * polynomial(t * t, c);
+}
+
+/// ln(x + extra), where `extra` is below the last place of x.
+FASTSWARM_INLINE Vector normal_log(Vector x, Vector extra) {
+  const auto [m, k] = split_binary(x);
+  const Vector f = (m - 1) + extra * two_to(max(-k, splat(-1000))), t = f / (2 + f);
+  return k * ln2_high + (2 * t + (log_tail(t) + k * ln2_low));
+}
+
+FASTSWARM_INLINE Wide wide_log(Vector x) {
+  const auto [m, k] = split_binary(x);
+  const Vector f = m - 1;
+  const Wide below = exact_sum(splat(2), f);
+  const Vector inverse = 1 / below.high, t = f * inverse;
+  const Wide back = exact_product(t, below.high);
+  const Vector t_low = (((f - back.high) - back.low) - t * below.low) * inverse;
+  const Wide head = exact_sum(k * ln2_high, t + t);
+  return exact_sum(head.high, head.low + (2 * t_low * (1 + t * t) + (log_tail(t) + k * ln2_low)));
+}
+
+/// Mends the lanes of a logarithm whose argument is not a positive normal number.
+template <class Exact>
+FASTSWARM_INLINE Vector with_edges_of_log(Vector fast, Vector x, Exact exact) {
+  if (all_within(x, smallest_normal, largest)) [[likely]]
+    return fast;
+  const Mask undefined = ~(x >= 0);
+  return exact_outside(undefined ? splat(__builtin_nan("")) : fast, undefined ? splat(1) : x,
+                       smallest_normal, largest, exact);
+}
+
+FASTSWARM_INLINE Vector full_log(Vector x) {
+  const auto [m, k] = split_binary(x);
+  const Vector t = (m - 1) / (m + 1);
+  return with_edges_of_log(k * ln2_high + (2 * t + (log_tail(t) + k * ln2_low)), x,
+                           [](double a) { return __builtin_log(a); });
+}
+
+FASTSWARM_INLINE Vector log1p(Vector x) {
+  const Vector sum = 1 + x;
+  const Vector fast = abs(x) < 1e-17 ? x : normal_log(sum, x - (sum - 1));
+  return with_edges_of_log(fast, sum, [](double a) { return __builtin_log(a); });
+}
+
+/// Wide enough that a whole power of the base gives a whole number.
+FASTSWARM_INLINE Vector log_times(Vector x, double high, double low) {
+  const Wide ln = wide_log(x), product = exact_product(ln.high, splat(high));
+  return product.high + (product.low + (ln.high * low + ln.low * high));
+}
+
+FASTSWARM_INLINE Vector log10(Vector x) {
+  return with_edges_of_log(log_times(x, 0x1.bcb7b1526e50ep-2, 0x1.95355baaafad3p-57), x,
+                           [](double a) { return __builtin_log10(a); });
+}
+
+FASTSWARM_INLINE Vector log2(Vector x) {
+  return with_edges_of_log(log_times(x, 0x1.71547652b82fep+0, 0x1.777d0ffda0d24p-56), x,
+                           [](double a) { return __builtin_log2(a); });
+}
+
+FASTSWARM_INLINE Vector power(Vector x, Vector y) {
+  const Wide ln = wide_log(x), product = exact_product(ln.high, y);
+  Vector result = scaled_exp(product.high, product.low + ln.low * y, splat(1));
+  // Whole powers of whole numbers should be whole, as the C library makes them.
+  const Vector whole = round(result);
+  const Mask is_whole = (x == round(x)) & (y == round(y)) & (y >= 0);
+  result = (is_whole & (result < 1e14)) ? whole : result;
+  result = ((x == 0) & (y > 0) & (y != round(y))) ? Vector{} : result;
+  const Mask ordinary = (x >= smallest_normal) & (x <= largest) & (abs(y) <= 1e300);
+  const Mask settled = ordinary | ((x == 0) & (y > 0) & (y != round(y)));
+  if (differ(settled ? Vector{} : splat(1), Vector{})) [[unlikely]] {
+    for (std::size_t lane = 0; lane < width; ++lane) {
+      if (settled[lane] == 0) result[lane] = __builtin_pow(x[lane], y[lane]);
+    }
+  }
+  return result;
+}
+
+/// Of r = x - k pi / 2, which is at most pi / 4.
+struct Quadrant {
+  Vector sine, cosine;
+  Bits k;
+};
+
+FASTSWARM_INLINE Quadrant quadrant_of(Vector x) {
+  constexpr double s[] = {-0.16666666666666666,  0.008333333333330946,    -0.0001984126983675497,
+                          2.755731610068303e-06, -2.5051131455427946e-08, 1.591810123027412e-10};
+  constexpr double c[] = {-0.5,
+                          0.041666666666666664,
+                          -0.0013888888888887395,
+                          2.4801587298763433e-05,
+                          -2.7557317270560326e-07,
+                          2.0876146024689747e-09,
+                          -1.1382614868556325e-11};
+  const Vector shifted = x * (2 / pi) + whole_shifter, k = shifted - whole_shifter;
+  // pi / 2 in parts whose products with k < 2^20 are exact (Cody and Waite 1980).
+  const Vector r = ((x - k * 0x1.921fb544p+0) - k * 0x1.0b4611a6p-34) - k * 0x1.3198a2e037073p-69;
+  const Vector u = r * r;
+  return {r * (1 + u * polynomial(u, s)), 1 + u * polynomial(u, c), bits_as<Bits>(shifted)};
+}
+
+constexpr double largest_reduced_angle = 1e6;
+
+FASTSWARM_INLINE Mask is_odd(Bits k) {
+#if FASTSWARM_WIDTH == 2
+  return bits_as<Vector>((k & 1) << 62) != 0;  // SSE2 cannot compare whole numbers of 64 bits
+#else
+  return (k & 1) != 0;
+#endif
+}
+
+/// sin(x + Turns pi / 2).
+template <int Turns, class Exact>
+FASTSWARM_INLINE Vector turned_sine(Vector x, Exact exact) {
+  const auto [sine, cosine, k] = quadrant_of(x);
+  const Bits turns = k + Turns;
+  const Bits size = bits_as<Bits>(is_odd(turns) ? cosine : sine);
+  return exact_outside(bits_as<Vector>(size ^ ((turns << 62) & sign_bit)), x,
+                       -largest_reduced_angle, largest_reduced_angle, exact);
+}
+
+FASTSWARM_INLINE Vector full_sin(Vector x) {
+  return turned_sine<0>(x, [](double a) { return __builtin_sin(a); });
+}
+
+FASTSWARM_INLINE Vector full_cos(Vector x) {
+  return turned_sine<1>(x, [](double a) { return __builtin_cos(a); });
+}
+
+FASTSWARM_INLINE Vector tan(Vector x) {
+  const auto [sine, cosine, k] = quadrant_of(x);
+  const Vector fast = (is_odd(k) ? -cosine : sine) / (is_odd(k) ? sine : cosine);
+  return exact_outside(fast, x, -largest_reduced_angle, largest_reduced_angle,
+                       [](double a) { return __builtin_tan(a); });
+}
+
+FASTSWARM_INLINE Vector arctan(Vector x) {
+  constexpr double c[] = {-0.3333333333333333,  0.1999999999999548,   -0.14285714284657894,
+                          0.11111111014561013,  -0.09090904549884611, 0.07692182535116648,
+                          -0.06664502215671447, 0.058580687568615106, -0.05085030492810941,
+                          0.03921955253255129,  -0.019162068915902577};
+  const Vector a = abs(x);
+  const Mask middle = a > 0.41421356237309503, far = a > 2.414213562373095;
+  const Vector t = (far ? splat(-1) : middle ? a - 1 : a) / (far ? a : middle ? a + 1 : splat(1));
+  const Vector from = far ? splat(pi / 2) : middle ? splat(pi / 4) : Vector{};
+  return with_sign_of(from + (t + t * (t * t) * polynomial(t * t, c)), x);
+}
+
+FASTSWARM_INLINE Vector erfc(Vector x) {
+  constexpr double c[] = {1.2329951186255526,     -0.13962111684056255,    0.015379652102606133,
+                          0.06809705425470212,    -0.10103906603558063,    0.09373283499798463,
+                          -0.06633036582729279,   0.03716751554242076,     -0.016197733895959854,
+                          0.005031969952329153,   -0.0007577743061693371,  -0.00019925669640425623,
+                          0.00015062567141369432, -2.4398609353512906e-05, -1.1232086023404734e-05,
+                          5.706827475068264e-06,  3.0994402010831546e-07,  -8.187662562915786e-07,
+                          5.883230632914435e-08,  1.0181247475149971e-07,  -9.456271524915692e-09,
+                          -8.906208663934622e-09};
+  // The fit is of (1 + 2 a) exp(a^2) erfc(a), after Shepherd and Laframboise 1981.
+  const Vector a = min(splat(28), abs(x));
+  const Wide square = exact_product(a, a);
+  const Vector tail =
+      scaled_exp(-square.high, -square.low, polynomial((a - 4) / (a + 4), c) / (1 + 2 * a));
+  return x == 0 ? splat(1) : x < 0 ? 2 - tail : tail;
+}
+
+FASTSWARM_INLINE Vector erf(Vector x) {
+  constexpr double c[] = {1.1283791670955126,      -0.37612638903183543,   0.11283791670945006,
+                          -0.02686617064323777,    0.0052239776071164225,  -0.0008548325975389692,
+                          0.00012055294904839707,  -1.492473690741966e-05, 1.6447424703317362e-06,
+                          -1.6208483801871705e-07, 1.3720064546777686e-08, -7.795898827002142e-10};
+  const Vector a = min(splat(6), abs(x));
+  return with_sign_of(a < 1 ? a * polynomial(a * a, c) : abs(1 - erfc(a)), x);
+}
+
+}  // namespace fastswarm::detail::FASTSWARM_ISA

@@ -25,11 +25,11 @@ plugins:
             merge_init_into_class: true
             separate_signature: true
 nav:
-  - index.md
+  - Start here: index.md
   - tutorial.md
   - Your problem: [minimize.md, variables.md, constraints.md, simulations.md, pareto.md]
   - Running it: [native.md, parallel.md, checkpoints.md, cpp.md]
   - Changing the import: [from-pyswarms.md, from-pyswarm.md, from-scipy.md]
   - Methods and evidence:
-      [choosing.md, methods.md, functions.md, studies.md, reproduction.md, benchmarks.md]
-  - Reference: [api.md, reference.md, architecture.md]
+      [choosing.md, methods.md, functions.md, studies.md, reproduction.md, quality.md, benchmarks.md]
+  - Reference: [api.md, formats.md, architecture.md]

@@ -84,7 +84,7 @@ def run_python(code, **options):
 
 
 def decode(saved):
-    """The records of a checkpoint, read as docs/checkpoints.md describes them."""
+    """The records of a checkpoint, read as docs/formats.md describes them."""
     assert saved[:12] == b"FASTSWRM\1\0\0\0"
     assert zlib.crc32(saved[:-4]) == int.from_bytes(saved[-4:], "little")
     records, at = {}, 12

@@ -34,8 +34,9 @@ def test_docstrings():
     assert sum(o.failed for o in outcomes) == 0 and sum(o.attempted for o in outcomes) > 20
 
 
-def test_the_cpp_example_of_the_readme_is_the_one_that_is_built():
-    assert blocks(PAGES[0], "cpp") == [(ROOT / "cpp/examples/minimal.cpp").read_text()]
+@pytest.mark.parametrize("page", ["README.md", "docs/cpp.md"])
+def test_the_cpp_example_is_the_one_that_is_built(page):
+    assert blocks(ROOT / page, "cpp") == [(ROOT / "cpp/examples/minimal.cpp").read_text()]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -54,9 +55,17 @@ def test_links(page):
     [
         ("methods", fs.methods() + fs.inertia.__all__[:-1]),
         ("functions", fs.functions.names()),
-        ("api", fs.__all__ + list(inspect.signature(fs.minimize).parameters)[3:]),
+        ("api", fs.__all__),
     ],
 )
 def test_references_are_complete(page, names):
     text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
     assert [name for name in names if not re.search(f"`{name}[`(]", text)] == []
+
+
+def test_every_argument_and_field_is_explained():
+    manual = "".join(page.read_text("utf-8") for page in PAGES[1:])
+    for explained in (fs.minimize, fs.Result):
+        for name in inspect.signature(explained).parameters:
+            assert name[0] == "_" or re.search(rf"\b{name}\b", explained.__doc__), name
+            assert name[0] == "_" or re.search(f"`{name}[`=]|{name}=", manual), name

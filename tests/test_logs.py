@@ -109,7 +109,7 @@ SAVES = {
     "unicode text": lambda text: resaved(text, "\t").encode("utf-16"),
     "old mac": lambda text: resaved(text, line_end="\r").encode("mac-roman"),
     "rounded": lambda text: resaved(text, digits=3, line_end="\n").encode(),
-    "empty rows": lambda text: resaved(text, line_end="\r\n,,,\r\n\r\n").encode(),
+    "empty rows": lambda text: resaved(text).replace("\r\n", "\r\n,,,\r\n\r\n").encode(),
     "no last line end": lambda text: resaved(text).rstrip().encode(),
 }
 

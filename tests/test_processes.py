@@ -16,7 +16,7 @@ import fastswarm as fs
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they read /proc")
 
 JOB = """
-import os, signal, subprocess, sys, fastswarm as fs
+import multiprocessing, os, signal, subprocess, sys, fastswarm as fs
 if "standard" in sys.argv:
     sys.modules["loky"] = None
 if "handler" in sys.argv:
@@ -33,11 +33,14 @@ def objective(x, calls=[]):
                 child.kill()
     return x @ x
 
-box, workers = [(-5, 5)] * 2, 1 if "serial" in sys.argv else 2
-if "study" in sys.argv:
-    fs.study("de", (objective, box), 99, maxfev=20, workers=workers, path="run")
-else:
-    fs.minimize(objective, box, maxfev=9999, workers=workers, checkpoint="run")
+if __name__ == "__main__":
+    if method := "spawn" if "spawn" in sys.argv else os.environ.get("START_METHOD"):
+        multiprocessing.set_start_method(method)
+    box, workers = [(-5, 5)] * 2, 1 if "serial" in sys.argv else 2
+    if "study" in sys.argv:
+        fs.study("de", (objective, box), 99, maxfev=20, workers=workers, path="run")
+    else:
+        fs.minimize(objective, box, maxfev=9999, workers=workers, checkpoint="run")
 """
 
 
@@ -61,6 +64,7 @@ def has_ended(pid):
         ("serial", signal.SIGTERM, -15),
         ("loky", signal.SIGTERM, -15),
         ("standard", signal.SIGTERM, -15),
+        ("standard spawn", signal.SIGTERM, -15),
         ("study", signal.SIGTERM, -15),
         ("handler", signal.SIGTERM, 7),
         ("loky", signal.SIGKILL, -9),
@@ -69,7 +73,7 @@ def has_ended(pid):
 )
 def test_a_job_that_is_ended_leaves_nothing_running(tmp_path, words, sent, status):
     (tmp_path / "job.py").write_text(JOB)
-    with subprocess.Popen([sys.executable, "job.py", words], cwd=tmp_path) as job:
+    with subprocess.Popen([sys.executable, "job.py", *words.split()], cwd=tmp_path) as job:
         try:
             eventually(lambda: list(tmp_path.glob("pids-*")))
             job.send_signal(sent)

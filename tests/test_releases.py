@@ -1,6 +1,7 @@
 """What users stored with a release opens in this one. The archives are never written again."""
 
 import pickle
+import sys
 import zipfile
 
 import numpy as np
@@ -31,10 +32,20 @@ def test_the_same_call_continues_a_checkpoint(files, call):
     np.testing.assert_array_equal(after.history[: before.nit], before.history[:-1])
 
 
+def is_bound_to_another_python(study):
+    """0.1.0 knew a study's own functions by their bytecode."""
+    return b'"digest"' in study.read_bytes() and sys.version_info[:2] != (3, 11)
+
+
 def test_the_same_call_continues_a_study(files):
     lines = (files / "study.jsonl").read_bytes().splitlines(keepends=True)
     (path := files / "cut.jsonl").write_bytes(b"".join(lines[:4]))
-    before, after = fs.Study.load(path).runs(), stored.study(path).runs()
+    before = fs.Study.load(path).runs()
+    if is_bound_to_another_python(path):
+        with pytest.raises(fs.CheckpointError, match="version of Python"):
+            stored.study(path)
+        return
+    after = stored.study(path).runs()
     assert len(before) < len(after) == 12 and set(before["fun"]) < set(after["fun"])
 
 
@@ -42,7 +53,8 @@ def test_another_problem_is_refused(files, monkeypatch):
     monkeypatch.setattr(stored, "CENTRE", stored.CENTRE + 1)
     with pytest.raises(fs.CheckpointError, match="another problem"):
         stored.minimize("auto", files / "auto.checkpoint", 3000)
-    with pytest.raises(fs.CheckpointError, match="another problem"):
+    reason = "Python" if is_bound_to_another_python(files / "study.jsonl") else "another problem"
+    with pytest.raises(fs.CheckpointError, match=reason):
         stored.study(files / "study.jsonl")
 
 

@@ -63,6 +63,8 @@ def minimize(
         (low, high) pairs, an array of shape (d, 2), or `scipy.optimize.Bounds`. Equal ends fix a
         variable, and None is an open end, which needs `x0`. A `Log`, `Integer` or `Choice` may
         stand for a pair. With a dict of these by name, `func` and the constraints get a dict.
+    args
+        Further arguments of `func`, such as the data of a fit.
     method, swarm_size
         A name from `methods()` or a `PSO`, and the number of particles if not the method's own.
     maxiter, maxfev, maxtime

@@ -66,6 +66,11 @@ def _require(condition: bool, part: str) -> None:
         raise _core.CheckpointError(f"it differs in its {part}")
 
 
+def _other_cause(stored: dict[str, Any]) -> str:
+    """0.1.0 took a digest of bytecode."""
+    return ", or 0.1.0 began it under another minor version of Python" if "digest" in stored else ""
+
+
 def _schedules(method: PSO) -> dict[str, str]:
     """The user's own schedules, by their values. One that is random cannot be told from another."""
     shares = np.linspace(0, 1, 16, endpoint=False).tolist()
@@ -89,7 +94,7 @@ def _stored_method(given: PSO, stored: dict[str, Any]) -> PSO:
         earlier = PSO(**{name: _rebuilt(value) for name, value in stored.items()})
         if _core.is_earlier_form(earlier._native, given._native):
             return earlier
-    raise _core.CheckpointError("it differs in its methods")
+    raise _core.CheckpointError("it differs in its methods" + _other_cause(stored))
 
 
 def _rebuilt(shown: Any) -> Any:
@@ -134,7 +139,8 @@ def _require_same_problem(
     if any(
         stored.get(key) != value for key, value in (runner.plan.problems[label] | facts).items()
     ):
-        raise _core.CheckpointError("the function, box, args, limits or threshold have changed")
+        changed = "the function, box, args, limits or threshold have changed"
+        raise _core.CheckpointError(changed + _other_cause(stored))
     if "constraints" in stored:
         require_same_constraints(setting.conditions, setting.domain, stored["constraints"])
     if isinstance(problem.func, functions.Function):

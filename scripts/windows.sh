@@ -5,7 +5,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 windows=build/windows linux=${LINUX_BUILD:-build/x86_64}
-export WINEDEBUG=-all WINEPREFIX=$PWD/build/wine
+# Wine's folder links to the root of the disk, which an sdist would follow if it lay in the checkout.
+WINEPREFIX=$(mktemp -d)
+export WINEDEBUG=-all WINEPREFIX
+trap 'wineserver --kill || true; rm -rf "$WINEPREFIX"' EXIT
 
 cmake -S . -B $windows -DFASTSWARM_TESTS=ON -DFASTSWARM_WERROR=ON -DCMAKE_SYSTEM_NAME=Windows \
   -DCMAKE_SYSTEM_PROCESSOR=AMD64 -DCMAKE_CXX_COMPILER=x86_64-w64-mingw32-g++-posix \

@@ -137,7 +137,6 @@ def test_faults_that_are_not_copied():
         (ValueError, {"init": np.zeros((4, 3))}),
         (ValueError, {"integrality": True, "bounds": [(0.2, 0.8)] * 2}),
         (ValueError, {"constraints": [{"type": "ineq", "fun": np.sum}]}),
-        (ValueError, {"polish": lambda *_, **__: None}),
         (TypeError, {"rng": 1, "seed": 1}),
     ],
 )
@@ -145,6 +144,11 @@ def test_the_same_exception_types(error, changes):
     for run in BOTH:
         with pytest.raises(error):
             run(rosen, **({"bounds": BOX, "maxiter": 1} | changes))
+
+
+def test_a_polish_of_your_own_must_give_a_result():
+    with pytest.raises(ValueError, match="must return an OptimizeResult"):
+        particle_swarm(rosen, BOX, maxiter=1, polish=lambda *_, **__: None)
 
 
 def test_as_a_method_of_minimize():

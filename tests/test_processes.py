@@ -40,7 +40,8 @@ if __name__ == "__main__":
     if "study" in sys.argv:
         fs.study("de", (objective, box), 99, maxfev=20, workers=workers, path="run")
     else:
-        fs.minimize(objective, box, maxfev=9999, workers=workers, checkpoint="run")
+        method = fs.PSO(swarm_size=10)  # so the first call that hangs is after five whole batches
+        fs.minimize(objective, box, method=method, workers=workers, checkpoint="run")
 """
 
 
@@ -85,7 +86,7 @@ def test_a_job_that_is_ended_leaves_nothing_running(tmp_path, words, sent, statu
     if words == "study":
         assert len(fs.Study.load(tmp_path / "run").runs()) >= 1
     elif sent == signal.SIGTERM:
-        assert fs.Optimizer.load(tmp_path / "run").result.nfev >= 40
+        assert fs.Optimizer.load(tmp_path / "run").result.nfev >= 50
 
 
 def test_the_signal_handler_is_put_back(tmp_path):

@@ -23,8 +23,9 @@ class Reporter:
     def pbar(self, iters: int, desc: str | None = None) -> Iterator[int]:
         from tqdm import trange
 
+        layout = "{l_bar}{bar}| {n_fmt}/{total_fmt}{postfix}"  # the cost must fit in 80 columns
         try:
-            with trange(int(iters), desc=desc) as self._bar:
+            with trange(int(iters), desc=desc, bar_format=layout) as self._bar:
                 yield from self._bar
         finally:
             self._bar = None

@@ -8,7 +8,7 @@ validation:
 theme:
   name: material
   font: false
-  features: [navigation.sections, content.code.copy]
+  features: [navigation.sections, content.code.copy, toc.integrate]
 markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
 plugins:
   - search
@@ -20,6 +20,7 @@ plugins:
             docstring_style: numpy
             docstring_options: { warn_unknown_params: false }
             docstring_section_style: list
+            filters: ["!^_", "^__call__$"]
             show_root_heading: true
             show_source: false
             merge_init_into_class: true

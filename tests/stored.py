@@ -88,6 +88,13 @@ def front_study(path):
     return fs.study(["auto", "de"], problem, 2, rng=1, maxfev=200, path=path)
 
 
+def logged(path):
+    simulation = fs.Simulation(named_cost, log=path)
+    limit, start = fs.Returned(7, 8), {"offset": 1}
+    result = fs.minimize(simulation, SPACE, x0=start, constraints=limit, maxfev=60, rng=1)
+    return result, simulation.evaluations
+
+
 def objects():
     from fastswarm.compat.pyswarms.single import GlobalBestPSO
 
@@ -122,6 +129,7 @@ def write(archive):
         study("study.jsonl")
         later = {"named": named("named.checkpoint", 130), "front": front("front.checkpoint", 130)}
         later |= {"study": front_study("fronts.jsonl"), "space": SPACE, "zdt": fs.functions.zdt1}
+        Path("logged.pickle").write_bytes(pickle.dumps(logged("log.csv")))
         Path("later.pickle").write_bytes(pickle.dumps(later))
         Path("objects.pickle").write_bytes(pickle.dumps(objects()))
         Path("jit.pickle").write_bytes(pickle.dumps(fs.jit(distance)))

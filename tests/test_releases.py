@@ -91,3 +91,11 @@ def test_named_variables_and_fronts(files):
     assert stored.front_study(files / "fronts.jsonl").table("igd_plus") == then["study"].table(
         "igd_plus"
     )
+
+
+def test_a_log_keeps_its_rows_and_its_best(files):
+    if not (files / "log.csv").exists():
+        pytest.skip("this archive has no log")
+    then, logged = pickle.loads((files / "logged.pickle").read_bytes())
+    now, rows = stored.logged(files / "log.csv")
+    assert len(logged) == 60 and rows.rows[:60] == logged.rows and now.fun <= then.fun

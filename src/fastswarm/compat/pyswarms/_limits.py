@@ -9,7 +9,7 @@ import numpy as np
 from ..._convert import Floats, real_array
 
 
-def ends_of(name: str, pair: Any, dimensions: int) -> tuple[Floats, Floats]:
+def limits_of(name: str, pair: Any, dimensions: int) -> tuple[Floats, Floats]:
     expected = f"{name} must be (lower, upper), each a number or {dimensions} of them"
     if not hasattr(pair, "__iter__"):
         raise TypeError(f"{expected}, got {pair!r}")

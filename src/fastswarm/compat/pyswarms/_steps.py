@@ -12,7 +12,7 @@ from ..._convert import Floats
 from ..._method import PSO
 from ..._run.arguments import new_engine
 from .._shared import global_seed
-from ._limits import ends_of
+from ._limits import limits_of
 from .backend.handlers import REPAIRS, BoundaryHandler, VelocityHandler
 from .backend.operators import coefficients, compute_pbest
 from .backend.topology import Pyramid, Random, Ring, Star, VonNeumann
@@ -62,10 +62,10 @@ class OnEngine(ByParts):
         if self._is_binary:
             given |= {"method": _BINARY, "integrality": True}
         widest = (0, 1) if self._is_binary else (-_UNBOUNDED, _UNBOUNDED)
-        ends = ends_of("bounds", widest if bounds is None else bounds, d)
+        ends = limits_of("bounds", widest if bounds is None else bounds, d)
         self._engine = engine = new_engine(np.column_stack(ends), given)
         if optimizer.velocity_clamp is not None:
-            engine.set_velocity_limits(*ends_of("velocity_clamp", optimizer.velocity_clamp, d))
+            engine.set_velocity_limits(*limits_of("velocity_clamp", optimizer.velocity_clamp, d))
         if bounds is not None:
             engine.set_wall(REPAIRS[optimizer.bh.strategy], *_REBOUNDS[optimizer.vh.strategy])
         engine.ask()

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...._convert import Floats, real_array
-from .._limits import ends_of
+from .._limits import limits_of
 from .swarms import Swarm
 
 
@@ -15,7 +15,7 @@ def generate_swarm(
     n_particles: int, dimensions: int, bounds: Any = None, center: Any = 1.0, init_pos: Any = None
 ) -> Floats:
     """`center` times a uniform draw within the bounds, or within (0, 1)."""
-    ends = np.array((0, 1) if bounds is None else ends_of("bounds", bounds, dimensions))
+    ends = np.array((0, 1) if bounds is None else limits_of("bounds", bounds, dimensions))
     if not np.isfinite(ends).all():
         raise ValueError(f"bounds must be finite, got {bounds!r}")
     uniform = np.random.uniform(ends[0], ends[1], (n_particles, dimensions))
@@ -40,7 +40,7 @@ def generate_discrete_swarm(
 
 def generate_velocity(n_particles: int, dimensions: int, clamp: Any = None) -> Floats:
     """Uniform over the clamp, or over (0, 1)."""
-    low, high = (0, 1) if clamp is None else ends_of("velocity_clamp", clamp, dimensions)
+    low, high = (0, 1) if clamp is None else limits_of("velocity_clamp", clamp, dimensions)
     return np.random.uniform(low, high, (n_particles, dimensions))
 
 
@@ -61,7 +61,7 @@ def create_swarm(
         else generate_swarm(n_particles, dimensions, bounds, center, init_pos)
     )
     if bounds is not None and not discrete:
-        low, high = ends_of("bounds", bounds, dimensions)
+        low, high = limits_of("bounds", bounds, dimensions)
         if (is_outside := (position < low) | (position > high)).any():  # where `center` has led
             position = np.where(is_outside, np.random.uniform(low, high, position.shape), position)
     velocity = generate_velocity(n_particles, dimensions, clamp)

@@ -12,7 +12,7 @@ import numpy as np
 from .... import _core
 from ...._convert import Floats, real_array
 from ..._shared import global_seed
-from .._limits import ends_of
+from .._limits import limits_of
 
 REPAIRS = {
     "periodic": _core.Repair.wrap,
@@ -84,7 +84,7 @@ class BoundaryHandler(HandlerMixin):
 
     def _repaired(self, name: str, position: Any, bounds: Any) -> Floats:
         rows = np.atleast_2d(real_array("position", position))
-        low, high = ends_of("bounds", bounds, rows.shape[1])
+        low, high = limits_of("bounds", bounds, rows.shape[1])
         # With no step to go by, the two rules that need one clip.
         is_known = np.shape(self.memory) == np.shape(position)
         steps = rows - np.clip(self.memory if is_known else rows, low, high)
@@ -109,7 +109,7 @@ class VelocityHandler(HandlerMixin):
         """Only clamps."""
         if clamp is None:
             return velocity
-        return np.clip(velocity, *ends_of("velocity_clamp", clamp, np.shape(velocity)[-1]))
+        return np.clip(velocity, *limits_of("velocity_clamp", clamp, np.shape(velocity)[-1]))
 
     def adjust(self, velocity: Any, clamp: Any = None, **kwargs: Any) -> Any:
         """Where a step was repaired, the step that was really made stands in."""
@@ -130,7 +130,7 @@ class VelocityHandler(HandlerMixin):
     def _rebounded(self, factor: float, velocity: Any, clamp: Any, given: dict[str, Any]) -> Any:
         position, bounds = _needed("position", given), _needed("bounds", given)
         if bounds is not None:
-            low, high = ends_of("bounds", bounds, np.shape(position)[-1])
+            low, high = limits_of("bounds", bounds, np.shape(position)[-1])
             seen = (
                 [position, self._aim] if np.shape(self._aim) == np.shape(position) else [position]
             )

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import functools
-import os
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .... import _core
 from ...._convert import Floats, batch_values
 from .swarms import Swarm
 
@@ -44,7 +44,7 @@ def compute_objective_function(
     func, size = functools.partial(objective_func, **kwargs), len(swarm.position)
     if pool is None:
         return batch_values(func(swarm.position), size).copy()
-    workers = getattr(pool, "_processes", None) or os.cpu_count() or 1
+    workers = getattr(pool, "_processes", None) or _core.usable_cpus()
     blocks = np.array_split(swarm.position, min(workers, size))
     return batch_values(np.concatenate(list(pool.map(func, blocks))), size)
 

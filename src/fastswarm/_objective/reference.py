@@ -27,7 +27,7 @@ class Reference:
         self, func: Any, args: tuple[Any, ...], domain: _core.Domain, relative: float
     ) -> None:
         self._func = taking_arrays(getattr(func, "py_func", func), domain, False)
-        self._args, self._box = args, domain
+        self._args, self._domain = args, domain
         self._comparison = Comparison(self._draw, relative)
         self._has_run = False
         self.name = getattr(func, "__name__", type(func).__name__)
@@ -38,7 +38,7 @@ class Reference:
     def check_probes(self, copy: Callable[[Floats], Any]) -> str:
         """`copy` takes a point as a row."""
         witnesses: list[Witness] = []
-        for x in self._box.probes():
+        for x in self._domain.probes():
             try:
                 witnesses.append((x, copy(x[None]).ravel()))
             except _core.CompiledFailure:
@@ -99,7 +99,9 @@ class Reference:
         if number > 0:
             shifts = np.sin(np.arange(1, len(x) + 1) * 2.4 * number) * 1e-14 * number
             x = np.clip(
-                np.where(x == np.round(x), x, x * (1 + shifts)), self._box.lower, self._box.upper
+                np.where(x == np.round(x), x, x * (1 + shifts)),
+                self._domain.lower,
+                self._domain.upper,
             )
         for convert in (tuple, as_plain):  # it may be written for lists as they are once compiled
             try:

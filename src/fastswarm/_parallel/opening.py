@@ -84,7 +84,9 @@ def _become_worker(owner: int) -> None:
 def _kill_after_error(pool: Any, error: object, *_: object) -> None:
     """The standard pool would wait for the evaluations under way. loky kills a worker without
     stopping it first, and so misses a program that it starts in that moment."""
-    for pid in list(pool._processes or ()) if error is not None else ():
+    if error is None:
+        return
+    for pid in list(pool._processes or ()):
         _core.kill_process_tree(pid)
 
 

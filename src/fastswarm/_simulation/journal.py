@@ -45,7 +45,7 @@ class Journal:
         self, task: Task, domain: _core.Domain, noisy: bool, cleanup: contextlib.ExitStack
     ) -> None:
         self._simulation: Simulation = task.func
-        self._task, self._box, self._noisy = task._replace(func=task.func.func), domain, noisy
+        self._task, self._domain, self._noisy = task._replace(func=task.func.func), domain, noisy
         self._cleanup = cleanup
         self._sheet = Sheet.of(domain)
         self._logged: dict[bytes, deque[Row] | Row] = {}
@@ -71,7 +71,7 @@ class Journal:
             if file.found is not None and code not in file.found.stamp[-2:]:
                 self._require_same_answer(attempt)
             seed = seed if self.seed is None else self.seed
-            stamp = Stamp(seed, sheet.kinds, space_digest(self._task, self._box), code, code)
+            stamp = Stamp(seed, sheet.kinds, space_digest(self._task, self._domain), code, code)
             file.start(sheet, stamp)
             # The function's own counters and lists move on, which makes no other problem.
             self._cleanup.callback(

@@ -66,7 +66,7 @@ def _output_of(command: list[str], given: bytes) -> bytes:
             command, stdin=source, stdout=subprocess.PIPE, stderr=complaints
         ) as process:
             assert process.stdout is not None
-            while block := process.stdout.read(1 << 16):
+            while block := process.stdout.read(_KEPT_BYTES):
                 output = (output + block)[-_KEPT_BYTES:]
         if process.returncode == 0:
             return output

@@ -45,6 +45,10 @@ def count(name: str, value: object, least: int = 1) -> int:
     return converted
 
 
+def is_serial(workers: Any) -> bool:
+    return workers is None or (isinstance(workers, (int, np.integer)) and workers == 1)
+
+
 def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
     if not isinstance(value, (str, type(None))) or value not in choices:
         listed = ", ".join(map(repr, choices))

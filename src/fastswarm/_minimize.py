@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from ._convert import Seed, names_its_keywords
 from ._result import Result
+from ._run.arguments import Arguments
 from ._run.driver import run
 
 if TYPE_CHECKING:
@@ -108,13 +109,18 @@ def minimize(
     >>> result.x.round(6), result.success
     (array([2., 2., 2.]), True)
     """
-    return cast(Result, run(locals()))
+    given = Arguments(
+        func, bounds, args, method, swarm_size, maxiter, maxfev, maxtime, target, patience, tol, x0,
+        x0_scale, init, integrality, constraints, eq_tol, noisy, vectorized, workers, threads, rng,
+        seed, callback, history, progress, checkpoint, checkpoint_interval,
+    )  # fmt: skip
+    return cast(Result, run(given))
 
 
-def _with_the_arguments_of(model: _F) -> Callable[[Callable[[dict[str, Any]], Any]], _F]:
-    """Makes a function of all the arguments, by name, into one with the model's signature."""
+def _with_the_arguments_of(model: _F) -> Callable[[Callable[[Arguments], Any]], _F]:
+    """Makes a function of `Arguments` into one with the model's signature."""
 
-    def decorate(function: Callable[[dict[str, Any]], Any]) -> _F:
+    def decorate(function: Callable[[Arguments], Any]) -> _F:
         plain = inspect.unwrap(model)
         defaults = plain.__kwdefaults__
 
@@ -122,7 +128,7 @@ def _with_the_arguments_of(model: _F) -> Callable[[Callable[[dict[str, Any]], An
         def called(func: Any, bounds: Any, args: Any = (), **options: Any) -> Any:
             if not defaults.keys() >= options.keys():
                 model(func, bounds, args, **options)  # which names the keyword
-            return function(defaults | options | {"func": func, "bounds": bounds, "args": args})
+            return function(Arguments(func, bounds, args, **defaults | options))
 
         called.__name__ = called.__qualname__ = function.__name__
         called.__doc__ = function.__doc__
@@ -132,7 +138,7 @@ def _with_the_arguments_of(model: _F) -> Callable[[Callable[[dict[str, Any]], An
 
 
 @_with_the_arguments_of(minimize)
-def maximize(given: dict[str, Any]) -> Result:
+def maximize(given: Arguments) -> Result:
     """Finds the greatest value of `func`, with the arguments of `minimize`.
 
     `target` and every value in the result keep the sign that `func` gives them.
@@ -143,4 +149,5 @@ def maximize(given: dict[str, Any]) -> Result:
     >>> result.fun, round(result.params["a"], 6)
     (3.0, 1.0)
     """
-    return cast(Result, run(given | {"maximize": True}))
+    given.maximize = True
+    return cast(Result, run(given))

@@ -7,12 +7,13 @@ import os
 from typing import TYPE_CHECKING, Any, Self
 
 from . import _core
+from ._confirm.stored import check_problem, outline, saved_domain, saved_identity, saved_names
 from ._convert import Seed, batch_values, names_its_keywords, real_array
 from ._objective.task import Task
 from ._problem.constraints import as_list
 from ._problem.space import Space, named_space
-from ._run.arguments import Setting
-from ._run.identity import check_problem, outline, saved_domain, saved_identity, saved_names
+from ._run.arguments import Arguments
+from ._run.setting import Setting
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -66,15 +67,22 @@ class Optimizer:
         history: str | None = "best",
         maximize: bool = False,
     ) -> None:
-        self._start(locals())
+        given = Arguments(
+            None, bounds, method=method, swarm_size=swarm_size, maxiter=maxiter, maxfev=maxfev,
+            maxtime=maxtime, target=target, patience=patience, tol=tol, x0=x0, x0_scale=x0_scale,
+            init=init, integrality=integrality, constraints=constraints, eq_tol=eq_tol, noisy=noisy,
+            vectorized=vectorized, threads=threads, rng=rng, seed=seed, history=history,
+            maximize=maximize,
+        )  # fmt: skip
+        self._start(given)
 
-    def _start(self, given: dict[str, Any]) -> None:
-        given = given | {"constraints": as_list(given["constraints"])}
-        self._setting = Setting(given["bounds"], given)
+    def _start(self, given: Arguments) -> None:
+        given.constraints = as_list(given.constraints)
+        self._setting = Setting(given)
         self._engine = self._setting.new_engine()
         names = self._setting.names
         self._identity: dict[str, Any] = {"names": names} if names else {}
-        self._code = {name: given[name] for name in _CODE}
+        self._code = {name: getattr(given, name) for name in _CODE}
         if isinstance(self._setting.domain, Space):
             self._code["bounds"] = self._setting.domain
 
@@ -156,7 +164,8 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         saved, code = state
-        self._setting = setting = Setting(code.get("bounds") or saved_domain(saved), code)
+        given = code | {"bounds": code.get("bounds") or saved_domain(saved)}
+        self._setting = setting = Setting(Arguments(None, **given))
         if (
             "bounds" in code
             and setting.domain.descriptions != _core.saved_domain(saved).descriptions

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 from ._convert import Seed, names_its_keywords, one_of, whole
 from ._front import Front
 from ._optimizer import Optimizer
+from ._run.arguments import Arguments
 from ._run.driver import run
 
 if TYPE_CHECKING:
@@ -72,7 +73,15 @@ def pareto(
     (100, array([0., 0.]), array([1.]))
     """
     front_size = whole("front_size", front_size)  # None would mean one objective
-    return cast(Front, run(locals()))
+    given = Arguments(
+        func, bounds, args, objectives=objectives, maximize=maximize, front_size=front_size,
+        method=method, swarm_size=swarm_size, maxiter=maxiter, maxfev=maxfev, maxtime=maxtime,
+        x0=x0, x0_scale=x0_scale, init=init, integrality=integrality, constraints=constraints,
+        eq_tol=eq_tol, vectorized=vectorized, workers=workers, threads=threads, rng=rng, seed=seed,
+        callback=callback, progress=progress, checkpoint=checkpoint,
+        checkpoint_interval=checkpoint_interval,
+    )  # fmt: skip
+    return cast(Front, run(given))
 
 
 class ParetoOptimizer(Optimizer):
@@ -104,5 +113,6 @@ class ParetoOptimizer(Optimizer):
                 name,
                 [n for n in inspect.unwrap(pareto).__kwdefaults__ if n in defaults],
             )
-        own = {"objectives": objectives, "maximize": maximize, "bounds": bounds}
-        self._start(defaults | settings | own | {"front_size": whole("front_size", front_size)})
+        given = Arguments(None, bounds, objectives=objectives, maximize=maximize, **settings)
+        given.front_size = whole("front_size", front_size)
+        self._start(given)

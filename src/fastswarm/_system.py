@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import signal
 import subprocess
 import sys
+import warnings
+from collections.abc import Callable
 from typing import IO, Any, NoReturn
 
 from . import _core
@@ -65,7 +68,7 @@ def try_lock(file: IO[bytes]) -> bool:
     return True
 
 
-def kill_family(process: subprocess.Popen[bytes]) -> None:
+def kill_family(process: subprocess.Popen[bytes] | Fork) -> None:
     """Of a process that was started with OWN_GROUP, and has not been waited for."""
     _core.kill_process_tree(process.pid)
     with contextlib.suppress(OSError):
@@ -86,3 +89,53 @@ def describe_exit(code: int) -> str:
     with contextlib.suppress(ValueError):
         return f"signal {signal.Signals(-code).name}"
     return f"exit status {code}"
+
+
+CAN_FORK = hasattr(os, "fork")
+
+
+class Fork:
+    """A copy of this process as it is now, with as much of `subprocess.Popen` as is used here."""
+
+    def __init__(self, serve: Callable[[IO[bytes], IO[bytes]], object]) -> None:
+        """The copy calls `serve` with the other ends of `stdin` and `stdout`, and then ends."""
+        (inlet, to_inlet), (from_outlet, outlet) = os.pipe(), os.pipe()
+        for stream in (sys.stdout, sys.stderr):  # or the copy would print what they hold again
+            with contextlib.suppress(Exception):
+                stream.flush()
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            self.pid = os.fork()  # a copy that hangs on another thread's lock is killed in time
+        if self.pid == 0:
+            try:
+                os.setsid()
+                reset_ending_signal()
+                os.close(to_inlet)
+                os.close(from_outlet)
+                serve(open(inlet, "rb"), open(outlet, "wb"))  # noqa: SIM115
+            finally:
+                os._exit(0)
+        os.close(inlet)
+        os.close(outlet)
+        self.stdin, self.stdout = open(to_inlet, "wb"), open(from_outlet, "rb")  # noqa: SIM115
+        self.returncode: int | None = None
+
+    def poll(self) -> int | None:
+        return self._reaped(os.WNOHANG)
+
+    def wait(self) -> int:
+        return self._reaped(0) or 0
+
+    def _reaped(self, options: int) -> int | None:
+        if self.returncode is None:
+            try:
+                pid, status = os.waitpid(self.pid, options)
+            except ChildProcessError:  # the program leaves its children to the system
+                pid, status = self.pid, 0
+            self.returncode = os.waitstatus_to_exitcode(status) if pid else None
+        return self.returncode
+
+
+def is_timer(number: object) -> bool:
+    """Whether it is the signal by which a function sets itself a time limit."""
+    timers = ("SIGALRM", "SIGVTALRM", "SIGPROF")
+    return any(number == getattr(signal, name, math.nan) for name in timers)

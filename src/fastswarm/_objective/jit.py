@@ -3,28 +3,32 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import functools
-import importlib
 import importlib.util
 import pickle
 import sys
+import time
+import warnings
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
 
 import numpy as np
 
 from .. import _core
+from .._confirm.copies import Answers, Copy
+from .._confirm.judge import Judge
+from .._confirm.places import Places
 from .._convert import SEVERAL, Floats, import_extra, one_of
-from .._problem.constraints import Compiled
-from .objective import Objective
+from .._problem.answer import Answer, failed
+from .._problem.constraints import InCore
+from .objective import Direct
+from .original import Original, Read
 from .plain_data import as_plain, joined
 from .task import Task
 
 if TYPE_CHECKING:
     from .numba.compiler import Compiler
-    from .reference import Reference
-    from .tracing.backend import Tracer
+    from .tracing.tracer import Traced
 
 _T = TypeVar("_T")
 
@@ -33,6 +37,17 @@ _T = TypeVar("_T")
 _STEPS_WORTH_COMPILING = 5e8
 # Numba sums float32 data in another way than NumPy does, which shows from the sixth digit.
 _NUMBA_TOLERANCE = 1e-5
+
+
+class _Job(NamedTuple):
+    """What a function is compiled for."""
+
+    args: tuple[Any, ...]
+    domain: _core.Domain
+    read: Read
+    places: Places | None
+    """Where it may be compared with the original. A worker leaves that to its caller."""
+    started: float
 
 
 class Jit:
@@ -65,97 +80,73 @@ class Jit:
         return unpickled, (cloudpickle.dumps(self._source), self._wanted)
 
     @functools.cached_property
-    def _tracer(self) -> Tracer:
-        from .tracing.backend import Tracer
-
-        return Tracer(getattr(self._source, "py_func", self._source))
-
-    @functools.cached_property
     def _compiler(self) -> Compiler:
         from .numba.compiler import Compiler
 
         return Compiler(self._source)
 
-    def _bind(self, task: Task, domain: _core.Domain, lone_points: float = 0) -> Objective:
+    def _bind(
+        self, task: Task, domain: _core.Domain, places: Places | None, lone_points: float = 0
+    ) -> tuple[Direct, Copy | None]:
         """`lone_points` is how many evaluations the run may make one at a time."""
-        args = task.args
-        if task.gives_answers:
-            return self._bind_answers(task, domain)
+        job = _Job(task.args, domain, task.answer, places, time.perf_counter())
 
-        def by_tracing(program: _core.Program, reference: Reference) -> Objective:
-            if program.outputs != 1:
-                raise TypeError(
-                    f"the objective must return one number, got {program.outputs}. {SEVERAL}"
-                )
+        def by_tracing(found: Traced) -> tuple[Direct, Copy | None]:
+            program = found.program
             saved_steps = (program.steps - program.elements) * lone_points
-            if saved_steps > _STEPS_WORTH_COMPILING and self._may_use_numba():
+            is_slower = saved_steps > _STEPS_WORTH_COMPILING and not task.gives_answers
+            if is_slower and self._may_use_numba():
                 with contextlib.suppress(TypeError, ValueError):
                     return by_numba()
-            return Objective(program.evaluator(), True, doubt=reference.check_answer)
+            objective = Direct(_evaluator_of(found, task), native=True)
+            return objective, self._checked_trace(job, objective.answers, found)
 
-        def by_numba() -> Objective:
-            objective = self._compiler.objective(args, domain)
-            reference = self._checked(
-                args, domain, lambda row: objective.evaluator.evaluate(row, 0)
-            )
-            return dataclasses.replace(objective, doubt=reference and reference.check_answer)
+        def by_numba() -> tuple[Direct, Copy | None]:
+            if task.gives_answers:
+                function = self._compiler.of_x_alone(job.args, domain)
+                objective = Direct(_core.python_answers(function, (), False, task.answer), False)
+            else:
+                trials = np.empty((0, 0)) if places is None else places.landmarks()[:3]
+                objective = self._compiler.objective(job.args, domain, trials)
+            return objective, self._checked_numba(job, lambda x: objective.answers(x[None])[0])
 
-        return self._by_a_backend(args, domain, by_tracing, by_numba)
+        return self._by_a_backend(job, by_tracing, by_numba)
 
-    def _bind_answers(self, task: Task, domain: _core.Domain) -> Objective:
-        def by_tracing(program: _core.Program, reference: Reference) -> Objective:
-            values = len(task.answer(reference.returned_at(domain.probes()))[0])
-            return Objective(program.answerer(values), True, doubt=reference.check_leading)
+    def _bind_constraint(self, args: tuple[Any, ...], domain: _core.Domain) -> InCore:
+        job = _Job(args, domain, _all_as_values, Places(domain, None), time.perf_counter())
 
-        def by_numba() -> Objective:
-            function, reference = self._numba_function(task.args, domain)
-            evaluator = _core.python_answers(function, (), False, task.answer)
-            return Objective(evaluator, False, doubt=reference and reference.check_leading)
+        def by_tracing(found: Traced) -> InCore:
+            def answers(points: Floats) -> list[Answer]:
+                return list(map(Answer, found.program.evaluate(points).tolist()))
 
-        return self._by_a_backend(task.args, domain, by_tracing, by_numba)
+            return InCore(None, found.program, self._checked_trace(job, answers, found))
 
-    def _numba_function(self, args: tuple[Any, ...], domain: _core.Domain) -> tuple[Any, Any]:
-        """A function of x alone, which Python calls, and its reference."""
-        function, plain = self._compiler.function(domain), as_plain(args)
-        try:
-            function(domain.probes()[0], *plain)
-        except Exception as error:  # not all that Numba raises is a NumbaError
-            raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
-        reference = self._checked(args, domain, lambda row: joined(function(row[0].copy(), *plain)))
-        return lambda x: function(x, *plain), reference
+        def by_numba() -> InCore:
+            function = self._compiler.of_x_alone(args, domain)
+            copy = self._checked_numba(job, lambda x: Answer(*job.read(function(x.copy()))))
+            return InCore(function, None, copy)
 
-    def _bind_constraint(self, args: tuple[Any, ...], domain: _core.Domain) -> Compiled:
-        def by_tracing(program: _core.Program, reference: Reference) -> Compiled:
-            return Compiled(None, program, reference.check_answer)
-
-        def by_numba() -> Compiled:
-            function, reference = self._numba_function(args, domain)
-            return Compiled(function, None, reference and reference.check_answer)
-
-        return self._by_a_backend(args, domain, by_tracing, by_numba)
+        return self._by_a_backend(job, by_tracing, by_numba)
 
     def _by_a_backend(
-        self,
-        args: tuple[Any, ...],
-        domain: _core.Domain,
-        by_tracing: Callable[[_core.Program, Reference], _T],
-        by_numba: Callable[[], _T],
+        self, job: _Job, by_tracing: Callable[[Traced], _T], by_numba: Callable[[], _T]
     ) -> _T:
-        from .tracing.tracer import NotTraced
+        """A trace is never kept: only the function itself can say what it does now."""
+        from .tracing.tracer import NotTraced, traced
 
         if self._wanted == "numba" or (self._wanted == "auto" and self._is_compiled):
             return by_numba()
         way_out = "Install the extra 'jit' to let Numba compile it, or leave out jit."
         if self._wanted == "trace":
             way_out = "Use backend='numba', or leave out jit."
+        func = getattr(self._source, "py_func", self._source)
+        # Very long programs, and writes to arrays, are left to Numba if that can take them.
         for has_fallback in (True, False) if self._may_use_numba() else (False,):
+            most_nodes = 300_000 if has_fallback else 5_000_000
             try:
-                program, reference = self._tracer.program(args, domain, has_fallback)
+                return by_tracing(traced(func, job.args, job.domain, most_nodes, not has_fallback))
             except NotTraced as error:
                 reason = str(error)
-            else:
-                self.backend = "trace"
-                return by_tracing(program, reference)
             if has_fallback:
                 try:
                     return by_numba()
@@ -168,17 +159,81 @@ class Jit:
             return False
         return sys.modules["numba"] is not None if "numba" in sys.modules else _has_numba()
 
-    def _checked(
-        self, args: tuple[Any, ...], domain: _core.Domain, copy: Callable[[Floats], Any]
-    ) -> Any:
-        """The reference for Numba's answers, unless it is known to differ."""
-        from .numba.compiler import require_agreement
-        from .reference import Reference
+    def _copy(self, job: _Job, answers: Answers, tolerance: float, is_traced: bool) -> Copy:
+        assert job.places is not None
+        judge = Judge(Original(self._source, job.args, job.domain, job.read), tolerance)
+        name = getattr(self._source, "__name__", type(self._source).__name__)
+        return Copy(name, answers, judge, job.places, job.started, is_traced)
 
-        reference = Reference(self._source, args, domain, _NUMBA_TOLERANCE)
-        agrees = require_agreement(reference, copy, is_own=not self._is_compiled)
+    def _checked_trace(self, job: _Job, answers: Answers, found: Traced) -> Copy | None:
+        from .tracing.tracer import NotTraced
+
+        copy = None
+        if job.places is not None:
+            copy = self._copy(job, answers, found.tolerance, is_traced=True)
+            code = getattr(self._source, "__code__", None)
+            place = f"{code.co_filename}, line {code.co_firstlineno}" if code else self._source
+            difference = copy.difference_before_run()
+            if copy.judge.has_varied:
+                raise NotTraced(f"{place}: two calls at one point differ, by noise or a side effect")
+            if difference is not None:
+                raise NotTraced(f"{place}: {copy.told(difference)}")
+            if copy.error:
+                raise NotTraced(f"{place}: in Python it raises {copy.error}")
+            if found.side_effect:
+                _warn(
+                    f"{place}: the function changes its own data ({found.side_effect}). Traced, it "
+                    "no longer does, so its value must not depend on that."
+                )
+        self.backend = "trace"
+        return copy
+
+    def _checked_numba(self, job: _Job, answer: Callable[[Floats], Answer]) -> Copy | None:
+        """Whoever compiled a function may rely on what Numba does. A difference is then only a
+        warning, and the compiled function is the user's own."""
+
+        def forgiving(x: Floats) -> Answer:
+            try:
+                return answer(x)
+            except Exception as error:
+                return failed(error)
+
+        copy = None
+        if job.places is not None:
+            copy = self._copy(job, lambda p: list(map(forgiving, p)), _NUMBA_TOLERANCE, False)
+            if (difference := copy.difference_before_run()) is not None:
+                message = (
+                    f"{copy.told(difference)} Numba's integers have 64 bits and no negative "
+                    "powers, so pass them as floats; pandas objects and array subclasses become "
+                    "plain arrays; and numba.njit keeps the globals that it first saw. Or leave "
+                    "out jit."
+                )
+                if not self._is_compiled:
+                    raise ValueError(message)
+                _warn(message)
+                copy = None
+            elif copy.error and not self._is_compiled:
+                _warn(f"jit could not check {copy.name}, which in Python raises {copy.error}")
         self.backend = "numba"
-        return reference if agrees else None
+        return copy
+
+
+def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:
+    count = found.program.outputs
+    if task.has_outputs and len(found.parts) != 2:
+        raise TypeError("with Returned, the objective must return (value, outputs)")
+    values = found.parts[0] if task.has_outputs else count
+    if task.objectives == 1 and values != 1:
+        raise TypeError(f"the objective must return one number, got {values}. {SEVERAL}")
+    return found.program.answerer(values) if task.gives_answers else found.program.evaluator()
+
+
+def _all_as_values(returned: Any) -> tuple[list[float], list[float]]:
+    return joined(returned).tolist(), []
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RuntimeWarning, stacklevel=2)
 
 
 @functools.cache

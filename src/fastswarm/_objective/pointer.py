@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .objective import Objective
+from .objective import Direct
 
 _POINT = r"\((const)?double(const)?\*,(s?size_t|(unsigned)?(long)+),"
 _DOUBLES = (ctypes.POINTER(ctypes.c_double), ctypes.c_void_p)
@@ -28,7 +28,7 @@ def is_pointer(func: object) -> bool:
     return kind in ("LowLevelCallable", "PyCapsule", "CFunc") or hasattr(func, "argtypes")
 
 
-def pointer_objective(func: Any, args: tuple[Any, ...], objectives: int) -> Objective:
+def pointer_objective(func: Any, args: tuple[Any, ...], objectives: int) -> Direct:
     if objectives == 0:
         raise TypeError("a C function cannot say how many values it writes: give objectives=")
     data, several = _data_address(args), objectives > 1
@@ -66,7 +66,7 @@ def pointer_objective(func: Any, args: tuple[Any, ...], objectives: int) -> Obje
         evaluator = _core.native_values(address, data, native, objectives)
     else:
         evaluator = _core.native_objective(address, data, native, 0)
-    return Objective(evaluator, native, None, (func, args))
+    return Direct(evaluator, native, None, (func, args))
 
 
 def _check_ctypes(func: Any, several: bool) -> None:

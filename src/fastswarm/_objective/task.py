@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import reprlib
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._convert import Floats, batch_values, one_value, real_array
-
-Answer: TypeAlias = tuple[Any, Any]
-"""A point's values and outputs, as lists or arrays. It has no values if the evaluation failed."""
 
 
 class Task(NamedTuple):
@@ -26,13 +23,13 @@ class Task(NamedTuple):
         """Whether a point gives more than one number."""
         return self.has_outputs or self.objectives != 1
 
-    def answer(self, returned: Any) -> Answer:
-        """From what the function has returned for one point."""
+    def answer(self, returned: Any) -> tuple[list[float], list[float]]:
+        """The values and the outputs in what the function has returned for one point."""
         value, outputs = self._split(returned)
         if self.objectives == 1:
             values = [float(value) if isinstance(value, float) else one_value(value)]
         elif type(value) is tuple and all(isinstance(v, float) for v in value) and value:
-            values = list(value)
+            values = list(map(float, value))
         else:
             values = _several(value)
         return values, _outputs(outputs).ravel().tolist() if self.has_outputs else []
@@ -91,9 +88,3 @@ def _rows(returned: Any, count: int) -> Floats:
 
 def _outputs(outputs: Any) -> Floats:
     return real_array("the objective's outputs", outputs)
-
-
-def values_of(answers: list[Answer]) -> Floats:
-    """A row for each answer, of NaN for one that failed."""
-    width = max((len(values) for values, _ in answers), default=0) or 1
-    return np.array([values if len(values) else [np.nan] * width for values, _ in answers])

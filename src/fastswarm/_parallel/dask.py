@@ -5,15 +5,17 @@ from __future__ import annotations
 import contextlib
 import functools
 import threading
-import uuid
+import time
 from collections.abc import Iterator
 from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
 from .remote import Remote
-from .shipment import pickled
-from .workers import Work, Workers
+from .shipment import Shipment, at_home
+from .workers import Workers
+
+_PREFIX = "fastswarm-"
 
 
 class _Holder(WorkerPlugin):  # type: ignore[misc]
@@ -34,22 +36,30 @@ class _Holder(WorkerPlugin):  # type: ignore[misc]
 
 
 def _run_held(name: str, item: Any) -> Any:
-    return get_worker().plugins[name].run(item)
+    return (at_home(name.removeprefix(_PREFIX)) or get_worker().plugins[name].run)(item)
 
 
 @contextlib.contextmanager
-def open_client(client: Any, task: Work) -> Iterator[Workers]:
-    name = f"fastswarm-{uuid.uuid4().hex}"
-    client.register_plugin(_Holder(pickled(task)), name=name)
+def open_client(client: Any, shipment: Shipment) -> Iterator[Workers]:
+    name = _PREFIX + shipment.key
+    client.register_plugin(_Holder(shipment.pickled()), name=name)
     executor = client.get_executor(pure=False)
 
+    @functools.lru_cache(maxsize=1)
+    def threads(_tenth_of_a_second: int) -> int:
+        return int(sum(client.nthreads().values()))
+
     def width() -> int:
-        return max(1, int(sum(client.nthreads().values())))
+        # The futures of a client that is closed may never end.
+        if client.status != "running":
+            raise RuntimeError(f"the Dask client is {client.status}, so the run cannot go on")
+        return max(1, threads(int(10 * time.monotonic())))
 
     try:
         yield Workers(functools.partial(_run_held, name), width, executor=executor)
     finally:
         # A cluster that has gone away must not cost the caller the result.
         with contextlib.suppress(Exception):
-            executor.shutdown(wait=False)
-            client.unregister_worker_plugin(name)
+            if client.status == "running":
+                executor.shutdown(wait=False)
+                client.unregister_worker_plugin(name)

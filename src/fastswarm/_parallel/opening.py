@@ -5,6 +5,7 @@ from __future__ import annotations
 import concurrent.futures
 import contextlib
 import functools
+import multiprocessing
 import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -21,18 +22,19 @@ from .workers import Work, Workers
 def open_workers(workers: Any, task: Work) -> Iterator[Workers]:
     """Closes whatever it has started, on every way out. The user's own pools stay open."""
     with contextlib.ExitStack() as stack:
+        # A pool with an initializer has been set up as its owner wants it.
+        pool = getattr(workers, "__self__", workers)  # of pool.map
+        shipment = Shipment(task, stack, getattr(pool, "_initializer", None) is None)
         if _is_dask(workers):
             from .dask import open_client
 
-            yield stack.enter_context(open_client(workers, task))
+            yield stack.enter_context(open_client(workers, shipment))
             return
-        shipment = Shipment(task, stack)
-        cores = max(_core.usable_cpus(), width_of(workers) if callable(workers) else 1)
+        cores = _core.usable_cpus()
         if isinstance(workers, Executor):
-            width = getattr(workers, "_max_workers", cores)
-            yield Workers(shipment, lambda: width, executor=workers)
+            yield Workers(shipment, lambda: _stated_width(workers, cores), executor=workers)
         elif callable(workers):
-            yield Workers(shipment, lambda: cores, mapper=workers)
+            yield Workers(shipment, lambda: _stated_width(workers, cores), mapper=workers)
         else:
             processes = _process_count(workers, cores)
             shipment.pack()  # what cannot travel is refused before any process starts
@@ -53,13 +55,21 @@ def width_of(workers: Any) -> int:
     if _is_dask(workers):
         return int(sum(workers.nthreads().values()))
     if isinstance(workers, Executor) or callable(workers):
-        pool = getattr(workers, "__self__", workers)  # of pool.map
-        count = getattr(pool, "_max_workers", getattr(pool, "_processes", 1))
-        return count if isinstance(count, int) else 1
+        return _stated_width(workers, 1)
     return _process_count(workers, _core.usable_cpus())
 
 
+def _stated_width(workers: Any, otherwise: int) -> int:
+    pool = getattr(workers, "__self__", workers)
+    counts = (getattr(pool, name, None) for name in ("_max_workers", "_processes"))
+    return 1 if workers is map else next((n for n in counts if isinstance(n, int)), otherwise)
+
+
 def _start_pool(processes: int, cleanup: contextlib.ExitStack) -> Executor:
+    if (process := multiprocessing.current_process()).daemon:
+        # As in a task of Dask. A daemon may not leave orphans, and ours end with their owner.
+        process.daemon = False
+        cleanup.callback(setattr, process, "daemon", True)
     pool: Any
     settings: dict[str, Any] = {"initializer": _become_worker, "initargs": (os.getpid(),)}
     try:

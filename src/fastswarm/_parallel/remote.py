@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._objective.captured import is_generator, reachable
+from .._objective.captured import is_generator
+from .reach import reachable
 
 
 class Remote:
@@ -21,39 +22,42 @@ class Remote:
     task may copy it to get the same numbers each time, as scikit-learn does.
     """
 
-    def __init__(self, content: bytes) -> None:
-        origin, self._task = pickle.loads(content)
+    def __init__(self, content: bytes, is_seeded_afresh: bool = True) -> None:
+        from .settings import make
+
+        origin, settings, task = pickle.loads(content)
+        if origin != os.getpid():
+            make(settings)
+        self._task = pickle.loads(task)
         self._first_call = threading.Lock()
         self._generators: list[Any] = []
-        if origin != os.getpid():
+        if origin != os.getpid() and is_seeded_afresh:
             np.random.seed()
             random.seed()
-            self._generators = [
-                value for value in reachable(self._task) if _is_own_generator(value)
-            ]
+            self._generators = list(filter(_is_own_generator, reachable(self._task)))
 
     def __call__(self, item: Any) -> Any:
         try:
             with self._first_call:
-                if self._generators:
-                    return self._call_with_fresh_noise(item)
+                if self._generators and (result := self.attempt(copy.deepcopy(item))) is not None:
+                    return result
             return self._task(item)
         except Exception as error:
             if _can_travel(error):
                 raise
             raise RuntimeError(f"{type(error).__name__}: {error}") from error
 
-    def _call_with_fresh_noise(self, item: Any) -> Any:
+    def attempt(self, item: Any) -> Any:
+        """None if a generator had to be put back, so that the call must be made again."""
         generators, self._generators = self._generators, []
         originals = [_reseed(generator) for generator in generators]
         fresh = [pickle.dumps(_state(generator)) for generator in generators]
-        result = self._task(copy.deepcopy(item))
-        repeat = False
+        result = self._task(item)
         for generator, original, seeded in zip(generators, originals, fresh, strict=True):
             if pickle.dumps(_state(generator)) == seeded:
                 _set_state(generator, original)
-                repeat = True
-        return self._task(item) if repeat else result
+                result = None
+        return result
 
 
 def _can_travel(error: Exception) -> bool:

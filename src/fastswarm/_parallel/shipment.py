@@ -1,31 +1,57 @@
-"""Getting a task to other processes."""
+"""Getting a task to other threads and processes."""
 
 from __future__ import annotations
 
 import contextlib
 import functools
 import os
+import pickle
 import tempfile
 import threading
 import uuid
+import weakref
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from .remote import Remote
 from .workers import Work
 
 _LARGEST_INLINE_BYTES = 50_000
+_at_home: weakref.WeakValueDictionary[tuple[int, str], Shipment] = weakref.WeakValueDictionary()
 
 
-def pickled(task: Work) -> bytes:
+class AsHere:
+    """A task that runs under NumPy's present settings for errors, which are each thread's own."""
+
+    def __init__(self, task: Work) -> None:
+        self._task = task
+        self._errors: dict[str, Any] = dict(np.geterr())
+        if {"call", "log"} & set(self._errors.values()):
+            self._errors["call"] = np.geterrcall()
+
+    def __call__(self, item: Any) -> Any:
+        with np.errstate(**self._errors):
+            return self._task(item)
+
+
+def pickled(task: Work, with_settings: bool = True) -> bytes:
     """For `Remote` to unpack."""
-    import cloudpickle  # handles lambdas and functions from notebooks
+    from .pickling import dumps
+    from .settings import settings_of
 
     try:
-        return bytes(cloudpickle.dumps((os.getpid(), task)))
+        content = dumps(task)
     except Exception as error:
         error.add_note("The objective and its args must be picklable to reach another process.")
         raise
+    return pickle.dumps((os.getpid(), settings_of(task)[0] if with_settings else [], content))
+
+
+def at_home(key: str) -> Work | None:
+    """The task itself, for workers that turn out to be threads of the process that sent it."""
+    return _at_home.get((os.getpid(), key))
 
 
 class Shipment:
@@ -34,27 +60,31 @@ class Shipment:
     A large one waits in a temporary file, which each worker reads once.
     """
 
-    def __init__(self, task: Work, cleanup: contextlib.ExitStack) -> None:
-        self._task = task
-        self._cleanup = cleanup
+    def __init__(self, task: Work, cleanup: contextlib.ExitStack, with_settings: bool) -> None:
+        self._task = AsHere(task)
+        self._cleanup, self._with_settings = cleanup, with_settings
         self._lock = threading.Lock()
         self._parcel: _Parcel | None = None
+        self.key = uuid.uuid4().hex
+        _at_home[os.getpid(), self.key] = self
 
     def __call__(self, item: Any) -> Any:
         return self._task(item)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        parcel = self.pack()
-        return _Parcel, (parcel.key, parcel.content)
+        return _Parcel, (self.key, self.pack().content)
+
+    def pickled(self) -> bytes:
+        return pickled(self._task, self._with_settings)
 
     def pack(self) -> _Parcel:
         with self._lock:
             if self._parcel is None:
-                self._parcel = _Parcel(uuid.uuid4().hex, self._content())
+                self._parcel = _Parcel(self.key, self._content())
             return self._parcel
 
     def _content(self) -> bytes | str:
-        content = pickled(self._task)
+        content = self.pickled()
         if len(content) <= _LARGEST_INLINE_BYTES:
             return content
         folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(prefix="fastswarm-"))
@@ -70,7 +100,7 @@ class _Parcel:
     """The pickle, or the path of its file."""
 
     def __call__(self, item: Any) -> Any:
-        return _unpacked(self)(item)
+        return (at_home(self.key) or _unpacked(self))(item)
 
 
 @functools.lru_cache(maxsize=2)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+import math
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 Work = Callable[[Any], Any]
+_Label = TypeVar("_Label")
 
 
 @dataclass(frozen=True)
@@ -18,53 +20,39 @@ class Workers:
     executor: Executor | None = None
     mapper: Callable[..., Iterable[Any]] | None = None
 
-    def submit(self, item: Any) -> Future[Any]:
-        if self.executor is None:
-            raise TypeError(
-                "workers must be a count, an Executor or a Dask client to take values as they "
-                "return, got a map function"
-            )
-        return self.executor.submit(self.task, item)
-
-    def collect(self, items: Iterable[Any], take: Callable[[Any], None]) -> None:
-        """Passes the results to `take` in the order of the items, up to the first that fails."""
-        if self.mapper is not None:
-            return _collect_mapped(self.mapper, self.task, list(items), take)
-        futures = []
+    def as_they_end(
+        self, supply: Callable[[], tuple[_Label, Any] | None], spare: float
+    ) -> Generator[tuple[_Label, Any], None, None]:
+        """From labelled items to their labels and results, until none is under way and `supply` has
+        none. Only `spare` items wait for a worker, so that a stop wastes little."""
+        under_way: dict[Future[Any], _Label] = {}
         try:
-            for item in items:
-                futures.append(self.submit(item))
-            for future in futures:
-                take(future.result())
-        finally:
-            for future in futures:
-                future.cancel()
-
-    def as_they_end(self, items: Any, each: int = 1) -> Iterator[tuple[int, Any]]:
-        """The number of each item and its result. Only about `each` per worker are under way, so a
-        stop wastes little."""
-        waiting = list(enumerate(items))[::-1]
-        while self.mapper is not None and waiting:
-            some = [waiting.pop() for _ in range(min(self.width(), len(waiting)))]
-            results = 0
-            for numbered in self.mapper(_Numbered(self.task), some):
-                results += 1
-                yield numbered
-            if results != len(some):
-                raise RuntimeError(f"the map function gave {results} results for {len(some)} items")
-        under_way: dict[Future[Any], int] = {}
-        try:
-            while waiting or under_way:
-                while waiting and len(under_way) <= each * self.width():
-                    number, item = waiting.pop()
-                    under_way[self.submit(item)] = number
-                # The time-out gives a cluster that has grown more to do.
+            while self.mapper is not None and (items := _taken(supply, self._round(spare))):
+                yield from _mapped(self.mapper, self.task, items)
+            while self.executor is not None:
+                for label, item in _taken(supply, self.width() + spare - len(under_way)):
+                    under_way[self.executor.submit(self.task, item)] = label
+                if not under_way:
+                    return
+                # The time-out gives a cluster that has grown more to do, and shows one that is gone.
                 done = wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done
-                for future in sorted(done, key=under_way.__getitem__):
+                ended = [future for future in under_way if future in done]
+                for future in sorted(ended, key=lambda f: f.cancelled() or bool(f.exception())):
                     yield under_way.pop(future), future.result()
         finally:
             for future in under_way:
                 future.cancel()
+
+    def _round(self, spare: float) -> float:
+        """A map takes no more items once it has begun, so one that waits would make a round."""
+        return spare if spare == math.inf else self.width()
+
+
+def _taken(supply: Callable[[], Any], most: float) -> list[Any]:
+    items: list[Any] = []
+    while len(items) < most and (item := supply()) is not None:
+        items.append(item)
+    return items
 
 
 @dataclass(frozen=True)
@@ -75,16 +63,13 @@ class _Numbered:
         return numbered[0], self.task(numbered[1])
 
 
-def _collect_mapped(
-    mapper: Callable[..., Iterable[Any]], task: Work, items: list[Any], take: Callable[[Any], None]
-) -> None:
+def _mapped(
+    mapper: Callable[..., Iterable[Any]], task: Work, items: list[tuple[_Label, Any]]
+) -> Iterable[tuple[_Label, Any]]:
     """Items are numbered, because some maps, such as Pool.imap_unordered, keep no order."""
-    early: dict[int, Any] = {}
-    taken = 0
-    for number, result in mapper(_Numbered(task), list(enumerate(items))):
-        early[number] = result
-        while taken in early:
-            take(early.pop(taken))
-            taken += 1
-    if taken != len(items):
-        raise RuntimeError(f"the map function gave {taken} results for {len(items)} items")
+    results = 0
+    for number, result in mapper(_Numbered(task), list(enumerate(item for _, item in items))):
+        results += 1
+        yield items[number][0], result
+    if results != len(items):
+        raise RuntimeError(f"the map function gave {results} results for {len(items)} items")

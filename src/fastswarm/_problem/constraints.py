@@ -32,12 +32,13 @@ def as_list(constraints: Any) -> list[Any]:
     return [constraints] if single else list(constraints)
 
 
-class Compiled(NamedTuple):
+class InCore(NamedTuple):
     """What `jit` makes of a constraint: a function of one point, or a program for the core."""
 
     function: Callable[[Floats], Any] | None
     program: _core.Program | None
-    check_answer: Callable[[Floats, Floats], str] | None
+    copy: Any
+    """By which it is compared with the original."""
 
 
 class Condition:
@@ -47,7 +48,7 @@ class Condition:
         self.name = name
         self._takes_rows = isinstance(constraint, OfRows)
         self._in_core: _core.Constraint | None = None
-        self._check_answer: Callable[[Floats, Floats], str] | None = None
+        self.copy: Any = None
         function, args, lower, upper = _parts(name, constraint)
         self.lower, self.upper = real_array(name, lower), real_array(name, upper)
         if function is None:
@@ -67,13 +68,6 @@ class Condition:
         native.keep_feasible = self._kept
         return native
 
-    def bars(self, x: Floats) -> bool:
-        """Whether it keeps the point from the objective."""
-        if not self._kept:
-            return False
-        values = np.ravel(self.values(x[None]))
-        return bool((self._kept & ~((self.lower <= values) & (values <= self.upper))).any())
-
     def values(self, points: Floats) -> Floats:
         if self._in_core is not None:
             return self._in_core.values(points)
@@ -85,9 +79,8 @@ class Condition:
             )
         return values
 
-    def doubt(self, x: Floats) -> str:
-        """If it was compiled, says how the original disagrees at an answer."""
-        return self._check_answer(x, self.values(np.array([x]))) if self._check_answer else ""
+    def values_at(self, x: Floats) -> Floats:
+        return np.ravel(self.values(np.array([x])))
 
     def _make_linear(self, matrix: Any, dimension: int) -> None:
         """Bounds have no matrix."""
@@ -125,7 +118,7 @@ class Condition:
             self._function = taking_arrays(with_args, domain, True)
         self._spread_limits(self._unshaped(domain.probes()[:1]).size)
         if hasattr(function, "_bind_constraint") and not self._takes_rows:
-            self._function, program, self._check_answer = function._bind_constraint(args, domain)
+            self._function, program, self.copy = function._bind_constraint(args, domain)
             self._in_core = program and program.constraint(self.lower, self.upper)
 
     def _spread_limits(self, components: int) -> None:

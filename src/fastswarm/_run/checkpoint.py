@@ -12,23 +12,16 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _core
+from .._confirm.judge import A_MOMENT, Witness, restate, witnesses_in
+from .._confirm.stored import check_problem, outline, require_same, saved_identity
 from .._convert import number
-from .._front import Front
-from .._objective.captured import data_digest, reachable
-from .._objective.comparison import Witness
-from .arguments import Setting
-from .identity import (
-    Evaluate,
-    check_problem,
-    outline,
-    require_same_values,
-    saved_identity,
-    witnesses_in,
-)
+from .._objective.objective import Objective
+from .._problem.answer import Answer
+from .setting import Setting
 
 
 class Checkpoint:
-    """Its engine carries on from the file, if that exists. Nothing is written before `start`."""
+    """Nothing is written before `start`."""
 
     def __init__(self, path: str | os.PathLike[str], interval: float, setting: Setting) -> None:
         if not isinstance(path, str | os.PathLike):
@@ -39,54 +32,72 @@ class Checkpoint:
         self._path = os.path.abspath(path)  # the objective may change the working directory
         self._setting = setting
         self._identity: dict[str, Any] = {}
-        self._resumed = os.path.exists(self._path)
-        if not self._resumed:
-            self.engine = setting.new_engine()
+        self._first_hand: list[Witness] = []
+        self.resumed: _core.Engine | None = None
+        """The run in the file, if that exists."""
+        self.saved_state: dict[str, Any] | None = None
+        """What its objective has left there."""
+        if not os.path.exists(self._path):
             return
         with self._refusing():
             saved = _core.read_checkpoint(self._path)
             _core.follow_saved(saved, setting.options)
-            self.engine = setting.new_engine()
-            self.engine.resume(saved)
+            self.resumed = setting.new_engine()
+            self.resumed.resume(saved)
             self._identity = saved_identity(saved)
+            check_problem(self.resumed, setting.conditions, setting.domain, self._identity)
+        self._identity.pop("data", None)  # digests, which 0.2.0 kept
+        state = self._identity.get("objective")
+        self.saved_state = state if isinstance(state, dict) else {}
 
-    def start(self, evaluate: Evaluate, objective: object) -> None:
-        """Makes sure that the file is of this problem, or else that it can be written."""
-        self._objective = objective
-        data = data_digest(reachable(objective))
-        conditions, domain = self._setting.conditions, self._setting.domain
-        if self._resumed:
+    def start(self, engine: _core.Engine, objective: Objective) -> None:
+        """Makes sure that the file is of this objective, or else that it can be written."""
+        self._engine, self._objective, setting = engine, objective, self._setting
+        if self.resumed:
             with self._refusing():
-                check_problem(self.engine, conditions, domain, self._identity)
-                noisy = require_same_values("this objective", evaluate, self._witnesses())
-            known = self._identity.get("data")
-            if noisy and isinstance(known, list) and data not in known:
-                warnings.warn(
-                    f"{self._path}: data that the objective reads have changed since it was saved, "
-                    "and its noise could hide the difference. If the problem has changed, delete "
-                    "the file and start again.",
-                    RuntimeWarning,
-                    stacklevel=4,
-                )
+                self._require_same_objective()
         if "constraints" not in self._identity:
-            self._identity |= outline(conditions, domain)
-        self._identity["data"] = [data]
-        if self._setting.names:
-            self._identity["names"] = self._setting.names
-        if not self._resumed:
+            self._identity |= outline(setting.conditions, setting.domain)
+        if setting.names:
+            self._identity["names"] = setting.names
+        if not self.resumed:
             _core.replace_file(self._path, self._content())
         self._saved_at = time.monotonic()
 
-    def _witnesses(self) -> list[Witness]:
-        best = self._setting.result(self.engine, with_history=False)
-        if isinstance(best, Front):
-            return witnesses_in(best)
-        found: list[Witness] = list(self.engine.samples())
-        if not found:  # a file of 0.1.0
-            points = best.population
-            pairs = zip(points, best.population_energies, strict=True)
+    def _require_same_objective(self) -> None:
+        engine, judge = self._engine, self._objective.judge
+        answer, first = witnesses_in(engine), self._first_values()
+        judge.note_sizes(w.answer for w in [*first, *answer][:2])
+        tested = judge.within(A_MOMENT, [*answer, *first], 1 if judge.is_costly else 3)
+        require_same("this objective", judge, tested, first * 2 if judge.is_costly else ())
+        if not engine.has_outputs or not answer or len(answer[0].answer.outputs):
+            return
+        # The file is from before outputs were saved, but it knows their violation.
+        if (own := judge.first_hand(answer[0])) is not answer[0]:
+            then = self._setting.result(engine, with_history=False).maxcv
+            now = engine.violation(own.x, own.answer.outputs)
+            if not judge.agree(Answer([then]), Answer([now]), 1000):
+                raise _core.CheckpointError(
+                    f"it is from another problem: its best point broke the limits by {then!r}, "
+                    f"but this objective's outputs break them by {now!r}"
+                )
+            self._first_hand = [own]
+
+    def _first_values(self) -> list[Witness]:
+        """Unlike the best, they lie all over the box, and were not picked for their luck."""
+        if self._engine.front_size is not None:
+            return []
+        if not (found := self._engine.samples()):  # a file of 0.1.0
+            best = self._setting.result(self._engine, with_history=False)
+            pairs = zip(best.population, best.population_energies, strict=True)
             found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
-        return found + witnesses_in(best) if math.isfinite(best.fun) else found
+        return [Witness(x, Answer([value])) for x, value in found]
+
+    def add_outputs(self) -> None:
+        """An answer that is still the file's gets the outputs that the file lacks."""
+        for own in self._first_hand if self._engine.front_size is None else ():
+            answer = witnesses_in(self._engine)
+            restate(self._engine, [own if (w.x == own.x).all() else w for w in answer])
 
     @contextlib.contextmanager
     def _refusing(self) -> Iterator[None]:
@@ -99,18 +110,15 @@ class Checkpoint:
             ) from None
 
     def _content(self) -> bytes:
-        return self.engine.to_bytes(json.dumps(self._identity))
+        return self._engine.to_bytes(
+            json.dumps(self._identity | {"objective": self._objective.state()})
+        )
 
     def save_if_due(self) -> None:
         if time.monotonic() - self._saved_at >= self._interval:
-            self._save()
+            self.save()
 
-    def finish(self) -> None:
-        # The objective's own counters and logs have moved on, which makes no other problem.
-        self._identity["data"].append(data_digest(reachable(self._objective)))
-        self._save()
-
-    def _save(self) -> None:
+    def save(self) -> None:
         """A full disk is no reason to lose the run as well, so failure is a warning."""
         try:
             _core.replace_file(self._path, self._content())

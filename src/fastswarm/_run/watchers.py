@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -11,10 +12,12 @@ import numpy as np
 
 from .. import _core
 from .._result import STATUSES, Status, result_of
-from .arguments import Setting
+from .setting import Setting
 
 
 def progress_bar(engine: _core.Engine, stack: contextlib.ExitStack) -> Callable[[], None]:
+    if sys.stderr is None:  # as under pythonw
+        return lambda: None
     from tqdm.auto import tqdm
 
     layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}{postfix}"

@@ -7,14 +7,14 @@ import pickle
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from .. import _core
 from .._convert import Floats
 from .._objective.task import Task
+from .._problem.answer import OK, Answer, failed
 from .._problem.space import taking_arrays
-
-OK = "ok"
+from .._system import is_timer
 
 
 class Failure:
@@ -46,21 +46,9 @@ class Failure:
         return error
 
 
-class Attempt(NamedTuple):
-    values: list[float]
-    """Empty if it failed."""
-    outputs: list[float]
-    seconds: float
-    outcome: str
-    failure: Failure | None = None
-
-
-def failed(error: BaseException, seconds: float, outcome: str = "") -> Attempt:
-    try:
-        outcome = outcome or f"{type(error).__name__}: {error}"
-    except Exception:  # from its __str__
-        outcome = type(error).__name__
-    return Attempt([], [], seconds, outcome, Failure(error))
+def failed_with(error: BaseException, seconds: float, outcome: str = "") -> Answer:
+    answer = failed(error, seconds, Failure(error))
+    return answer._replace(outcome=outcome) if outcome else answer
 
 
 class Attempter:
@@ -70,11 +58,30 @@ class Attempter:
         self._task = task
         self._func: Callable[..., Any] = taking_arrays(task.func, domain, False)
 
-    def __call__(self, x: Floats) -> Attempt:
+    def __call__(self, x: Floats) -> Answer:
         started = time.perf_counter()
         try:
             values, outputs = self._task.answer(self._func(x.copy(), *self._task.args))
         except (Exception, SystemExit) as error:
-            return failed(error, time.perf_counter() - started)
+            if _is_from_outside(error):
+                raise
+            return failed_with(error, time.perf_counter() - started)
         outcome = OK if all(map(math.isfinite, values)) else "not finite"
-        return Attempt(values, outputs, time.perf_counter() - started, outcome)
+        return Answer(values, outputs, time.perf_counter() - started, outcome)
+
+
+def _is_from_outside(error: BaseException) -> bool:
+    """Whether a signal's handler has raised it, so that it says nothing of the point.
+
+    A handler is known by its arguments: the signal, and the frame that it has interrupted.
+    """
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    for interrupted, frame in zip(frames, frames[1:], strict=False):  # noqa: RUF007
+        if frame.f_code.co_name == "<module>":
+            continue
+        values = list(frame.f_locals.values())
+        values += [item for v in values if type(v) is tuple and len(v) <= 3 for item in v]
+        for number, given in zip(values, values[1:], strict=False):  # noqa: RUF007
+            if given is interrupted and isinstance(number, int):
+                return not is_timer(number)
+    return False

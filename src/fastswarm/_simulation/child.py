@@ -6,21 +6,26 @@ It is a plain subprocess, because the daemons of pools and of Dask may start no 
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import os
 import pickle
+import re
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
+
+import numpy as np
 
 from .. import _core
 from .._convert import Floats
 from .._parallel.remote import Remote
-from .._system import OWN_GROUP, close_in_forks, describe_exit, kill_family
-from .attempt import Attempt, failed
+from .._problem.answer import Answer
+from .._system import OWN_GROUP, Fork, close_in_forks, describe_exit, kill_family
+from .attempt import failed_with
 
 # A worker of someone else's pool is never told that the run is over, so its child ends by itself.
 _IDLE_SECONDS = 60.0
@@ -60,10 +65,15 @@ class Alarm:
 
 
 class Child:
-    def __init__(self, timeout: float | None) -> None:
-        pipe = subprocess.PIPE
-        command = [sys.executable, "-c", _START]
-        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, **OWN_GROUP)
+    def __init__(self, timeout: float | None, forked: Callable[[Floats], Answer] | None = None) -> None:
+        """A new Python, which needs `load`, or a fork of this one that calls `forked`."""
+        self._process: Any
+        if forked is None:
+            # With -P, no file in the working folder can stand in for a module of Python's own.
+            command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
+            self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, **OWN_GROUP)
+        else:
+            self._process = Fork(functools.partial(_serve_in_a_fork, os.getpid(), forked))
         self._guard = threading.Lock()
         self._timeout, self._alarm = timeout, Alarm(timeout or math.inf, self.kill)
         self._used_at = time.monotonic()
@@ -85,19 +95,21 @@ class Child:
         is_fresh = time.monotonic() - self._used_at < _IDLE_SECONDS / 2
         return is_fresh and not self._alarm.has_rung and self._process.poll() is None
 
-    def attempt(self, x: Floats) -> Attempt:
-        started = time.perf_counter()
+    def attempt(self, x: Floats) -> Answer:
+        attempt: Answer | None = None
         try:
-            with self._alarm:
-                attempt: Attempt = self._exchange(x.tobytes())
+            while attempt is None:  # a call that must be made again gets the whole time again
+                started = time.perf_counter()
+                with self._alarm:
+                    attempt = self._exchange(x.tobytes())
         except (OSError, EOFError, ValueError, pickle.UnpicklingError):
             seconds = time.perf_counter() - started
             ending = self.end()
             if self._alarm.has_rung:
                 reason = f"timeout: no answer within {self._timeout:g} s"
-                return failed(TimeoutError(reason), seconds, reason)
+                return failed_with(TimeoutError(reason), seconds, reason)
             reason = f"crash: the process died with {ending}"
-            return failed(RuntimeError(reason), seconds, reason)
+            return failed_with(RuntimeError(reason), seconds, reason)
         except BaseException:
             self.end()
             raise
@@ -134,33 +146,54 @@ class Child:
         return pickle.load(self._process.stdout)
 
 
-def serve() -> None:
-    """The child's side. What the simulation prints goes to standard error."""
-    import numpy as np
+def time_limit_in(outcome: str) -> float:
+    """That of an evaluation which has timed out, and else infinity."""
+    found = re.fullmatch(r"timeout: no answer within (\d+\.?\d*(e[-+]\d+)?) s", outcome)
+    return float(found[1]) if found else math.inf
 
+
+def serve() -> None:
+    """The side of a new Python."""
     owner, content, noisy = pickle.load(sys.stdin.buffer)
     questions, answers = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
+    _become_a_child(owner, answers)
+    try:
+        remote = Remote(content, is_seeded_afresh=noisy)
+    except Exception as error:
+        return _reply(answers, failed_with(error, 0))
+    _reply(answers, None)
+    return _answer_all(remote.attempt, questions, answers)
+
+
+def _serve_in_a_fork(
+    owner: int, work: Callable[[Floats], Answer], questions: IO[bytes], answers: IO[bytes]
+) -> None:
+    _become_a_child(owner, answers)
+    _answer_all(work, questions, answers)
+
+
+def _become_a_child(owner: int, answers: IO[bytes]) -> None:
+    """What the simulation prints goes to standard error."""
     close_in_forks(answers.fileno())
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), 0)
     os.dup2(2, 1)
     _core.die_with(owner)
 
-    def reply(message: object) -> None:
-        sys.stdout.flush()
-        answers.write(pickle.dumps(message))
-        answers.flush()
 
-    try:
-        attempter = Remote(content) if noisy else pickle.loads(content)[1]
-    except Exception as error:
-        return reply(failed(error, 0))
-    reply(None)
+def _answer_all(work: Callable[[Floats], Any], questions: IO[bytes], answers: IO[bytes]) -> None:
     idle = Alarm(_IDLE_SECONDS, lambda: os._exit(0))
     while True:
         try:
             with idle:
                 x = np.frombuffer(pickle.load(questions))
         except EOFError:
-            return None
-        reply(attempter(x))
+            return
+        _reply(answers, work(x))
+
+
+def _reply(answers: IO[bytes], message: object) -> None:
+    with contextlib.suppress(Exception):
+        sys.stdout.flush()
+    answers.write(pickle.dumps(message))
+    answers.flush()

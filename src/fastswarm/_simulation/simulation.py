@@ -17,8 +17,8 @@ class Simulation:
     """An objective that is costly and can fail.
 
     An exception, a dead process or a time-out is a failed evaluation, and the run goes on. If the
-    first twelve all fail, the first error is raised. No point is evaluated twice, unless the run
-    is `noisy`.
+    first twelve all fail, the first error is raised, and if it stops working later, the run stops.
+    The search evaluates no point twice, unless the run is `noisy`.
 
     Parameters
     ----------
@@ -31,6 +31,9 @@ class Simulation:
     isolate
         Runs `func` in a process of its own, so that it may crash. That happens anyway with a
         `timeout`, and with `workers` that are processes.
+    check
+        Confirms what comes from the log or from another process by calling `func` itself, which
+        costs about one evaluation, and tries logged failures again. False trusts them.
 
     Examples
     --------
@@ -43,6 +46,7 @@ class Simulation:
     """
 
     _is_simulation = True
+    check = True  # for pickles that lack it
 
     def __init__(
         self,
@@ -51,6 +55,7 @@ class Simulation:
         timeout: float | None = None,
         log: str | os.PathLike[str] | None = None,
         isolate: bool = False,
+        check: bool = True,
     ) -> None:
         if not callable(func):
             raise TypeError(f"Simulation needs a function, got {func!r}")
@@ -61,7 +66,7 @@ class Simulation:
         self.func = func
         self.timeout = None if timeout is None or timeout == math.inf else float(timeout)
         self.log = None if log is None else os.path.abspath(log)
-        self.isolate = bool(isolate)
+        self.isolate, self.check = bool(isolate), bool(check)
         self._sheet: Sheet | None = None
 
     def __call__(self, x: Any, *args: Any) -> Any:

@@ -5,18 +5,17 @@ from __future__ import annotations
 import ast
 import contextlib
 import json
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _core, _ingredients, functions, inertia
-from .._convert import Floats
+from .._confirm.stored import probed, require_same_constraints, witnesses_of
 from .._method import PSO
 from .._problem.constraints import as_list, returned_limits
 from .._problem.space import Space
-from .._run.identity import probed, require_same_constraints, require_same_values, witnesses_of
+from .confirming import Confirmer
 from .design import Problem
 from .fingerprint import fingerprint
 from .labels import settings_of
@@ -25,7 +24,7 @@ from .plan import Plan
 from .runner import Runner, own_functions
 
 
-def described(runner: Runner) -> Plan:
+def described(runner: Runner, confirmer: Confirmer) -> Plan:
     """The runner's plan, with all that a later call needs to recognise its functions."""
     plan = runner.plan
     methods = {label: plan.methods[label] | _schedules(m) for label, m in runner.methods.items()}
@@ -33,14 +32,16 @@ def described(runner: Runner) -> Plan:
     for label, problem in runner.problems.items():
         setting = runner.setting(label)
         facts: dict[str, Any] = {"outline": _outline(runner, label)}
-        facts["constraints"] = [probed(c.values, setting.domain) for c in setting.conditions]
+        facts["constraints"] = [probed(c.values_at, setting.domain) for c in setting.conditions]
         if not isinstance(problem.func, functions.Function):
-            facts["values"] = probed(_Forgiving(runner, label), setting.domain)
+            facts["values"] = confirmer.probed(label)
         problems[label] = plan.problems[label] | facts
     return Plan(plan.seed, plan.runs, methods, problems, plan.settings)
 
 
-def adopt(runner: Runner, stored: Plan, finished: Sequence[Finished], any_seed: bool) -> None:
+def adopt(
+    runner: Runner, confirmer: Confirmer, stored: Plan, finished: Sequence[Finished], any_seed: bool
+) -> None:
     """Makes the runner carry on the stored study, or raises CheckpointError."""
     plan = runner.plan
     _require(any_seed or plan.seed == stored.seed, "seed")
@@ -53,7 +54,11 @@ def adopt(runner: Runner, stored: Plan, finished: Sequence[Finished], any_seed: 
     for label in runner.problems:
         runs = [run for cell, _, run in finished if stored.cells[cell][0] == label]
         try:
-            _require_same_problem(runner, label, stored.problems[label], runs)
+            facts = stored.problems[label]
+            _require_same_problem(runner, label, facts)
+            domain = runner.setting(label).domain
+            probes = witnesses_of(facts["values"], domain) if "values" in facts else []
+            confirmer.require_same(label, probes, runs)
         except _core.CheckpointError as error:
             raise _core.CheckpointError(
                 f"it differs in its problems: for {label!r}, {error}"
@@ -128,9 +133,7 @@ def _first_release_digest(problem: Problem) -> str:
     return fingerprint(parts, with_code=True)
 
 
-def _require_same_problem(
-    runner: Runner, label: str, stored: dict[str, Any], runs: list[Any]
-) -> None:
+def _require_same_problem(runner: Runner, label: str, stored: dict[str, Any]) -> None:
     problem, setting = runner.problems[label], runner.setting(label)
     if "digest" in stored:
         facts = {"digest": _first_release_digest(problem)}
@@ -143,36 +146,3 @@ def _require_same_problem(
         raise _core.CheckpointError(changed + _other_cause(stored))
     if "constraints" in stored:
         require_same_constraints(setting.conditions, setting.domain, stored["constraints"])
-    if isinstance(problem.func, functions.Function):
-        return
-    witnesses = witnesses_of(stored["values"], setting.domain) if "values" in stored else []
-    ended = [run for run in runs if math.isfinite(run.fun) and run.x.shape == (problem.dimension,)]
-    witnesses += [(run.x, run.fun) for run in ended[: 1 if witnesses else 3]]
-    evaluate = _Forgiving(runner, label)
-    try:
-        require_same_values(
-            "this objective", evaluate, [w for w in witnesses if np.isfinite(w[1]).all()]
-        )
-    except _core.CheckpointError:
-        if evaluate.has_worked or not evaluate.has_failed:  # else it may run on workers only
-            raise
-
-
-class _Forgiving:
-    """In a study, an exception is a failed run, and does not end the others."""
-
-    def __init__(self, runner: Runner, label: str) -> None:
-        self._objective = runner.objective(label)
-        self._conditions = runner.setting(label).conditions
-        self.has_worked = self.has_failed = False
-
-    def __call__(self, points: Floats) -> Floats:
-        if any(condition.bars(x) for condition in self._conditions for x in points):
-            return np.full(len(points), np.nan)
-        try:
-            values = self._objective.evaluate(points)
-        except Exception:
-            self.has_failed = True
-            return np.full(len(points), np.nan)
-        self.has_worked = True
-        return values

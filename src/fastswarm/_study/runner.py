@@ -3,23 +3,40 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .. import _core
+from .._confirm.judge import restate, witnesses_in
 from .._method import PSO
-from .._objective.kinds import objective_of
-from .._objective.objective import Objective
+from .._objective.compiled import Compiled
+from .._objective.objective import Direct, Objective
 from .._objective.task import is_simulation
-from .._run.arguments import Setting
-from .._run.simulated import lone_objective
+from .._run.arguments import Arguments
+from .._run.layers import in_this_process, with_copies
+from .._run.setting import Setting
+from .._simulation.layers import unlogged
 from .design import Problem
-from .outcome import Finished, Outcome, failed
+from .outcome import Finished, Outcome, failed, witnesses_of
 from .plan import Plan
+
+_ARGUMENTS = {f.name for f in fields(Arguments)} & {f.name for f in fields(Problem)}
 
 
 def own_functions(method: PSO) -> list[Any]:
     return [value for value in method.__getstate__().values() if callable(value)]
+
+
+class Bound(NamedTuple):
+    """A problem's objective in this process."""
+
+    direct: Direct
+    whole: Objective
+    """With the layer that confirms what was compiled, if anything was."""
+    engine: _core.Engine
+    """It never runs, but knows the constraints."""
 
 
 @dataclass
@@ -30,39 +47,38 @@ class Runner:
     methods: dict[str, PSO]
     problems: dict[str, Problem]
     limits: dict[str, Any]
-    _objectives: dict[str, Objective] = field(default_factory=dict)
+    _bound: dict[str, Bound] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._cells = self.plan.cells
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_objectives": {}}
+        return vars(self) | {"_bound": {}}
 
-    def objective(self, label: str) -> Objective:
-        objective = self._objectives.get(label)
-        if objective is None:
-            p = self.problems[label]
-            setting = self.setting(label)
-            task = setting.task(p.func, p.args, p.vectorized)
-            make = lone_objective if is_simulation(p.func) else objective_of
-            objective = make(task, setting.domain)
-            self._objectives[label] = objective
-        return objective
+    def bound(self, label: str) -> Bound:
+        if label not in self._bound:
+            setting = self.setting(label, next(iter(self.methods)))
+            engine, copy = setting.new_engine(), None
+            if is_simulation(setting.task.func):
+                direct = unlogged(setting.task, setting.domain)
+            else:
+                direct, copy = in_this_process(setting, engine, 0)
+            self._bound[label] = Bound(direct, with_copies(direct, copy, setting, engine), engine)
+        return self._bound[label]
 
     def setting(self, problem: str, method: str | None = None) -> Setting:
         p, stops = self.problems[problem], self.plan.settings["stop_at_threshold"]
-        target = self.plan.problems[problem]["threshold"] if stops else None
-        chosen = "auto" if method is None else self.methods[method]
-        return Setting(
-            p.bounds, vars(p) | self.limits | {"method": chosen, "rng": 0, "target": target}
-        )
+        given = Arguments(**{name: getattr(p, name) for name in _ARGUMENTS}, **self.limits, rng=0)
+        given.target = self.plan.problems[problem]["threshold"] if stops else None
+        given.method = "auto" if method is None else self.methods[method]
+        return Setting(given)
 
     def check(self) -> None:
         """Bad settings are an error now, not a failed run later."""
         for problem, method in self._cells:
             try:
-                self.objective(problem)
                 self.setting(problem, method).new_engine()
+                self.bound(problem)
             except Exception as error:
                 error.add_note(f"It concerns the method {method!r} on the problem {problem!r}.")
                 raise
@@ -71,14 +87,14 @@ class Runner:
         problem, method = self._cells[cell]
         in_python = any(not c.is_native for c in self.setting(problem).conditions)
         calls_python = in_python or own_functions(self.methods[method])
-        return self.objective(problem).native and not calls_python
+        return self.bound(problem).direct.native and not calls_python
 
     def native_cell(self, cell: int, runs: list[int]) -> _core.Cell:
         problem, method = self._cells[cell]
         threshold = self.plan.problems[problem]["threshold"]
         setting = self.setting(problem, method)
         return _core.Cell(
-            self.objective(problem).evaluator,
+            self.bound(problem).direct.evaluator,
             setting.domain,
             setting.options,
             self.plan.seeds(problem, method, runs),
@@ -89,8 +105,30 @@ class Runner:
     def __call__(self, job: tuple[int, int]) -> Finished:
         cell, run = job
         try:
-            return cell, run, Outcome._make(self.native_cell(cell, [run]).run(0)[2])
+            outcome = Outcome._make(self.native_cell(cell, [run]).run(0)[2])
         except _core.CompiledFailure as failure:
-            return cell, run, failed(self.objective(self._cells[cell][0]).explain(failure))
+            return cell, run, failed(self.bound(self._cells[cell][0]).direct.explain(failure))
         except Exception as error:
             return cell, run, failed(error)
+        return cell, run, self.confirmed(cell, outcome)
+
+    def confirmed(self, cell: int, run: Outcome) -> Outcome:
+        """With an answer that the user's own functions give, if they were compiled."""
+        label = self._cells[cell][0]
+        direct, compiled, engine = self.bound(label)
+        claims = witnesses_of(run, self.plan.problems[label])
+        if not isinstance(compiled, Compiled) or not claims:
+            return run
+        if engine.has_outputs:  # which a run does not keep
+            answers = direct.answers(np.array([x for x, _ in claims]))
+            claims = [w._replace(answer=a) for w, a in zip(claims, answers, strict=True)]
+        own, doubt = compiled.confirmed(engine, claims, np.empty((0, engine.dimension)))
+        if doubt:
+            return failed(ValueError(doubt))
+        if engine.front_size is not None:
+            restate(engine, own)
+            return run._replace(x=np.ravel([[*x, *a.values] for x, a in witnesses_in(engine, True)]))
+        if len(own) > 1:
+            restate(engine, own)
+            own = witnesses_in(engine)
+        return run._replace(x=own[0].x, fun=own[0].answer.values[0])

@@ -5,16 +5,15 @@ from __future__ import annotations
 import contextlib
 import math
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from .._convert import Seed, count, names_its_keywords, number, seed_of, seed_or_fresh
+from .._convert import Seed, count, is_serial, names_its_keywords, number, seed_of, seed_or_fresh
 from .._parallel.opening import open_workers
-from .._parallel.sharing import is_serial
 from .._parallel.workers import Workers
 from .._run.termination import Terminated, Termination
+from .confirming import Confirmer
 from .design import Problem
 from .fronts import front_facts
 from .identity import adopt, described
@@ -106,14 +105,15 @@ def study(
 
     with contextlib.ExitStack() as stack:
         termination, file = Termination(), None
+        confirmer = Confirmer(runner, not is_serial(workers), stack)
         if path is not None or not is_serial(workers):
             stack.enter_context(termination)
         if path is not None:
             with termination.interruptible():
                 file = StudyFile(
                     path,
-                    lambda: described(runner),
-                    lambda stored, finished: adopt(runner, stored, finished, given_seed is None),
+                    lambda: described(runner, confirmer),
+                    lambda *stored: adopt(runner, confirmer, *stored, given_seed is None),
                 )
             stack.callback(file.close)
             runner.plan = plan = file.plan
@@ -126,6 +126,7 @@ def study(
         advance = _progress(stack, progress, len(plan.cells) * plan.runs, wanted)
 
         def take(finished: list[Finished]) -> None:
+            confirmer.note(finished)
             if file and finished:
                 file.add(finished)
             result._add(finished)
@@ -144,20 +145,8 @@ def study(
         except KeyboardInterrupt as interrupt:
             interrupt.result = result  # type: ignore[attr-defined]
             raise
-    _confirm_answers(runner, result)
+        confirmer.conclude()
     return result
-
-
-def _confirm_answers(runner: Runner, result: Study) -> None:
-    """Compares each compiled objective with its original, at the best point that it gave."""
-    for label in runner.problems:
-        if (doubt := runner.objective(label).doubt) is None:
-            continue
-        cells = (k for k, (problem, _) in enumerate(runner.plan.cells) if problem == label)
-        runs = [run for k in cells for run in result._cells[k].values() if math.isfinite(run.fun)]
-        best = min(runs, key=lambda run: run.fun, default=None)
-        if best is not None and (difference := doubt(best.x, best.fun)):
-            warnings.warn(f"{label}: {difference}", RuntimeWarning, stacklevel=4)
 
 
 def _facts(problem: Problem, tolerance: float) -> dict[str, Any]:
@@ -202,7 +191,8 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
         for place, index, fields in pool.take(seconds):
             job, outcome = (cells[place], wanted[cells[place]][index]), Outcome._make(fields)
             # Only a call from Python can say what compiled code raised.
-            finished.append(runner(job) if outcome.failure else (*job, outcome))
+            confirmed = None if outcome.failure else runner.confirmed(job[0], outcome)
+            finished.append(runner(job) if confirmed is None else (*job, confirmed))
         take(finished)
         return len(finished)
 
@@ -219,8 +209,8 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
 
 
 def _run_on_workers(wanted: Wanted, workers: Workers, take: Take) -> None:
-    if workers.executor is None:
-        workers.collect(_jobs(wanted), lambda finished: take([finished]))
-        return
-    for _, finished in workers.as_they_end(_jobs(wanted), each=2):
-        take([finished])
+    jobs = ((None, job) for job in _jobs(wanted))
+    spare = math.inf if workers.executor is None else workers.width()
+    with contextlib.closing(workers.as_they_end(lambda: next(jobs, None), spare)) as ending:
+        for _, finished in ending:
+            take([finished])

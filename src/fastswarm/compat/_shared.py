@@ -5,13 +5,14 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._convert import Floats
-from .._objective.call import Call
-from .._parallel.sharing import Sharing, is_serial
+from .._convert import Floats, batch_values, is_serial, one_value
+from .._objective.objective import Refused
+from .._problem.answer import Answer
 
 Evaluate = Callable[[Floats], Floats]
 
@@ -29,11 +30,37 @@ def open_evaluation(
     vectorized: bool,
     workers: Any,
 ) -> Iterator[Evaluate]:
-    call = Call(functools.partial(func, **keywords) if keywords else func, args, vectorized)
+    call = _Call(functools.partial(func, **keywords) if keywords else func, args, vectorized)
     if is_serial(workers):
-        yield call
+        yield call.values
         return
+    from .._parallel.checked import Checked
     from .._parallel.opening import open_workers
+    from .._parallel.shared_out import SharedOut
 
     with open_workers(workers, call) as opened:
-        yield Sharing(opened, vectorized).values
+        shared = SharedOut(opened, "whole" if vectorized else "timed")
+        objective = shared if workers is map else Checked(shared, lambda x: call(x[None])[0], call)
+        yield lambda points: np.array([answer.values[0] for answer in objective.answers(points)])
+        if isinstance(objective, Checked) and (doubt := objective.doubt_of_lowest()):
+            raise Refused(doubt)
+
+
+@dataclass(frozen=True)
+class _Call:
+    """Unlike the core, it passes the very array that it gets, as the libraries do that we follow."""
+
+    func: Callable[..., Any]
+    args: tuple[Any, ...]
+    vectorized: bool
+
+    def __call__(self, points: Floats) -> list[Answer]:
+        # Points that have come over a network cannot be written to.
+        return [Answer([value]) for value in self.values(np.array(points)).tolist()]
+
+    def values(self, points: Floats) -> Floats:
+        """They are copied, because `func` may reuse its array."""
+        if self.vectorized:
+            return batch_values(self.func(points, *self.args), len(points)).copy()
+        values = (self.func(x, *self.args) for x in points)
+        return np.array([v if isinstance(v, float) else one_value(v) for v in values])

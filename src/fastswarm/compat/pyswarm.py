@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 import math
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from types import SimpleNamespace
 from typing import Any
@@ -12,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, count, number, real_array
+from .._convert import Floats, count, is_serial, number, real_array
 from .._method import PSO
-from .._objective.task import Task
-from .._parallel.sharing import is_serial
 from .._problem.bounds import domain_of, ends_of
 from .._result import result_of
-from .._run.arguments import new_engine
-from .._run.steps import open_steps
+from .._run.arguments import Arguments
+from .._run.layers import open_objective
+from .._run.setting import Setting
+from .._run.steps import steps
 from ._shared import global_seed
 
 __all__ = ["OptimizeResult", "pso"]
@@ -86,40 +87,48 @@ def pso(
     workers = pool.map if pool else processes
     update = "async" if is_serial(workers) else "sync"  # as versions 0.6 and 0.7 have it
     domain = domain_of(np.column_stack((lower, upper)), _flags(intvar, len(lower)))
-    engine = new_engine(
+    given = Arguments(
+        functools.partial(func, **keywords) if keywords else func,
         domain,
-        {
-            "method": PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp", update=update),
-            "swarm_size": swarmsize,
-            "maxiter": maxiter,
-            "patience": patience or None,
-            "x0": _start(init, swarmsize, lower, upper),
-            "constraints": [
-                SimpleNamespace(
-                    fun=lambda x, c=c: c(x, *args, **keywords), lb=0, ub=np.inf, keep_feasible=True
-                )
-                for c in conditions
-            ],
-            "rng": global_seed() if seed is None else seed,
-        },
+        args,
+        method=PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp", update=update),
+        swarm_size=swarmsize,
+        maxiter=maxiter,
+        patience=patience or None,
+        x0=_start(init, swarmsize, lower, upper),
+        constraints=[
+            SimpleNamespace(
+                fun=lambda x, c=c: c(x, *args, **keywords), lb=0, ub=np.inf, keep_feasible=True
+            )
+            for c in conditions
+        ],
+        workers=workers,
+        rng=global_seed() if seed is None else seed,
     )
+    setting = Setting(given)
+    engine = setting.new_engine()
     engine.velocities[...] *= 2  # pyswarm's start within plus or minus the whole range
     stops = number("minfunc", minfunc), number("minstep", minstep)
 
     message, best = "", (math.inf, lower)
-    task = Task(functools.partial(func, **keywords) if keywords else func, args, False)
     with contextlib.ExitStack() as cleanup:
-        steps = open_steps(engine, domain, task, workers, cleanup)
+        objective = open_objective(setting, engine, cleanup)
+        objective.start(engine, None)
+        moving = cleanup.enter_context(contextlib.closing(steps(engine, objective, 1)))
         while not engine.done and not message:
             begun = engine.iterations
             while not engine.done and engine.iterations == begun:
-                steps.step(1)
+                next(moving)
             if -math.inf < engine.fun < best[0]:
                 previous, best = best, (engine.fun, engine.bests[-1].copy())
                 message = _small_gain(previous, best, *stops)
             if debug:
                 print(f"Best after iteration {engine.iterations - 1}: {best[1]} {best[0]}")
-    return _result(engine, message, particle_output)
+        if doubt := objective.conclude(engine):
+            warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    result = _result(engine, doubt or message, particle_output)
+    result["success"] &= not doubt
+    return result
 
 
 def _box(lb: Any, ub: Any, bounds: Any) -> tuple[Floats, Floats]:

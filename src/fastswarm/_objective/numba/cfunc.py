@@ -9,7 +9,7 @@ import numba
 
 from ... import _core
 from ..._convert import Floats
-from ..objective import Objective
+from ..objective import Direct
 
 
 def calls_unsafe_threads(cfunc: Any) -> bool:
@@ -22,7 +22,7 @@ def calls_unsafe_threads(cfunc: Any) -> bool:
     return bool(cfunc.cache_hits) or "numba_parallel_for" in cfunc.inspect_llvm()
 
 
-def cfunc_objective(cfunc: Any, data: int, keep_alive: object) -> Objective:
+def cfunc_objective(cfunc: Any, data: int, keep_alive: object) -> Direct:
     """A cfunc only prints an exception, and returns a number. So we call the function inside it."""
     native = not calls_unsafe_threads(cfunc)
     if inner := _inner_address(cfunc):
@@ -40,7 +40,7 @@ def cfunc_objective(cfunc: Any, data: int, keep_alive: object) -> Objective:
         if printed:
             raise printed[0].exc_value
 
-    return Objective(evaluator, native, replay, (cfunc, keep_alive))
+    return Direct(evaluator, native, replay, (cfunc, keep_alive))
 
 
 def _inner_address(cfunc: Any) -> int:

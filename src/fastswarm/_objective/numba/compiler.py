@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
+import hashlib
 import random
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,12 +14,13 @@ import numpy as np
 from numba import types
 
 from ... import _core
+from ..._convert import Floats
 from ..._problem.space import named_space, signature_of
-from ..captured import data_digest, reachable
-from ..objective import Objective
-from ..reference import Reference
+from ..objective import Direct
+from ..plain_data import as_plain
 from .arguments import Layout, PackedArgs, reader
 from .cfunc import calls_unsafe_threads
+from .frozen import frozen_in
 from .records import taking_an_array
 
 _FAILURE = _core.failure_value
@@ -34,25 +35,36 @@ class _Entry:
 
 
 class Compiler:
-    """Compiles once for each layout of `args`, and again when captured data have changed."""
+    """Compiles once for each layout of `args`, and again when what Numba has frozen has changed."""
 
     def __init__(self, func: Callable[..., Any]) -> None:
         self._given: Any = func
         self._function: Any = None
-        self._captured: object = None
+        self._frozen: object = None
         self._named: dict[str, Any] = {}
         self.entries: dict[tuple[str, Layout], _Entry] = {}
 
-    def objective(self, args: tuple[Any, ...], domain: _core.Domain) -> Objective:
+    def objective(self, args: tuple[Any, ...], domain: _core.Domain, trials: Floats) -> Direct:
+        """The function may be called at the `trials`."""
         function, packed = self.function(domain), PackedArgs(args)
         if (key := (signature_of(domain), packed.layout)) not in self.entries:
-            self.entries[key] = _compile(function, packed, domain.probes())
+            self.entries[key] = _compile(function, packed, trials)
         entry = self.entries[key]
         native = not entry.one_thread
         evaluator = _core.native_objective(
             entry.cfunc.address, packed.address, native, entry.seeder
         )
-        return Objective(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
+        return Direct(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
+
+    def of_x_alone(self, args: tuple[Any, ...], domain: _core.Domain) -> Callable[[Floats], Any]:
+        """For Python to call, whatever it returns."""
+        function, plain = self.function(domain), as_plain(args)
+        try:
+            if not function.signatures or function._can_compile:
+                function.compile(tuple(map(numba.typeof, (np.empty(0), *plain))))
+        except Exception as error:  # not all that Numba raises is a NumbaError
+            raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
+        return lambda x: function(x, *plain)
 
     def function(self, domain: _core.Domain) -> Any:
         """It takes an array."""
@@ -66,9 +78,7 @@ class Compiler:
     def _as_given(self) -> Any:
         """Numba freezes globals and closures when it compiles, so a change needs a new one."""
         source = getattr(self._given, "py_func", self._given)
-        values = list(reachable(source))
-        captured = data_digest(values), [value for value in values if callable(value)]
-        if captured == self._captured:
+        if (frozen := frozen_in(source)) == self._frozen:
             return self._function
         if source is self._given:
             # Without the check, an index out of range would silently read other memory.
@@ -79,11 +89,11 @@ class Compiler:
             self._function = numba.jit(
                 source, locals=self._given.locals, **self._given.targetoptions
             )
-        self._captured, self.entries, self._named = captured, {}, {}
+        self._frozen, self.entries, self._named = frozen, {}, {}
         return self._function
 
 
-def _compile(function: Any, packed: PackedArgs, probes: Any) -> _Entry:
+def _compile(function: Any, packed: PackedArgs, trials: Floats) -> _Entry:
     read_only = types.Array(types.float64, 1, "C", readonly=True)
     as_it_is, copied = numba.njit(read_only(read_only))(lambda x: x), numba.njit(lambda x: x.copy())
     # What does not compile with read-only arrays may write to them.
@@ -97,7 +107,7 @@ def _compile(function: Any, packed: PackedArgs, probes: Any) -> _Entry:
                     f"Numba cannot compile {function.__name__}(x, *args) to return one real "
                     f"number. Pass it without jit, or mend what Numba reports:\n{error}"
                 ) from None
-    one_thread = writes or _changes_its_args(cfunc, packed, probes) or calls_unsafe_threads(cfunc)
+    one_thread = writes or _changes_its_args(cfunc, packed, trials) or calls_unsafe_threads(cfunc)
     noisy = "_random_state" in cfunc.inspect_llvm()
     return _Entry(cfunc, one_thread, _seeder().address if noisy else 0)
 
@@ -118,16 +128,20 @@ def _guarded(function: Any, prepare: Any, read_args: Any) -> Any:
     return numba.cfunc(_SIGNATURE)(guard)
 
 
-def _changes_its_args(cfunc: Any, packed: PackedArgs, probes: Any) -> bool:
+def _changes_its_args(cfunc: Any, packed: PackedArgs, trials: Floats) -> bool:
     """Numba lets some writes to a read-only array through, such as `fill` and `sort`."""
     evaluator = _core.native_objective(cfunc.address, packed.address, False, 0)
-    before = data_digest(packed.arrays)
-    for x in probes:
+
+    def content() -> list[bytes]:
+        return [hashlib.sha256(array.tobytes()).digest() for array in packed.arrays]
+
+    before = content()
+    for x in trials:
         try:
             evaluator.evaluate(x[None], 0)
         except _core.CompiledFailure:
             continue
-        if data_digest(packed.arrays) != before:
+        if content() != before:
             return True
     return False
 
@@ -141,23 +155,3 @@ def _seeder() -> Any:
         random.seed(number ^ 0x55555555)
 
     return numba.cfunc(types.void(types.uint32))(seed)
-
-
-def require_agreement(reference: Reference, copy: Callable[[Any], Any], is_own: bool) -> bool:
-    """Returns whether they agree. Whoever compiled a function may rely on what Numba does, so a
-    difference in one that is not our `own` work is only a warning."""
-    if difference := reference.check_probes(copy):
-        difference += (
-            " Numba's integers have 64 bits and no negative powers, so pass them as floats; pandas "
-            "objects and array subclasses become plain arrays; and numba.njit keeps the globals "
-            "that it first saw. Or leave out jit."
-        )
-        if is_own:
-            raise ValueError(difference)
-        warnings.warn(difference, RuntimeWarning, stacklevel=2)
-    elif reference.error is not None and is_own:
-        message = (
-            f"jit could not check {reference.name}, which in Python raises {reference.error!r}"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return not difference

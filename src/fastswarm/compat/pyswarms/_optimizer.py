@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._confirm.judge import Judge, Witness
 from ..._convert import count
+from ..._problem.answer import Answer
 from .._shared import Evaluate, open_evaluation
-from ._recognition import Call
 from ._steps import steps_for
 from .backend.handlers import OptionsHandler, VelocityHandler
 from .backend.operators import coefficients
@@ -18,6 +20,7 @@ from .backend.topology import Topology
 from .utils.reporter import Reporter
 
 _HISTORIES = ("cost", "mean_pbest", "mean_neighbor", "pos", "velocity")
+_ITERATIONS_PER_TEST = 10
 
 
 class ToHistory(NamedTuple):
@@ -72,7 +75,7 @@ class Optimizer:
         self.swarm = self._new_swarm()
         if "_guides" in getattr(self.top, "__dict__", ()):  # the neighbours were of the old swarm
             self.top.neighbor_idx = None
-        self._last_call, self._left = Call(None, {}), None
+        self._left = None
 
     def _new_swarm(self) -> Swarm:
         raise NotImplementedError
@@ -93,22 +96,31 @@ class Optimizer:
     ) -> tuple[np.float64, Any]:
         """Calls objective_func(positions, **kwargs) `iters` times. Returns cost and position."""
         iters = count("iters", iters)
-
-        def this_call() -> Call:
-            own = (getattr(self, f"{name}_history") for name in _HISTORIES)
-            return Call(objective_func, kwargs, self, self.swarm, self.options, *own)
-
-        is_same = self._left is not None and self._last_call.is_same(this_call())
         with open_evaluation(objective_func, (), kwargs, True, n_processes) as evaluate:
+            is_same = self._gives_the_same_costs(evaluate, iters)
             self._keep_bests(evaluate) if is_same else self._forget_bests()
             try:
                 self._fly(evaluate, iters, verbose)
             finally:
-                # Only now, since what the objective has done to its own data is no change.
-                self._last_call = this_call()
                 self._left = np.array(self.swarm.pbest_pos), np.array(self.swarm.pbest_cost)
         cost, position = self._best
         return np.float64(cost), np.array(position)
+
+    def _gives_the_same_costs(self, evaluate: Evaluate, iters: int) -> bool:
+        """At the bests of the call before. A short call can afford only the leader and the last."""
+        if self._left is None or not np.isfinite(self._left[1]).any():
+            return False
+        positions, costs = self._left
+        ranked = np.argsort(costs)[: np.isfinite(costs).sum()]
+        everyone = np.arange(len(costs))
+        for rows in ([ranked[[0, -1]]] if iters < _ITERATIONS_PER_TEST else []) + [everyone]:
+            known = np.isfinite(costs[rows])
+            judge = Judge(lambda x, known=known: Answer(evaluate(x)[known].tolist()))  # type: ignore[misc]
+            claim = Witness(positions[rows], Answer(costs[rows][known].tolist()))
+            judge.note_sizes([claim.answer])
+            with contextlib.suppress(Exception):  # as when it needs a whole swarm, or is another
+                return judge.first_difference([claim]) is None
+        return False
 
     def _forget_bests(self) -> None:
         swarm = self.swarm

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._convert import Floats
 from ..._method import PSO
-from ..._run.arguments import new_engine
+from ..._run.setting import new_engine
 from .._shared import global_seed
 from ._limits import limits_of
 from .backend.handlers import REPAIRS, BoundaryHandler, VelocityHandler

@@ -7,57 +7,45 @@ kept: in a global, a closure, an object or a file.
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._convert import Floats
-from .._front import Front
-from .._objective.comparison import Comparison, Witness, rounding_of
+from .._front import front_of
+from .._problem.answer import Answer
 from .._problem.constraints import Condition
 from .._problem.space import CHOICE, Described, Space
 from .._result import result_of
+from .judge import Judge, Witness, witnesses_in
 
-Evaluate = Callable[[Floats], Floats]
 Probed = list[list[float]]
 """A function's values at each of the domain's probes."""
-
 
 _DAMAGED = "its record of the problem is damaged"
 
 
-def probed(evaluate: Evaluate, domain: _core.Domain) -> Probed:
-    return [np.ravel(evaluate(x[None])).tolist() for x in domain.probes()]
+def probed(values_at: Callable[[Floats], Any], domain: _core.Domain) -> Probed:
+    return [np.ravel(values_at(x)).tolist() for x in domain.probes()]
 
 
 def witnesses_of(values: Any, domain: _core.Domain) -> list[Witness]:
     try:
-        return [(x, np.array(y, dtype=float)) for x, y in zip(domain.probes(), values, strict=True)]
+        rows = [np.array(row, dtype=float).ravel().tolist() for row in values]
+        return [Witness(x, Answer(row)) for x, row in zip(domain.probes(), rows, strict=True)]
     except (TypeError, ValueError):
         raise _core.CheckpointError(_DAMAGED) from None
 
 
-def witnesses_in(result: Any) -> list[Witness]:
-    """The best point of a Result, or the ends and the middle of a Front, with their values."""
-    if isinstance(result, Front):
-        places = sorted({0, len(result) // 2, len(result) - 1}) if len(result) else []
-        return [(result.x[k], result.fun[k]) for k in places]
-    # The value of a noisy run is a mean, which no single evaluation gives.
-    return [(result.x, result.fun)] if not result.fun_error > 0 else []
-
-
-def require_same_values(name: str, evaluate: Evaluate, witnesses: Sequence[Witness]) -> bool:
-    """Returns whether the function has proved noisy."""
-    sizes = [1.0, *(float(np.abs(values).max(initial=0)) for _, values in witnesses[:2])]
-    comparison = Comparison(lambda x, _: evaluate(np.array([x])), 1e-9, rounding_of(sizes, 1e-12))
-    if (mismatch := comparison.first_mismatch(witnesses)) is not None:
+def require_same(
+    name: str, judge: Judge, witnesses: Iterable[Witness], reserve: Iterable[Witness] = ()
+) -> None:
+    if (difference := judge.first_difference(witnesses, reserve)) is not None:
         raise _core.CheckpointError(
-            f"it is from another problem: at {mismatch.place} the value was {mismatch.expected!r}, "
-            f"but {name} gives {mismatch.found!r}"
+            f"it is from another problem: {difference.told('the value was', name)}"
         )
-    return comparison.noisy
 
 
 def require_same_constraints(
@@ -66,7 +54,15 @@ def require_same_constraints(
     if not isinstance(stored, list) or len(stored) != len(conditions):
         raise _core.CheckpointError("it is from another problem: the constraints differ")
     for condition, values in zip(conditions, stored, strict=True):
-        require_same_values(condition.name, condition.values, witnesses_of(values, domain))
+        witnesses = [Witness(x, _finite(a.values)) for x, a in witnesses_of(values, domain)]
+        judge = Judge(lambda x, c=condition: _finite(c.values_at(x)))  # type: ignore[misc]
+        judge.note_sizes(answer for _, answer in witnesses[:2])
+        require_same(condition.name, judge, witnesses)
+
+
+def _finite(values: Any) -> Answer:
+    """So that one value of a constraint that is not finite does not hide the others."""
+    return Answer(np.where(np.isfinite(values), values, 1e300).tolist())
 
 
 def saved_identity(saved: bytes) -> dict[str, Any]:
@@ -80,7 +76,7 @@ def saved_identity(saved: bytes) -> dict[str, Any]:
 
 def outline(conditions: Sequence[Condition], domain: _core.Domain) -> dict[str, Any]:
     """What `check_problem` needs, beside what the core saves."""
-    found: dict[str, Any] = {"constraints": [probed(c.values, domain) for c in conditions]}
+    found: dict[str, Any] = {"constraints": [probed(c.values_at, domain) for c in conditions]}
     if isinstance(domain, Space):
         found["labels"] = domain.labels
         is_simple = all(type(o) in _SIMPLE for options in domain.options for o in options)
@@ -126,10 +122,10 @@ def check_problem(
         raise _core.CheckpointError("it is from another problem: the options of a Choice differ")
     if "constraints" in identity:
         require_same_constraints(conditions, domain, identity["constraints"])
-    elif conditions and engine.nfev > 0 and not engine.has_outputs:
-        best = result_of(engine, with_history=False)
-        require_same_values(
-            "the violation of these constraints",
-            lambda points: np.array(engine.violation(points[0], [])),
-            [(best.x, best.maxcv)],
-        )
+    if conditions and (answer := witnesses_in(engine)):
+        # The probes may all lie far from the answer, and that is where a limit matters.
+        is_front = engine.front_size is not None
+        then = (front_of(engine, None, ()) if is_front else result_of(engine, False)).maxcv
+        claims = [Witness(x, Answer([then])) for x, _ in answer if then == 0 or not engine.has_outputs]
+        judge = Judge(lambda x: Answer([engine.violation(x, [])]))
+        require_same("the violation of these constraints", judge, claims)

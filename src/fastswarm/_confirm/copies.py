@@ -1,0 +1,116 @@
+"""A compiled copy of a function, held against the original."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+from .._convert import Floats
+from .._problem.answer import Answer
+from .judge import A_MOMENT, Difference, Judge, Witness
+from .places import Places, scattered
+
+Answers = Callable[[Floats], list[Answer]]
+
+_MOST_SHARE = 1 / 7  # of a run, which with the work around the calls makes less than a fifth
+_USUAL_SHARE = 1 / 25  # for points beyond the first few dozen
+_BLOCK, _MOST_BLOCKS = 12, 100
+_NUDGES = 12
+
+
+class Copy:
+    def __init__(
+        self,
+        name: str,
+        answers: Answers,
+        judge: Judge,
+        places: Places,
+        started: float,
+        is_traced: bool,
+    ) -> None:
+        """`answers` are those of the copy. `started` is when the work on it began."""
+        self.name, self.answers, self.judge, self.places = name, answers, judge, places
+        self._started, self._is_traced = started, is_traced
+        self.error = ""
+        """What the original has raised, if it has never given a value where the copy gave one."""
+        self.has_run = False
+
+    def told(self, difference: Difference) -> str:
+        where = difference.told("it gives", "in Python it")
+        return f"Once compiled, {self.name} differs from itself in Python: {where}."
+
+    def difference_before_run(self) -> Difference | None:
+        points = np.vstack([self.places.landmarks(), self.places.anywhere(_BLOCK, 0)])
+        first = self._witnesses(points[:3])
+        self.judge.note_sizes((answer for _, answer in first), np.inf)
+        return self._first_difference(itertools.chain(first, self._in_blocks(points[3:])))
+
+    def difference_after_run(self, answer: Floats, visited: Floats) -> Difference | None:
+        """Away from the answer, where a wrong value may have hidden a better one."""
+        spread = visited[:: 1 + len(visited) // _BLOCK]
+        near = np.vstack([self.places.allowed(spread), self.places.around(answer, _BLOCK // 2)])
+
+        def further() -> Iterator[Witness]:
+            for block in range(1, _MOST_BLOCKS):
+                yield from self._witnesses(self.places.anywhere(_BLOCK, block * _BLOCK))
+                if self.judge.seconds > _USUAL_SHARE * self._elapsed():
+                    return
+
+        return self._first_difference(itertools.chain(self._in_blocks(near), further()))
+
+    def rounding_explains(self, x: Floats, found: Answer) -> bool:
+        """Whether the copy gives about `found` when the last bits of x change, as it does on the
+        edge of a step, or where errors grow."""
+        sizes = np.geomspace(1e-6, 1e-2, _NUDGES // 2)[:, None] * self.judge.tolerance
+        steps = sizes * np.sign(scattered(len(sizes), len(x)) - 0.5)
+        steps = np.vstack([steps, -steps])
+        points = self.places.nudged(x, steps)
+        if self._is_traced:  # it calls no code of the user's, and takes any number for an integer
+            points = np.vstack([points, x * (1 + steps * self.places.is_integer)])
+        answers = self.answers(np.vstack([[x], self.places.allowed(points)]))
+        if not found.is_sound:
+            return not all(answer.is_sound for answer in answers)
+        numbers = np.array([[*a.values, *a.outputs] for a in answers if a.is_sound])
+        own = np.array([*found.values, *found.outputs])
+        if numbers.shape[1:] != own.shape:
+            return False
+        with np.errstate(all="ignore"):
+            low, high = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+            margin = 4 * (high - low) + self.judge.tolerance * (np.abs(own) + self.judge.size / 1e3)
+            is_near = np.abs(own - (low / 2 + high / 2)) <= margin
+        return bool(np.all(is_near | (~np.isfinite(own) & ~np.isfinite(numbers).all(axis=0))))
+
+    def _elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def _witnesses(self, points: Floats) -> list[Witness]:
+        return list(map(Witness, points, self.answers(points))) if len(points) else []
+
+    def _in_blocks(self, points: Floats) -> Iterator[Witness]:
+        for first in range(0, len(points), 4 * _BLOCK):
+            yield from self._witnesses(points[first : first + 4 * _BLOCK])
+
+    def _first_difference(self, witnesses: Iterable[Witness]) -> Difference | None:
+        judge = self.judge
+        allowance = max(A_MOMENT, _MOST_SHARE * self._elapsed())
+        least = 0 if self.has_run else 1
+        for x, claimed in judge.within(allowance, witnesses, least):
+            if not len(claimed.values):  # the run will raise it, if it ever comes here
+                continue
+            found = judge.answer(x)
+            if not len(found.values):  # Python raises at some places where compiled code goes on
+                if claimed.is_sound and not self.has_run:
+                    self.error = self.error or found.outcome
+                continue
+            self.has_run, self.error = True, ""
+            if judge.agree(claimed, found) or self.rounding_explains(x, found):
+                continue
+            difference = judge.first_difference([Witness(x, claimed)])
+            if judge.has_varied:  # no two draws of noise need agree
+                return None
+            if difference is not None:
+                return difference
+        return None

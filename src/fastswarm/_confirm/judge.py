@@ -1,0 +1,231 @@
+"""The user's own function, as the judge of values that came from elsewhere."""
+
+from __future__ import annotations
+
+import enum
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._convert import Floats
+from .._front import front_of
+from .._problem.answer import Answer, key_of
+from .._result import result_of
+
+A_MOMENT = 0.003
+"""The seconds that tests may take, however short the run is."""
+
+_DRAWS_TO_MEASURE_NOISE = 6
+_DRAWS_TO_RULE_OUT_NOISE = 30  # of a function that is said to be noisy, perhaps by rare jumps
+
+
+class _Verdict(enum.Enum):
+    EXPLAINED = enum.auto()
+    DOUBTFUL = enum.auto()
+    CERTAIN = enum.auto()
+
+
+class Witness(NamedTuple):
+    """A point, and what is claimed for it. Outputs that are not known are left empty."""
+
+    x: Floats
+    answer: Answer
+
+
+class Difference(NamedTuple):
+    x: Floats
+    claimed: Answer
+    found: Answer
+
+    def told(self, claim: str, function: str) -> str:
+        """Such as "at x = [1.] `claim` 2.0, but `function` gives 3.0"."""
+        place = np.array2string(self.x, separator=", ", threshold=8, max_line_width=999)
+        found = f"gives {_shown(self.found)}"
+        if not len(self.found.values):
+            found = f"fails ({self.found.outcome})"
+        return f"at x = {place} {claim} {_shown(self.claimed)}, but {function} {found}"
+
+
+def _shown(answer: Answer) -> str:
+    def listed(numbers: Sequence[float]) -> str:
+        return repr(float(numbers[0]) if len(numbers) == 1 else list(map(float, numbers[:12])))
+
+    if not len(answer.outputs):
+        return listed(answer.values)
+    return f"{listed(answer.values)} with the outputs {listed(answer.outputs)}"
+
+
+def witnesses_in(engine: _core.Engine, in_order: bool = False) -> list[Witness]:
+    """A run's answer: its best point, or its whole front, with the ends and the middle first."""
+    is_front = engine.front_size is not None
+    result = front_of(engine, None, ()) if is_front else result_of(engine, with_history=False)
+    points = np.atleast_2d(result.x)
+    if not len(points):
+        return []
+    values = np.reshape(result.fun, (len(points), -1)).tolist()
+    outputs = np.reshape(np.nan if result.outputs is None else result.outputs, -1)
+    outputs = np.resize(outputs, (len(points), max(1, outputs.size // len(points)))).tolist()
+    found = [
+        Witness(x, Answer(given, () if all(map(math.isnan, beside)) else beside))
+        for x, given, beside in zip(points, values, outputs, strict=True)
+    ]
+    if in_order:
+        return found
+    first = dict.fromkeys([0, len(found) - 1, len(found) // 2])
+    # Steps of the golden ratio spread the rest evenly, wherever the tests have to stop.
+    rest = sorted(set(range(len(found))) - set(first), key=lambda k: k * 0.618034 % 1)
+    return [found[k] for k in (*first, *rest) if found[k].answer.is_sound]
+
+
+def restate(engine: _core.Engine, witnesses: Sequence[Witness]) -> None:
+    """Makes the best of them the answer of a run that is over."""
+    if witnesses:
+        engine.restate(np.array([x for x, _ in witnesses]), [answer for _, answer in witnesses])
+
+
+class Judge:
+    """One evaluation settles a witness of a function without noise.
+
+    A value that differs is drawn again, and passes if the draws scatter enough to explain it. One
+    outlier can fail that by chance, so under noise it takes most of several witnesses.
+    """
+
+    def __init__(
+        self,
+        own: Callable[[Floats], Answer],
+        tolerance: float = 1e-9,
+        *,
+        is_costly: bool = False,
+        is_waived: bool = False,
+        is_noisy: bool = False,
+    ) -> None:
+        """`is_noisy` is what the user has said."""
+        self._own, self.tolerance = own, tolerance
+        self.is_costly, self.is_waived, self._is_said_to_vary = is_costly, is_waived, is_noisy
+        self._known: dict[bytes, Answer] = {}
+        self.size = 1.0
+        """A usual size of the values, which says what cancellation may leave of one near zero."""
+        self.has_varied = False
+        self.seconds, self.draws = 0.0, 0
+
+    @property
+    def is_noisy(self) -> bool:
+        return self._is_said_to_vary or self.has_varied
+
+    def answer(self, x: Floats) -> Answer:
+        """No point is paid for twice."""
+        if (key := key_of(x)) not in self._known:
+            self._known[key] = self._draw(x)
+        return self._known[key]
+
+    def first_hand(self, witness: Witness) -> Witness:
+        """With the function's own answer, if it has been tested and has one."""
+        answer = self._known.get(key_of(witness.x))
+        if answer is None or not answer.is_sound or self.is_noisy:
+            return witness
+        return Witness(witness.x, answer)
+
+    def note_sizes(self, answers: Iterable[Answer], most: float = 1.0) -> None:
+        sizes = (max(map(abs, answer.values)) for answer in answers if answer.is_sound)
+        self.size = min(min(filter(None, sizes), default=1.0), most)
+
+    def agree(self, claimed: Answer, found: Answer, slack: float = 1.0) -> bool:
+        """To within `slack` times the tolerance. Whatever is not finite is the same as a failure."""
+        if not (claimed.is_sound and found.is_sound):
+            return claimed.is_sound == found.is_sound
+        pairs = _paired(claimed, found)
+        return pairs is not None and all(self._are_close(a, b, slack) for a, b in pairs)
+
+    def within(
+        self, seconds: float, witnesses: Iterable[Witness], least: int = 1
+    ) -> Iterator[Witness]:
+        """The `least` first, and more while all tests together take no longer than `seconds`."""
+        for count, witness in enumerate(witnesses):
+            if count >= least and self.seconds * (1 + 1 / max(self.draws, 1)) > seconds:
+                return
+            yield witness
+
+    def first_difference(
+        self, witnesses: Iterable[Witness], reserve: Iterable[Witness] = ()
+    ) -> Difference | None:
+        """A few of the `reserve` are heard if noise leaves a doubt."""
+        doubts: list[Difference] = []
+        heard = 0
+
+        def if_in_doubt() -> Iterator[Witness]:
+            yield from itertools.islice(reserve, 3 if doubts else 0)
+
+        for witness in () if self.is_waived else itertools.chain(witnesses, if_in_doubt()):
+            heard += 1
+            if not self.agree(witness.answer, found := self.answer(witness.x)):
+                verdict = self._draw_again(witness, found)
+                if verdict is _Verdict.CERTAIN:
+                    return Difference(*witness, found)
+                doubts += [Difference(*witness, found)] if verdict is _Verdict.DOUBTFUL else []
+        return doubts[0] if len(doubts) > max(1, heard / 2) else None
+
+    def _draw(self, x: Floats) -> Answer:
+        started = time.perf_counter()
+        answer = self._own(x.copy())
+        self.seconds += answer.seconds or time.perf_counter() - started
+        self.draws += 1
+        return answer
+
+    def _are_close(self, a: float, b: float, slack: float = 1.0) -> bool:
+        if a == b or not (math.isfinite(a) or math.isfinite(b)):
+            return True
+        share = slack * self.tolerance
+        return math.isclose(a, b, rel_tol=share, abs_tol=share * self.size / 1000)
+
+    def _draw_again(self, witness: Witness, first: Answer) -> _Verdict:
+        claimed, draws, verdict = witness.answer, [first], _Verdict.CERTAIN
+        while len(draws) < self._most_draws(draws, verdict):
+            draws.append(self._draw(witness.x))
+            if self.agree(claimed, draws[-1]):
+                self.has_varied |= first.is_sound
+                self._known[key_of(witness.x)] = draws[-1]
+                return _Verdict.EXPLAINED
+            pairs = [_paired(claimed, draw) for draw in draws if draw.is_sound]
+            if None in pairs:
+                return _Verdict.CERTAIN
+            if len(pairs) > 1:
+                numbers = np.array(pairs)
+                verdict = self._by_scatter(numbers[0, :, 0], numbers[:, :, 1])
+            if verdict is _Verdict.EXPLAINED:
+                break
+        return verdict
+
+    def _most_draws(self, draws: list[Answer], so_far: _Verdict) -> int:
+        if self._is_said_to_vary and so_far is _Verdict.CERTAIN and draws[-1].is_sound:
+            return _DRAWS_TO_RULE_OUT_NOISE
+        is_settled = self.is_costly and not self.is_noisy and all(a.is_sound for a in draws)
+        return 2 if is_settled else _DRAWS_TO_MEASURE_NOISE
+
+    def _by_scatter(self, claimed: Floats, drawn: Floats) -> _Verdict:
+        """`drawn` has a row for each draw."""
+        finite = np.where(np.isfinite(drawn), drawn, np.nan)
+        low, high = np.fmin.reduce(finite), np.fmax.reduce(finite)
+        self.has_varied |= bool(np.any(high > low))
+        is_open = ~np.array(list(map(self._are_close, claimed, drawn[-1])))
+        with np.errstate(all="ignore"):
+            spread, distance = high - low, np.abs(claimed - (low / 2 + high / 2))
+            is_open &= ~(distance <= 4 * spread)
+            is_far = is_open & ~(distance <= 1000 * spread)
+        if self._is_said_to_vary:  # a count that hardly ever moves is no proof against its mean
+            is_far &= (spread > 0) | (low != np.round(low))
+        if not is_open.any():
+            return _Verdict.EXPLAINED
+        return _Verdict.CERTAIN if is_far.any() else _Verdict.DOUBTFUL
+
+
+def _paired(claimed: Answer, found: Answer) -> list[tuple[float, float]] | None:
+    """None if they differ in size."""
+    outputs = found.outputs if len(claimed.outputs) else ()
+    if len(claimed.values) != len(found.values) or len(claimed.outputs) != len(outputs):
+        return None
+    return list(zip((*claimed.values, *claimed.outputs), (*found.values, *outputs), strict=True))

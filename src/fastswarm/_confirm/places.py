@@ -1,0 +1,102 @@
+"""Where two functions are compared, and the neighbours of a point."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import _core
+from .._convert import Floats
+from .._problem.space import AMONG, CHOICE, INTEGER, LOG, REAL
+from .._result import result_of
+
+_MOST_CORNERS = 16
+_MOST_OPTIONS = 1000
+
+
+def scattered(count: int, dimension: int, first: int = 0) -> Floats:
+    """Points of the unit cube, with no pattern, that are the same in every run."""
+    numbers = np.arange(first * dimension + 1, (first + count) * dimension + 1)
+    return (np.sin(numbers * 12.9898) * 43758.5453 % 1).reshape(count, dimension)
+
+
+def visited_by(engine: _core.Engine) -> Floats:
+    """Some of the points that a run has evaluated: its minima, its first ones and its last."""
+    result = result_of(engine, with_history=False)
+    last = result.population[np.isfinite(result.population_energies)]
+    return np.vstack([*(x for x, _ in (*result.optima[1:4], *engine.samples())), last])
+
+
+class Places:
+    """With an `engine`, it leaves out the points that the run's constraints bar."""
+
+    def __init__(self, domain: _core.Domain, engine: _core.Engine | None) -> None:
+        self._engine, self._probes = engine, domain.probes()
+        self.lower, self.upper = domain.lower, domain.upper
+        described = domain.descriptions
+        whole = domain.integrality or [False] * domain.dimension
+        kinds = np.array([v[0] for v in described] or [INTEGER if w else REAL for w in whole])
+        self._is_log, self.is_integer = kinds == LOG, kinds == INTEGER
+        self.is_continuous = self._is_log | (kinds == REAL)
+        self._options = {
+            j: np.array(values) if kind == AMONG else np.arange(high + 1)
+            for j, (kind, _, _, high, values) in enumerate(described)
+            if kind in (CHOICE, AMONG)
+        }
+        # Towards an open end, the probes show how far it makes sense to go.
+        self._low = np.where(np.isfinite(self.lower), self.lower, self._probes.min(axis=0))
+        self._high = np.where(np.isfinite(self.upper), self.upper, self._probes.max(axis=0))
+
+    def allowed(self, points: Floats) -> Floats:
+        if self._engine is None or not self._engine.bars_points or not len(points):
+            return points
+        return points[~self._engine.violations(points, np.empty((len(points), 0)))[1]]
+
+    def landmarks(self) -> Floats:
+        """The probes, every option of each choice, and corners."""
+        d = len(self.lower)
+        most = min(max(map(len, self._options.values()), default=0), _MOST_OPTIONS)
+        options = scattered(most, d)
+        for j, listed in self._options.items():
+            options[:, j] = (np.arange(most) * max(1, len(listed) // most) + 0.5) / len(listed) % 1
+        if 2**d <= _MOST_CORNERS:
+            corners = np.arange(2**d)[:, None] >> np.arange(d) & 1
+        else:
+            corners = np.round(scattered(_MOST_CORNERS, d))
+            corners[0], corners[-1] = 0, 1
+        units = np.vstack([options, corners[[0, -1]], corners[1:-1]])
+        return self.allowed(np.vstack([self._probes, self._at(units)]))
+
+    def anywhere(self, count: int, first: int) -> Floats:
+        return self.allowed(self._at(scattered(count, len(self.lower), first)))
+
+    def around(self, x: Floats, count: int) -> Floats:
+        """From a thousandth of the box away to a third."""
+        far = self._at(scattered(count, len(x)))
+        shares = np.geomspace(1e-3, 0.3, count)[:, None] * self.is_continuous
+        return self.allowed(np.clip(x + shares * (far - x), self.lower, self.upper))
+
+    def units_at(self, x: Floats) -> Floats:
+        """For each variable, the size to which its rounding errors are in proportion."""
+        return np.abs(x) + np.minimum(self._high - self._low, 1) / 100 * ~self._is_log
+
+    def nudged(self, x: Floats, steps: Floats) -> Floats:
+        """`steps` are in units. Only the continuous variables move, and no row is left out."""
+        moved = x + steps * self.units_at(x) * self.is_continuous
+        return np.asarray(np.clip(moved, self.lower, self.upper))
+
+    def whole_steps_from(self, x: Floats) -> Floats:
+        steps = np.eye(len(x))[self.is_integer]
+        return self.allowed(np.clip(np.vstack([x + steps, x - steps]), self.lower, self.upper))
+
+    def _at(self, units: Floats) -> Floats:
+        points = self._low * (1 - units) + self._high * units
+        if (logs := self._is_log).any():
+            shares = units[:, logs]
+            points[:, logs] = self._low[logs] ** (1 - shares) * self._high[logs] ** shares
+        if (whole := self.is_integer).any():
+            ends = np.ceil(self._low[whole]), np.floor(self._high[whole])
+            points[:, whole] = np.clip(np.round(points[:, whole]), *ends)
+        for j, listed in self._options.items():
+            ranks = (units[:, j] * len(listed)).astype(int)
+            points[:, j] = listed[np.minimum(ranks, len(listed) - 1)]
+        return np.asarray(np.clip(points, self.lower, self.upper))

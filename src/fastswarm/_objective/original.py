@@ -1,0 +1,38 @@
+"""The function that was given to `jit`, as Python runs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._convert import Floats
+from .._problem.answer import Answer, failed
+from .._problem.space import taking_arrays
+from .plain_data import as_plain
+
+Read = Callable[[Any], tuple[list[float], list[float]]]
+"""From what a function returns to its values and outputs."""
+
+
+class Original:
+    def __init__(self, func: Any, args: tuple[Any, ...], domain: _core.Domain, read: Read) -> None:
+        self._func = taking_arrays(getattr(func, "py_func", func), domain, False)
+        self._args, self._read = args, read
+
+    def __call__(self, x: Floats) -> Answer:
+        """What it raises is a failure, but to return the wrong kind of thing is an error."""
+        errors = []
+        for convert in (tuple, as_plain):  # it may be written for lists as they are once compiled
+            try:
+                with np.errstate(all="ignore"):
+                    returned = self._func(x.copy(), *convert(self._args))
+            except Exception as error:
+                errors.append(error)
+                if not self._args:
+                    break
+            else:
+                return Answer(*self._read(returned))
+        return failed(errors[0])

@@ -1,0 +1,153 @@
+"""The layer that holds what workers give against the function in this process."""
+
+from __future__ import annotations
+
+import functools
+import time
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from .. import _core
+from .._confirm.judge import A_MOMENT, Judge, Witness, restate, witnesses_in
+from .._convert import Floats
+from .._objective.objective import Objective, Pausing, Question, Refused
+from .._problem.answer import Answer, failed
+
+# Another process may sum in another order, or start a solver from its last solution.
+TOLERANCE = 1e-6
+_ROUNDS_BEFORE_TEST = 25  # so that it costs a twenty-fifth of the run at most
+_MOST_TWINS = 2
+_SHARE_FOR_A_FRONT = 1 / 50
+
+
+class Checked(Pausing):
+    """It tests the answer, one early value, and two far points that have the very same value.
+
+    Those are the mark of evaluations that share a file: both read what the later one wrote.
+    """
+
+    def __init__(
+        self, inner: Objective, own: Callable[[Floats], Answer], task: object, **manner: bool
+    ) -> None:
+        """`own` calls the function as the user would. `manner` is as for a `Judge`."""
+        super().__init__(inner)
+        self._own, self._task, self._manner = own, task, manner
+        self._started, self._count = time.perf_counter(), 0
+        self._runs_here: bool | None = None
+        self._recent: dict[tuple[float, ...], Witness] = {}
+        self._twins: set[tuple[float, ...]] = set()
+        self._suspects: list[Witness] = []
+        self._early_test_at = _ROUNDS_BEFORE_TEST * inner.width()
+        self._most_recent = 8 * inner.width() if inner.width() > 1 else 0
+        self._lowest: Witness | None = None
+
+    @functools.cached_property
+    def judge(self) -> Judge:
+        return Judge(self._first_hand, TOLERANCE, **self._manner)
+
+    def note(self, question: Question, answer: Answer) -> None:
+        if self.judge.is_waived or not answer.is_sound:
+            return
+        witness, values = Witness(question.x.copy(), answer), tuple(answer.values)
+        self._count += 1
+        if self._count == 1:
+            self.judge.note_sizes([answer])
+        if self._lowest is None or values[0] < self._lowest.answer.values[0]:
+            self._lowest = witness
+        if self._count == self._early_test_at:
+            self._suspects.append(witness)
+        if len(self._twins) < _MOST_TWINS and self._most_recent and values not in self._twins:
+            twin = self._recent.setdefault(values, witness)
+            if twin is not witness and _are_far(twin.x, witness.x):
+                self._twins.add(values)
+                self._suspects += [twin, witness]
+            if len(self._recent) > self._most_recent:
+                del self._recent[next(iter(self._recent))]
+        self.is_due = bool(self._suspects)
+
+    def test(self) -> None:
+        suspects, self._suspects = self._suspects, []
+        if doubt := self._doubt(suspects):
+            raise Refused(doubt)
+
+    def conclude(self, engine: _core.Engine) -> str:
+        witnesses = witnesses_in(engine)
+        elapsed = time.perf_counter() - self._started
+        allowance = max(A_MOMENT, self.judge.seconds + _SHARE_FOR_A_FRONT * elapsed)
+        doubt = self._doubt([*self._suspects, *witnesses[:1]]) or self._doubt(
+            self.judge.within(allowance, witnesses[1:], least=0)
+        )
+        own = list(map(self.judge.first_hand, witnesses))
+        # Rounding alone must not turn a feasible answer into one that breaks a limit.
+        if doubt or not (engine.has_outputs or self.judge.is_noisy or self.judge.is_waived):
+            restate(engine, own)
+        return doubt
+
+    def doubt_of_lowest(self) -> str:
+        """In place of `conclude`, for a loop that keeps its own answer."""
+        return self._doubt([self._lowest] if self._lowest else [])
+
+    def _doubt(self, witnesses: list[Witness] | Iterator[Witness]) -> str:
+        heard: list[Witness] = []
+
+        def afresh() -> Iterator[Witness]:
+            while True:  # a best value under noise is a lucky one, and these are not
+                yield Witness(heard[-1].x, self._on_workers(heard[-1].x))
+
+        for witness in witnesses:
+            heard.append(witness)
+            if (difference := self.judge.first_difference([witness], afresh())) is not None:
+                told = difference.told("a worker gave", "called here and alone the function")
+                return f"The workers' values are wrong: {told}. {self._cause(difference.x)}"
+        return ""
+
+    def _cause(self, x: Floats) -> str:
+        if self.judge.agree(self._on_workers(x), self.judge.answer(x)):
+            return (
+                "So does a worker that runs alone: evaluations that run at once share something, "
+                "such as a file or a folder. Give each its own, or use one worker. If the function "
+                "is random, say that it is noisy."
+            )
+        return why_settings_differ(self._task)
+
+    def _on_workers(self, x: Floats) -> Answer:
+        return self.inner.answers(x[None])[0]
+
+    def _first_hand(self, x: Floats) -> Answer:
+        """Some functions work on the workers only. One that runs alone there is the next best."""
+        if self._runs_here is not False:
+            try:
+                here = self._own(x.copy())
+            except Exception as error:
+                here = failed(error)
+            if len(here.values) or self._runs_here:
+                self._runs_here = True
+                return here
+        there = self._on_workers(x)
+        if self._runs_here is None and len(there.values):
+            self._runs_here = False
+            warnings.warn(
+                f"The function fails when it is not on a worker ({here.outcome}), so the workers' "
+                "values are compared only with each other.",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return there
+
+
+def why_settings_differ(task: object) -> str:
+    from .settings import settings_of
+
+    left = ", ".join(settings_of(task)[1][:5])
+    return (
+        "A setting or some data that it reads are not the same in the other process"
+        + (f" ({left} could not be sent)" if left else "")
+        + ". Pass them through args, or set them when their module is imported."
+    )
+
+
+def _are_far(a: Floats, b: Floats) -> bool:
+    """In most variables, so that neither a converged search nor an idle variable counts."""
+    return bool(np.mean(np.abs(a - b) > 1e-3 * (np.abs(a) + np.abs(b))) > 0.5)

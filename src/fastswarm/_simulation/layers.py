@@ -1,0 +1,128 @@
+"""A `Simulation` as the layers of one run."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from .. import _core
+from .._confirm.judge import Judge
+from .._convert import Floats, is_serial
+from .._objective.objective import Direct, Objective
+from .._objective.task import Task
+from .._parallel.checked import Checked
+from .._parallel.opening import is_count, open_workers, width_of
+from .._parallel.shared_out import SharedOut
+from .._parallel.shipment import AsHere
+from .._parallel.workers import Workers
+from .._problem.answer import Answer
+from .._system import CAN_FORK
+from .attempt import Attempter
+from .failures import Failures
+from .guard import Guard, OneByOne, Twin
+from .log_writing import LogFile
+from .logged import Logged, space_digest
+from .sheet import Sheet
+from .simulation import Simulation
+
+
+def unlogged(task: Task, domain: _core.Domain) -> Direct:
+    """For a study, which keeps results of its own."""
+    if task.func.log is not None:
+        raise ValueError("a study cannot write a Simulation's log: give the study a path instead")
+    guard = _guard(task, _work(task, domain), False, _is_isolated(task.func))
+    return Direct(_core.python_answers(guard.answer, (), False, lambda answer: answer), False)
+
+
+def own_function(
+    task: Task, domain: _core.Domain, has_workers: bool, cleanup: contextlib.ExitStack
+) -> Callable[[Floats], Answer] | None:
+    """Likewise."""
+    may_crash = has_workers or _is_isolated(task.func)
+    return _own(task.func, _work(task, domain), may_crash, None, cleanup)
+
+
+def layers_of(
+    task: Task,
+    domain: _core.Domain,
+    engine: _core.Engine,
+    new_engine: Callable[[], _core.Engine],
+    is_constrained: bool,
+    workers: Any,
+    cleanup: contextlib.ExitStack,
+) -> Objective:
+    simulation: Simulation = task.func
+    work, sheet = _work(task, domain), Sheet.of(domain, is_constrained)
+    file = None
+    if simulation.log is not None:
+        file = LogFile(simulation.log)
+        cleanup.callback(file.close)
+    starts_processes = is_count(workers) and not is_serial(workers)
+    guard = _guard(task, work, engine.is_noisy, starts_processes or _is_isolated(simulation))
+    manner: dict[str, Any] = {"is_costly": True, "is_waived": not simulation.check, "is_noisy": engine.is_noisy}
+    is_timed = engine.is_timed
+
+    objective: Objective
+    if is_serial(workers):
+        objective = OneByOne(guard, Judge(guard.answer, **manner))
+    elif starts_processes:  # each thread waits for a child process of its own
+        width = width_of(workers)
+        pool = cleanup.enter_context(ThreadPoolExecutor(width))
+        objective = SharedOut(Workers(guard, lambda: width, executor=pool), "single", is_timed)
+    else:
+        opened = cleanup.enter_context(open_workers(workers, guard))
+        objective = SharedOut(opened, "single", is_timed)
+    cleanup.callback(guard.close)
+
+    if _is_isolated(simulation) or not is_serial(workers):
+        may_crash = _is_isolated(simulation) or not isinstance(workers, ThreadPoolExecutor)
+        alone = objective.answers
+        own = _own(simulation, work, may_crash, sheet, cleanup) or (lambda x: alone(x[None])[0])
+        objective = Checked(objective, own, work, **manner)
+    objective = Failures(objective, sheet)
+    space = space_digest(task, domain)
+    logged = Logged(objective, sheet, file, space, simulation.timeout, new_engine)
+    simulation._sheet = sheet
+    return logged
+
+
+def _work(task: Task, domain: _core.Domain) -> AsHere:
+    if task.vectorized:
+        raise ValueError("a Simulation takes one point at a time, so leave out vectorized")
+    return AsHere(Attempter(task._replace(func=task.func.func), domain))
+
+
+def _is_isolated(simulation: Simulation) -> bool:
+    return simulation.isolate or simulation.timeout is not None
+
+
+def _guard(task: Task, work: AsHere, noisy: bool, isolate: bool) -> Guard:
+    return Guard(work, task.func.timeout, noisy, None if isolate else os.getpid())
+
+
+def _own(
+    simulation: Simulation,
+    work: AsHere,
+    may_crash: bool,
+    sheet: Sheet | None,
+    cleanup: contextlib.ExitStack,
+) -> Callable[[Floats], Answer] | None:
+    """The function as the user would call it, if that can be done in safety."""
+    if not may_crash:
+        return work
+    if not CAN_FORK:
+        return None
+
+    def time_limit() -> float:
+        """Some libraries hang in a fork."""
+        seconds = [row.seconds for row in sheet.rows[-1000:] if row.values] if sheet else []
+        longest = max((s for s in seconds if s >= 0), default=1200)
+        return min(3 * longest + 20, simulation.timeout or math.inf)
+
+    twin = Twin(work, time_limit)
+    cleanup.callback(twin.close)
+    return twin

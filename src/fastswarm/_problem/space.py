@@ -15,6 +15,7 @@ from .._convert import Floats, number, real_array
 from .._variables import Choice, Integer, Log
 
 REAL, LOG, INTEGER, CHOICE, AMONG = range(5)  # in the order of the core's enumeration
+_MOST_OPTIONS, _MOST_OPTIONS_IN_ALL = 10**6, 10**7  # of unordered choices
 
 
 class Described(NamedTuple):
@@ -66,28 +67,6 @@ class Space(_core.Domain):
             columns[variable.name] = column.copy()
         return columns
 
-    def row(self, what: str, given: Mapping[str, Any], missing: float) -> list[float]:
-        """Values by name, as numbers in the order of the variables."""
-        for name in given:
-            if name not in self.names:
-                listed = ", ".join(map(repr, self.names))
-                raise ValueError(f"{what} names {name!r}, which is not one of {listed}")
-        return [
-            self._number(what, j, given[name]) if name in given else missing
-            for j, name in enumerate(self.names)
-        ]
-
-    def _number(self, what: str, j: int, value: Any) -> float:
-        place = f"{what} of the variable {self.names[j]!r}"
-        if what == "x0" and self.variables[j].kind == CHOICE:
-            for index, option in enumerate(self.options[j]):
-                if _is_same(option, value):
-                    return index
-            raise ValueError(f"{place} must be one of {self.options[j]!r}, got {value!r}")
-        if math.isnan(converted := number(place, value)):
-            raise ValueError(f"{place} must be a number, got nan")
-        return converted
-
 
 def label_of(option: Any) -> str:
     """With no address, which would differ in the next process."""
@@ -111,11 +90,14 @@ def space_of(bounds: Any, whole: list[bool]) -> Space:
         raise ValueError(
             f"integrality must have one flag per variable ({len(bounds)}), got {len(whole)}"
         )
-    variables, options = [], []
+    labelled = []
     for j, (name, stated) in enumerate(bounds.items() if is_named else (("", b) for b in bounds)):
         if is_named and not (isinstance(name, str) and name):
             raise TypeError(f"the name of a variable must be text, got {name!r}")
-        label = f"the variable {name!r}" if is_named else f"bounds[{j}]"
+        labelled.append((f"the variable {name!r}" if is_named else f"bounds[{j}]", name, stated))
+    _require_few_options(labelled)
+    variables, options = [], []
+    for j, (label, name, stated) in enumerate(labelled):
         variable, listed = _described(label, name, stated)
         if whole and whole[j] and variable.kind == LOG:
             raise ValueError(f"{label} cannot have integrality and be Log: use Choice or Integer")
@@ -146,7 +128,7 @@ def _described(label: str, name: str, stated: Any) -> tuple[Described, list[Any]
 def _described_choice(label: str, name: str, options: Any) -> tuple[Described, list[Any]]:
     if not isinstance(options, tuple):
         raise TypeError(f"{label} must have a list of options, got {reprlib.repr(options)}")
-    if all(isinstance(o, numbers.Real) and not isinstance(o, bool) for o in options):
+    if _are_numbers(options):
         ordered = sorted(options)
         return Described(AMONG, name, 0, 0, real_array(label, ordered).tolist()), ordered
     seen = set()
@@ -158,11 +140,23 @@ def _described_choice(label: str, name: str, options: Any) -> tuple[Described, l
     return Described(CHOICE, name, 0, len(options) - 1, []), list(options)
 
 
-def _is_same(a: Any, b: Any) -> bool:
-    if isinstance(a, bool) != isinstance(b, bool | np.bool_):
-        return False
-    equal = a is b or a == b
-    return isinstance(equal, bool | np.bool_) and bool(equal)
+def _are_numbers(options: tuple[Any, ...]) -> bool:
+    kinds = set(map(type, options))
+    return bool not in kinds and all(issubclass(kind, numbers.Real) for kind in kinds)
+
+
+def _require_few_options(labelled: list[tuple[str, str, Any]]) -> None:
+    """Before any is looked at, which takes seconds for millions."""
+    in_all = 0
+    for label, _, stated in labelled:
+        options = stated.options if isinstance(stated, Choice) else None
+        # Whatever starts with something other than a number is unordered.
+        if not isinstance(options, tuple) or (_are_numbers(options[:1]) and _are_numbers(options)):
+            continue
+        if len(options) > _MOST_OPTIONS:
+            raise ValueError(f"{label} must have at most a million options, got {len(options)}")
+        if (in_all := in_all + len(options)) > _MOST_OPTIONS_IN_ALL:
+            raise ValueError("the choices must have at most ten million options in all")
 
 
 def named_space(domain: _core.Domain) -> Space | None:

@@ -6,13 +6,10 @@ defaults, and those that are not the engine's business are passed over.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from .. import _core
-from .._convert import Floats, number, one_of, real_array, seed_of, whole
+from .._convert import number, one_of, seed_of, whole
 from .._front import front_of
 from .._front_functions import FrontFunction
 from .._objective.kinds import as_args
@@ -21,7 +18,7 @@ from .._parallel.sharing import is_serial
 from .._problem.bounds import domain_of
 from .._problem.constraints import Condition, as_list, conditions_of, returned_limits
 from .._problem.objectives import objectives_of
-from .._problem.space import Space, named_space
+from .._problem.starts import scales_of, starts_of
 from .._result import result_of
 
 Arguments = dict[str, Any]
@@ -96,11 +93,9 @@ def _native_options(domain: _core.Domain, given: Arguments) -> _core.Options:
     method, seed = _native_method(given["method"]), seed_of(given.get("rng"), given.get("seed"))
     options = _core.Options(method, seed, _HISTORIES.index(history), given, _number)
     if (x0 := given.get("x0")) is not None:
-        options.set_x0(_starts(x0, domain))
+        options.set_x0(starts_of(x0, domain))
     if (scale := given.get("x0_scale")) is not None:
-        if isinstance(scale, Mapping):
-            scale = _named("x0_scale", domain).row("x0_scale", scale, np.inf)
-        options.x0_scale = real_array("x0_scale", scale).ravel().tolist() or [0.0]
+        options.x0_scale = scales_of(scale, domain)
     if given.get("noisy"):
         options.noisy = True
     if is_simulation(given.get("func")):
@@ -123,25 +118,3 @@ def _native_method(method: Any) -> _core.Method:
     if not isinstance(native, _core.Method):
         raise TypeError(f"method must be a name from methods() or a PSO object, got {method!r}")
     return native
-
-
-def _named(what: str, domain: _core.Domain) -> Space:
-    if (space := named_space(domain)) is None:
-        raise TypeError(f"{what} can be a dict only if the bounds are one")
-    return space
-
-
-def _starts(x0: Any, domain: _core.Domain) -> Floats:
-    listed = x0 if isinstance(x0, list | tuple) and len(x0) else [x0]
-    if all(isinstance(point, Mapping) for point in listed):
-        return np.array([_named("x0", domain).row("x0", point, np.nan) for point in listed])
-    dimension = domain.dimension
-    points = np.atleast_2d(real_array("x0", x0))
-    if points.ndim != 2 or points.shape[1] != dimension:
-        raise ValueError(
-            f"x0 must have shape ({dimension},) or (k, {dimension}), got shape {np.shape(x0)}"
-        )
-    if np.isnan(points).any():
-        j = np.isnan(points).any(0).argmax()
-        raise ValueError(f"x0 must lie inside the bounds, got nan for variable {j}")
-    return points

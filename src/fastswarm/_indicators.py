@@ -32,7 +32,11 @@ def hypervolume(values: Floats, reference: Floats | float = REFERENCE) -> float:
     if not len(inside):
         return 0.0
     if values.shape[1] > _MOST_EXACT:
-        return float(moocore.hv_approx(inside, ref=corner.copy(), seed=1))
+        # The estimate follows rays from the corner, which miss the long sides of a box unless it
+        # is made a cube.
+        sides = corner - inside.min(axis=0)
+        share = moocore.hv_approx((inside - corner) / sides, ref=np.zeros(len(sides)), seed=1)
+        return float(share * sides.prod())
     return float(moocore.hypervolume(inside, ref=corner.copy()))
 
 

@@ -48,7 +48,8 @@ class Table:
 
     def __getitem__(self, column: str) -> np.ndarray[Any, Any]:
         one_of("the column", column, self.columns)
-        return np.array([row[self.columns.index(column)] for row in self.rows])
+        place = self.columns.index(column)
+        return np.array([row[place] for row in self.rows])
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, Any]:
         return np.array([row[self._labels :] for row in self.rows], dtype=dtype)

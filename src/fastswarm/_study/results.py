@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -126,6 +127,10 @@ class Study:
     def _has_fronts(self) -> bool:
         return any("front" in facts for facts in self._plan.problems.values())
 
+    @functools.cached_property
+    def _places(self) -> dict[tuple[str, str], int]:
+        return {cell: place for place, cell in enumerate(self._plan.cells)}
+
     def _add(self, finished: Iterable[Finished]) -> None:
         self._judges = None
         for cell, run, outcome in finished:
@@ -134,8 +139,7 @@ class Study:
     def _outcomes(self, problem: str, method: str) -> dict[int, Outcome]:
         one_of("problem", problem, self._plan.problems)
         one_of("method", method, self._plan.methods)
-        cell = self.problems.index(problem) * len(self.methods) + self.methods.index(method)
-        return dict(sorted(self._cells[cell].items()))
+        return dict(sorted(self._cells[self._places[problem, method]].items()))
 
     def _sample(self, problem: str, method: str) -> Sample:
         outcomes = list(self._outcomes(problem, method).values())

@@ -179,3 +179,80 @@ def test_a_callback_stops_the_run_that_maxiter_does():
         **given, callback=lambda intermediate_result: intermediate_result.nit == 4
     )
     assert_allclose(stopped.population, particle_swarm(**given, maxiter=4).population, rtol=0)
+
+
+@pytest.mark.parametrize("high", [1, 9, 1000])
+@pytest.mark.parametrize("polish", [True, False])
+def test_integers_only(high, polish):
+    func = Recorder(lambda x: ((x - 3) ** 2).sum())
+    result = particle_swarm(func, [(0, high)] * 2, integrality=[True, True], polish=polish, rng=1)
+    assert result.success and result.nfev == len(func.points)
+    assert_array_equal(result.x, [min(3, high)] * 2)
+
+
+@pytest.mark.parametrize("least", [-np.inf, 4])
+def test_integers_only_are_kept_feasible(least):
+    func = Recorder(lambda x: ((x - 3) ** 2).sum())
+    limit = LinearConstraint([1, 1], least, 4)
+    result = particle_swarm(func, [(0, 9)] * 2, integrality=True, constraints=limit, rng=1)
+    assert result.success and result.fun == 2
+    assert all(least <= x.sum() <= 4 for x in func.points)
+
+
+def test_integers_only_keep_to_maxiter_and_may_have_no_solution():
+    assert particle_swarm(rosen, [(0, 20)] * 3, integrality=True, maxiter=6, tol=0, rng=1).nit == 6
+    limit = LinearConstraint([1, 1], lb=9)
+    result = particle_swarm(rosen, [(0, 2)] * 2, integrality=True, constraints=limit, rng=1)
+    assert not result.success
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"args": None},
+        {"args": np.array([0.5, 2])},
+        {"args": range(2)},
+        {"integrality": []},
+        {"tol": np.array(0.01), "x0": 1.0},
+    ],
+)
+def test_odd_forms_that_scipy_takes(changes):
+    def func(x, centre=1, level=3):
+        return ((x - centre) ** 2).sum() + level
+
+    ours, theirs = (run(func, BOX, rng=1, **changes) for run in BOTH)
+    assert_allclose([*ours.x, ours.fun], [*theirs.x, theirs.fun], atol=1e-5)
+
+
+@pytest.mark.parametrize("args", [np.array([1, 0, -1]), None, 0.5, np.array(0.5), {"a": 1}])
+def test_what_cannot_be_unpacked_is_one_argument(args):
+    seen = []
+    particle_swarm(lambda x, data: seen.append(data) or 0.0, BOX, args, maxiter=0, polish=False)
+    assert seen[0] is args
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        lambda: zip([-2, -2], [0.5, 0.5], strict=True),
+        lambda: ((None, 0.5) for _ in range(2)),
+        lambda: [(-2, 0.5)],
+        lambda: np.array([(-2, 0.5)]),
+        lambda: [(None, np.array([0.5]))] * 2,
+    ],
+)
+def test_the_forms_of_bounds_of_minimize(bounds):
+    for method in (minimize_method, "L-BFGS-B"):
+        np.random.seed(1)
+        result = optimize.minimize(lambda x: (x - 1) @ (x - 1), [0, 0], (), method, bounds=bounds())
+        assert_allclose(result.x, 0.5, atol=1e-6)
+
+
+def test_what_does_not_fit_minimize_method():
+    given = {"fun": rosen, "x0": [0, 0], "method": minimize_method}
+    with pytest.warns(optimize.OptimizeWarning, match="options: ftol, gtol"):
+        assert optimize.minimize(**given, options={"gtol": 1, "ftol": 1, "maxfun": 50}).nfev == 50
+    with pytest.raises(TypeError, match="maxfevs"):
+        optimize.minimize(**given, options={"maxfevs": 50})
+    with pytest.raises(ValueError, match=r"one per value of x0 \(2\), got 3"):
+        optimize.minimize(**given, bounds=BOX)

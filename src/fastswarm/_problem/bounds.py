@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ def ends_of(bounds: Any) -> Floats:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
     expected = "bounds must be one (low, high) pair per variable, of shape (d, 2), or a dict"
-    given = list(bounds) if isinstance(bounds, zip) else bounds
+    given = list(bounds) if isinstance(bounds, Iterator) else bounds
     try:
         pairs = real_array("bounds", given)
     except TypeError:

@@ -7,11 +7,11 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from .. import _core
 from .._convert import Floats, Seed, count, number, one_of, real_array
@@ -22,15 +22,21 @@ from .._objective.kinds import as_args
 from .._parallel.sharing import is_serial
 from .._problem.bounds import domain_of, ends_of
 from .._problem.constraints import OfRows
-from .._result import Result, result_of
+from .._result import Result, Status, result_of
 from .._run.arguments import new_engine
-from ._constraints import EQ_TOL, excesses, of_rows, with_bands_as_equalities
+from ._constraints import EQ_TOL, excesses, of_rows, value_at, with_bands_as_equalities
 from ._polish import polish_result
 from ._shared import Evaluate, global_seed, open_evaluation
 
 __all__ = ["minimize_method", "particle_swarm"]
 
 _DESCENT_PER_VARIABLE = 150  # evaluations
+_SUCCESS = "Optimization terminated successfully."
+_OPTIONS_OF_LOCAL_METHODS = frozenset((
+    "adaptive", "barrier_tol", "catol", "eps", "fatol", "finite_diff_rel_step", "ftol", "gtol",
+    "initial_simplex", "iprint", "maxcor", "maxls", "norm", "return_all", "rhobeg", "verbose",
+    "xatol", "xrtol", "xtol",
+))  # fmt: skip
 
 
 def particle_swarm(
@@ -69,10 +75,13 @@ def particle_swarm(
     if vectorized and not is_serial(workers):
         warnings.warn("particle_swarm: 'workers' overrides 'vectorized'", UserWarning, stacklevel=2)
         vectorized = False
-    tol, atol, args = number("tol", tol), number("atol", atol), as_args(args)
+    tol, atol = number("tol", _unwrapped(tol)), number("atol", _unwrapped(atol))
+    args = _arguments(func, args)
     generations = 1000 if maxiter is None else count("maxiter", maxiter, 0)
     lower, upper = ends_of(bounds)
     constraints = of_rows(constraints, vectorized)
+    integrality = integrality if np.any(integrality) else None
+    x0 = np.full(len(lower), x0) if x0 is not None and np.shape(x0) in ((), (1,)) else x0
     size, starts = _first_population(init, x0, popsize, lower, upper)
     if not np.isfinite([lower, upper]).all():
         raise ValueError("bounds must be finite here; fastswarm.minimize takes open ends")
@@ -97,8 +106,8 @@ def particle_swarm(
     nfev, nit, message = 0, -1, "Maximum number of iterations has been exceeded."
     success = False
     with open_evaluation(objective, args, {}, vectorized, workers) as evaluate:
-        while not engine.done:
-            nfev, nit = nfev + _tell_feasible(engine, evaluate), nit + 1
+        while not engine.done and nit < generations:
+            nfev, nit = nfev + _tell_feasible(engine, evaluate, banded), nit + 1
             if nit == 0:
                 continue
             converged, convergence = _convergence(
@@ -112,8 +121,12 @@ def particle_swarm(
                     message = "callback function requested stop early"
                     break
             if converged:
-                success, message = True, "Optimization terminated successfully."
+                success, message = True, _SUCCESS
                 break
+        else:
+            found = result_of(engine, with_history=False)
+            if found.status == Status.EXHAUSTED and found.success:
+                success, message = True, _SUCCESS
 
         result = _result(engine, constraints, nfev, nit, success, message)
         # Costs agree long before a population has crept along a boundary or tried the next integer.
@@ -123,7 +136,7 @@ def particle_swarm(
             allowed = min(allowed, spare)
         if allowed and (constraints or np.any(whole)):
             given = {"method": "auto", "x0": result.x, "maxfev": allowed, "rng": engine.seed}
-            _descend(result, new_engine(domain, given | problem), evaluate, constraints)
+            _descend(result, new_engine(domain, given | problem), evaluate, constraints, banded)
 
     if polish:
         with open_evaluation(objective, args, {}, vectorized, 1) as evaluate:
@@ -131,10 +144,31 @@ def particle_swarm(
     return result
 
 
-def _tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:
+def _unwrapped(value: Any) -> Any:
+    return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
+
+
+def _arguments(func: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+    """SciPy unpacks any sequence, and None is an empty one. What `func` cannot take in that way is
+    its one argument, as for `minimize`."""
+    if isinstance(args, tuple | list | Mapping) or not isinstance(args, Sized | None):
+        return as_args(args)
+    try:
+        unpacked = () if args is None else tuple(args)  # type: ignore[arg-type]
+        inspect.signature(func).bind(None, *unpacked)
+    except TypeError:
+        return (args,)
+    except ValueError:  # a built-in with no signature
+        pass
+    return unpacked
+
+
+def _tell_feasible(engine: _core.Engine, evaluate: Evaluate, constraints: list[OfRows]) -> int:
     """One batch, in which the objective sees no infeasible point. Returns how many it saw."""
     points = engine.ask()
     feasible = engine.asked_violations() == 0
+    if len(feasible) != len(points):  # among few integers, a known point is not asked again
+        feasible = np.array([_is_feasible(x, constraints) for x in points], bool)
     values = np.full(len(points), np.inf)
     if feasible.any():
         values[feasible] = evaluate(points[feasible])
@@ -142,12 +176,25 @@ def _tell_feasible(engine: _core.Engine, evaluate: Evaluate) -> int:
     return int(np.count_nonzero(feasible))
 
 
+def _is_feasible(x: Floats, constraints: list[OfRows]) -> bool:
+    for constraint in constraints:
+        low, high, values = constraint.lb, constraint.ub, value_at(constraint, x)
+        slack = np.where(np.equal(low, high), EQ_TOL, 0)
+        if not ((low - slack <= values) & (values <= high + slack)).all():
+            return False
+    return True
+
+
 def _descend(
-    result: Any, engine: _core.Engine, evaluate: Evaluate, constraints: list[OfRows]
+    result: Any,
+    engine: _core.Engine,
+    evaluate: Evaluate,
+    constraints: list[OfRows],
+    banded: list[OfRows],
 ) -> None:
     """Runs an engine that starts from the result, and takes over its answer if that is better."""
     while not engine.done:
-        result.nfev += _tell_feasible(engine, evaluate)
+        result.nfev += _tell_feasible(engine, evaluate, banded)
     found = result_of(engine, with_history=False)
     if found.maxcv == 0 and found.fun < result.fun:
         if not np.isfinite(result.fun):
@@ -286,10 +333,12 @@ def minimize_method(
     >>> minimize(rosen, [0, 0], method=minimize_method, bounds=[(-2, 2)] * 2).x.round(6)
     array([1., 1.])
     """
-    if bounds is None:
-        bounds = [(None, None)] * np.size(x0)
-    if isinstance(bounds, Bounds):
-        bounds = Bounds(*np.broadcast_arrays(bounds.lb, bounds.ub, x0)[:2])
+    lower, upper = _ends_for(x0, bounds)
+    if "maxfun" in options:
+        options.setdefault("maxfev", options.pop("maxfun"))
+    if unused := sorted(_OPTIONS_OF_LOCAL_METHODS.intersection(options)):
+        warnings.warn(f"Unknown solver options: {', '.join(unused)}", OptimizeWarning, stacklevel=3)
+        options = {name: value for name, value in options.items() if name not in unused}
 
     def relay(so_far: Result) -> None:
         if callback is not None and _takes_result(callback):
@@ -300,8 +349,8 @@ def minimize_method(
     if "rng" not in options and "seed" not in options:
         options["rng"] = global_seed()
     result = minimize(
-        fun, bounds, args, x0=np.clip(x0, *ends_of(bounds)), constraints=constraints,
-        callback=None if callback is None else relay, **options,
+        fun, np.column_stack((lower, upper)), args, x0=np.clip(x0, lower, upper),
+        constraints=constraints, callback=None if callback is None else relay, **options,
     )  # fmt: skip
     if disp:
         print(result)
@@ -309,3 +358,17 @@ def minimize_method(
     return OptimizeResult(
         {name: getattr(result, name) for name in names}, status=int(not result.success)
     )
+
+
+def _ends_for(x0: Any, bounds: Any) -> Floats:
+    """As in SciPy, one pair stands for all variables, and an end may be an array of one number."""
+    if bounds is None:
+        bounds = [(None, None)]
+    elif isinstance(bounds, Iterable) and not hasattr(bounds, "shape"):
+        bounds = [list(map(_unwrapped, p)) if isinstance(p, tuple | list) else p for p in bounds]
+    ends, dimension = ends_of(bounds), np.size(x0)
+    if ends.shape[1] not in (1, dimension):
+        raise ValueError(
+            f"bounds must have one pair, or one per value of x0 ({dimension}), got {ends.shape[1]}"
+        )
+    return np.broadcast_to(ends, (2, dimension))

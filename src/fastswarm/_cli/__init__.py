@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import runpy
 import sys
+import traceback
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,35 +15,41 @@ from .._jit import jit
 from .._minimize import maximize, minimize
 from .._simulation.program import Program, ProgramError
 from .._simulation.simulation import Simulation
-from .parser import RUN_OPTIONS, parser_of_commands
+from .parser import RUN_OPTIONS, parsed
 from .printing import print_fields, print_result
 from .variables import space_of, start_of
 
+_SHIPPED = "<dynamic-code>"  # the file name that cloudpickle gives to the code that it sends
+
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """The exit status: 0, 1 if nothing finite was found, 2 for bad input, 130 after Ctrl-C."""
-    arguments = parser_of_commands().parse_args(argv)
+    """The exit status: 0, 1 if the run has no success, 2 for bad input, 130 after Ctrl-C."""
+    arguments = parsed(sys.argv[1:] if argv is None else argv)
     try:
         return _COMMANDS[arguments.name](arguments)
     except (ValueError, TypeError, OSError, MemoryError, ImportError) as error:
         if _raised_in(error, getattr(arguments, "function", "").rpartition(":")[0]):
             raise  # the user needs the traceback of their own code
-        print(f"fastswarm: error: {error}", file=sys.stderr)
-        return 2
-    except ProgramError as error:
-        print(f"fastswarm: error: the program failed each time: {error}", file=sys.stderr)
-        return 1
+        return _complain(str(error) or type(error).__name__, 2)
     except KeyboardInterrupt as interrupt:
         if hasattr(interrupt, "result") and arguments.name != "reproduce":
             print_result(interrupt.result, arguments.json)
         return 130
 
 
+def _complain(reason: str, status: int) -> int:
+    print(f"fastswarm: error: {reason}", file=sys.stderr)
+    return status
+
+
 def _raised_in(error: BaseException, path: str) -> bool:
-    trace = error.__traceback__
-    while trace is not None and trace.tb_frame.f_code.co_filename != path:
-        trace = trace.tb_next
-    return trace is not None
+    """The frames of another process come as text, in the error's cause or in a note."""
+    stories = [*traceback.format_tb(error.__traceback__), str(error.__cause__)]
+    story = "".join(stories + getattr(error, "__notes__", []))
+    if path and f'File "{_SHIPPED}"' in story:
+        error.add_note(f"{_SHIPPED} stands for {path}.")
+        return True
+    return f'File "{path}"' in story
 
 
 def _load_function(name: str) -> Any:
@@ -63,7 +70,7 @@ def _bounds(func: Any, written: str | None, dimension: int | None) -> Any:
     built_in = isinstance(func, functions.Function)
     if written is None:
         if not built_in:
-            raise ValueError("your own function needs --bounds, such as --bounds=-5:5 --dim 4")
+            raise ValueError("your own function needs --bounds, such as --bounds -5:5 --dim 4")
         return func.bounds(dimension)
     try:
         ends = (pair.split(":") for pair in written.split(","))
@@ -90,14 +97,22 @@ def _minimize(arguments: argparse.Namespace) -> int:
 def _run_program(arguments: argparse.Namespace) -> int:
     space = space_of(arguments.var)
     program = Program(arguments.command, list(space), arguments.stdin_json)
-    return _search(
-        maximize if arguments.maximize else minimize,
-        Simulation(program, timeout=arguments.timeout, log=arguments.log, isolate=True),
-        space,
-        arguments,
-        x0=start_of("--x0", arguments.x0, space),
-        x0_scale=start_of("--x0-scale", arguments.x0_scale, space),
-    )
+    checking: dict[str, Any] = {"check": False} if arguments.no_check else {}
+    try:
+        return _search(
+            maximize if arguments.maximize else minimize,
+            Simulation(
+                program, timeout=arguments.timeout, log=arguments.log, isolate=True, **checking
+            ),
+            space,
+            arguments,
+            x0=start_of("--x0", arguments.x0, space),
+            x0_scale=start_of("--x0-scale", arguments.x0_scale, space),
+        )
+    except (ProgramError, TimeoutError) as error:
+        return _complain(f"the program failed each time: {error}", 1)
+    except RuntimeError as error:  # the process that runs it has died
+        return _complain(str(error), 1)
 
 
 def _search(search: Any, func: Any, bounds: Any, arguments: argparse.Namespace, **more: Any) -> int:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Sequence
 
 from .. import _core
 from .variables import FORMS
@@ -24,7 +26,22 @@ RUN_OPTIONS: dict[str, tuple[type, str]] = {
 }
 
 
-def parser_of_commands() -> argparse.ArgumentParser:
+def parsed(words: Sequence[str]) -> argparse.Namespace:
+    """argparse takes the likes of -1e-3 and -5:5 for options, unless they follow an equals sign."""
+    joined: list[str] = []
+    for place, word in enumerate(words):
+        if word == "--":
+            joined += words[place:]
+            break
+        follows_option = joined and re.fullmatch(r"--[\w-]+", joined[-1])
+        if follows_option and re.match(r"-(\.?\d|inf)", word, re.IGNORECASE):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return _parser_of_commands().parse_args(joined)
+
+
+def _parser_of_commands() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="fastswarm", description="Particle swarm optimisation.")
     parser.add_argument("--version", action="version", version=_core.version)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -37,7 +54,7 @@ def parser_of_commands() -> argparse.ArgumentParser:
     run = command("minimize", "minimise a built-in function or one of your own")
     run.add_argument("function", help="a name from 'fastswarm list', or FILE.py:NAME")
     run.add_argument("--dim", type=int, help="the number of variables")
-    run.add_argument("--bounds", help="--bounds=LOW:HIGH for all, or --bounds=0:1,-2:2 for each")
+    run.add_argument("--bounds", help="LOW:HIGH for all, or a list such as 0:1,-2:2 for each")
     run.add_argument("--vectorized", action="store_true", help="the function takes (n, d) points")
     run.add_argument("--jit", action="store_true", help="run your function in the core")
 
@@ -62,6 +79,11 @@ def parser_of_commands() -> argparse.ArgumentParser:
     outside.add_argument("--maximize", action="store_true", help="seek the greatest value")
     outside.add_argument("--timeout", type=float, help="seconds before an evaluation is killed")
     outside.add_argument("--log", help="a CSV file that gets each evaluation, and is replayed")
+    outside.add_argument(
+        "--no-check",
+        action="store_true",
+        help="trust the log and the copies of the program, and make no evaluation to confirm them",
+    )
     for searching in (run, outside):
         for name, (kind, summary) in RUN_OPTIONS.items():
             searching.add_argument(f"--{name.replace('_', '-')}", type=kind, help=summary)

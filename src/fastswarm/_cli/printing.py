@@ -4,14 +4,25 @@ from __future__ import annotations
 
 import json
 import math
+import sys
 from typing import Any
+
+import numpy as np
 
 from .._result import Result
 
 
+class _Unabridged(Result):
+    """After a command there is no `result.x` in which to look up the rest."""
+
+    def _point_lines(self) -> list[tuple[str, Any]]:
+        whole = np.array2string(self.x, precision=6, threshold=sys.maxsize, prefix=" " * 11)
+        return [(name, whole if name == "x" else text) for name, text in super()._point_lines()]
+
+
 def print_result(result: Result, as_json: bool) -> None:
     if not as_json:
-        print(result)
+        print(_Unabridged(**vars(result)))
         return
     names = ("nit", "nfev", "success", "status", "message", "n_invalid", "seed")
     fun, *x = (v if math.isfinite(v) else None for v in (result.fun, *result.x.tolist()))

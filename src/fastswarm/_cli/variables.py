@@ -11,6 +11,26 @@ from .._variables import Choice, Integer, Log
 FORMS = "NAME=LOW:HIGH, NAME=log:LOW:HIGH, NAME=int:LOW:HIGH or NAME=choice:A,B,C"
 
 
+class _Typed:
+    """A number that is shown, and given to a program, as it was typed."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __format__(self, _: str) -> str:
+        return self.text
+
+
+class _TypedInt(_Typed, int):
+    pass
+
+
+class _TypedFloat(_Typed, float):
+    pass
+
+
 def space_of(written: list[str]) -> dict[str, Any]:
     return {name: _variable(name, text) for name, text in _by_name("--var", written).items()}
 
@@ -38,20 +58,25 @@ def _by_name(option: str, written: list[str]) -> dict[str, str]:
 def _variable(name: str, text: str) -> Any:
     kind, _, rest = text.partition(":")
     if kind == "choice":
-        options = rest.split(",") if rest else []
-        numbers = list(map(_number_or_text, options))
-        # A program gets an option as it was written, so 007 stays text.
-        are_numbers = all(
-            not isinstance(n, str) and not (text[:1] == "0" and text[1:2].isdigit())
-            for n, text in zip(numbers, options, strict=True)
-        )
-        return Choice(numbers if are_numbers else options)
+        return Choice(_options(rest.split(",") if rest else []))
     made: Any = {"log": Log, "int": Integer}.get(kind)
     try:
         low, high = (float(end) if end else None for end in (rest if made else text).split(":"))
     except ValueError:
         raise ValueError(f"--var must be {FORMS}, got '{name}={text}'") from None
     return made(low, high) if made else (low, high)
+
+
+def _options(texts: list[str]) -> list[Any]:
+    """Numbers, which are searched in order, unless they are codes: 007, or 1.1 beside 1.10."""
+    options: list[Any] = []
+    for text in texts:
+        number = _number_or_text(text)
+        if isinstance(number, str) or (text[:1] == "0" and text[1:2].isdigit()):
+            return texts
+        options.append((_TypedInt if isinstance(number, int) else _TypedFloat)(number))
+        options[-1].text = text
+    return options if len(set(map(float, options))) == len(set(texts)) else texts
 
 
 def _number_or_text(text: str) -> float | str:

@@ -6,17 +6,24 @@ import json
 import os
 import re
 import shutil
-import subprocess
-import tempfile
-import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from .._system import describe_exit
+import numpy as np
 
-_LARGEST_SCRIPT = 50_000_000  # bytes
-_KEPT_BYTES = 1 << 16  # of the end of its output
+from .._system import describe_exit
+from .output import Output
+from .placeholders import refuse_mistyped
+
 _LONGEST_NUMBER = 10_000  # characters
+_JSON_NUMBER = r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?"
+
+# A filter such as tee can pass on a program's output after its exit. It gets a moment to end, and
+# longer if no number has come.
+_MOMENT, _LONGER = 0.1, 2.0  # seconds
+
+_SHOWN_LINES = 5
+_SHOWN_CHARACTERS = 280  # of each of a reason's three parts, as a log keeps 1000 in all
 
 
 class ProgramError(RuntimeError):
@@ -34,54 +41,73 @@ class Program:
         if found.lower().endswith((".bat", ".cmd")):
             raise ValueError(f"{found} would pass the values through a shell: name a program")
         self._command, self._as_json = [os.path.abspath(found), *command[1:]], as_json
+        for word in command[1:]:
+            refuse_mistyped(word, names)
         self._pattern = r"\{(" + "|".join(map(re.escape, names)) + r")\}"
         used = {name for word in command[1:] for name in re.findall(self._pattern, word)}
         if used and not as_json and (unused := [name for name in names if name not in used]):
             raise ValueError(f"the command has no {{{unused[0]}}}, so it would never see it")
         self._appends = not used and not as_json
-        # By these, a log notices that the program or a script has been edited.
-        self._checksums = [_checksum(word) for word in self._command if os.path.isfile(word)]
 
     def __call__(self, params: Mapping[str, Any]) -> float:
-        words = [re.sub(self._pattern, lambda m: str(params[m[1]]), w) for w in self._command[1:]]
-        words += map(str, params.values()) if self._appends else ()
-        given = json.dumps(params).encode() + b"\n" if self._as_json else b""
-        line = _last_line(_output_of([self._command[0], *words], given))
-        if len(line) > _LONGEST_NUMBER:
-            raise ProgramError(f"its last line of output has over {_LONGEST_NUMBER} characters")
-        try:
-            return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d+$)", "e", line))  # Fortran's 1.0D-3
-        except ValueError:
-            raise ProgramError(f"its last line of output must be a number, got {line!r}") from None
+        texts = {name: _as_word(value) for name, value in params.items()}
+        words = [re.sub(self._pattern, lambda m: texts[m[1]], word) for word in self._command[1:]]
+        words += texts.values() if self._appends else ()
+        given = _as_json(params).encode() if self._as_json else b""
+        return _value_in(Output([self._command[0], *words], given))
 
 
-def _output_of(command: list[str], given: bytes) -> bytes:
-    """Only its end, because a solver can print more than memory holds."""
-    with tempfile.TemporaryFile() as source, tempfile.TemporaryFile() as complaints:
-        source.write(given)
-        source.seek(0)
-        source.flush()
-        output = b""
-        with subprocess.Popen(
-            command, stdin=source, stdout=subprocess.PIPE, stderr=complaints
-        ) as process:
-            assert process.stdout is not None
-            while block := process.stdout.read(_KEPT_BYTES):
-                output = (output + block)[-_KEPT_BYTES:]
-        if process.returncode == 0:
-            return output
-        complaints.seek(max(0, complaints.seek(0, os.SEEK_END) - _KEPT_BYTES))
-        raise ProgramError(f"{describe_exit(process.returncode)}: {_last_line(complaints.read())}")
+def _as_word(value: Any) -> str:
+    """Parsers of arguments take -1e-06 for an option, and -0.000001 for a number."""
+    if type(value) is float and value < 0:
+        return np.format_float_positional(value, trim="0")
+    return str(value)
 
 
-def _last_line(output: bytes) -> str:
-    lines = output.decode("utf-8-sig", "replace").strip().splitlines()
-    return lines[-1].strip() if lines else ""
+def _as_json(params: Mapping[str, Any]) -> str:
+    """A number among the choices keeps its spelling, if JSON has it."""
+    members = []
+    for name, value in params.items():
+        is_literal = not isinstance(value, str) and re.fullmatch(_JSON_NUMBER, str(value))
+        members.append(f"{json.dumps(name)}: {value if is_literal else json.dumps(value)}")
+    return "{" + ", ".join(members) + "}\n"
 
 
-def _checksum(path: str) -> int:
+def _value_in(output: Output) -> float:
+    if output.status != 0:
+        printed = output.whole(_MOMENT) or output.at_exit
+        last = "".join(f": {line[:_SHOWN_CHARACTERS]}" for line in output.complaints[-1:])
+        raise ProgramError(
+            describe_exit(output.status)
+            + last
+            + _ending("standard output", printed)
+            + _ending("earlier on standard error", output.complaints[:-1])
+        )
+    at_exit = _last_number(output.at_exit)
+    printed = output.whole(_LONGER if at_exit is None else _MOMENT) or output.at_exit
+    for value in (_last_number(printed), at_exit):
+        if value is not None:
+            return value
+    last = printed[-1] if printed else ""
+    fault = f"must be a number, got {last[:_SHOWN_CHARACTERS]!r}"
+    if len(last) > _LONGEST_NUMBER:
+        fault = f"has over {_LONGEST_NUMBER} characters"
+    raise ProgramError(
+        f"its last line of output {fault}"
+        + _ending("standard error", output.complaints)
+        + _ending("earlier on standard output", printed[:-1])
+    )
+
+
+def _last_number(lines: list[str]) -> float | None:
+    if not lines or len(lines[-1]) > _LONGEST_NUMBER:
+        return None
     try:
-        with open(path, "rb") as file:
-            return zlib.crc32(file.read(_LARGEST_SCRIPT))
-    except OSError:
-        return 0
+        return float(re.sub(r"(?<=[\d.])[dD](?=[-+]?\d+$)", "e", lines[-1]))  # Fortran's 1.0D-3
+    except ValueError:
+        return None
+
+
+def _ending(title: str, lines: list[str]) -> str:
+    text = " / ".join(line[:_SHOWN_CHARACTERS] for line in lines[-_SHOWN_LINES:])
+    return f" [{title}: {text[-_SHOWN_CHARACTERS:]}]" if lines else ""

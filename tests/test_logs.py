@@ -45,7 +45,7 @@ def test_the_same_call_replays_also_without_a_seed(tmp_path):
     assert (made, remade) == (60, 0) and (again.params, again.fun) == (first.params, first.fun)
 
 
-def test_a_replay_calls_nothing(tmp_path):
+def test_a_replay_calls_only_to_check(tmp_path):
     def counted(p):
         with open(tmp_path / "calls", "a") as calls:
             calls.write(".")
@@ -53,7 +53,7 @@ def test_a_replay_calls_nothing(tmp_path):
 
     for _ in range(2):
         run(tmp_path / "runs.csv", counted, rng=1)
-    assert (tmp_path / "calls").read_text() == "." * 60
+    assert (tmp_path / "calls").read_text() == "." * 61
 
 
 def test_each_row_is_on_disk_before_the_next_evaluation(tmp_path):
@@ -134,7 +134,7 @@ def test_a_cut_last_line_is_evaluated_again(log, lost):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda text: text.replace("log-1 ", "log-2 "), "format 2"),
+        (lambda text: text.replace("log-2 ", "log-3 "), "format 3"),
         (lambda text: text.replace('"seconds",', ""), "columns have been"),
         (lambda text: re.sub(r"\n[^,]+,", "\n0.777,", text, count=1), "line 2: =rate is '0.777'"),
         (lambda text: "a,b\n1,2\n", "not a fastswarm log"),

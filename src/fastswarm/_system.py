@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import signal
+import struct
 import subprocess
 import sys
+import weakref
 from typing import IO, Any, NoReturn
 
 from . import _core
@@ -18,14 +21,19 @@ if sys.platform == "win32":
     MOST_PROCESSES = 60  # that a pool can wait for
     OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
-    def _lock(file: IO[bytes]) -> None:
+    def _set_lock(file: IO[bytes], is_held: bool) -> None:
         # A lock here keeps readers out as well, so it is on a byte far beyond the end.
         place = file.tell()
         file.seek(2**31 - 2)
         try:
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK if is_held else msvcrt.LK_UNLCK, 1)
         finally:
             file.seek(place)
+
+    def close_and_remove(file: IO[bytes]) -> None:
+        file.close()
+        with contextlib.suppress(OSError):  # another process has opened it
+            os.remove(os.path.realpath(file.name))
 
     def _kill_group(leader: int) -> None:
         """The core's job object has done that."""
@@ -40,29 +48,62 @@ else:
     MOST_PROCESSES = sys.maxsize
     OWN_GROUP: dict[str, Any] = {"start_new_session": True}
 
-    def _lock(file: IO[bytes]) -> None:
-        fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    _locked: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
+
+    def _set_lock(file: IO[bytes], is_held: bool) -> None:
+        # Not lockf, whose lock ends when the process closes any descriptor of the file. These two
+        # belong to the open file, and keep out a holder of lockf (but for flock on Linux).
+        _locked.add(file)
+        if sys.platform == "linux":
+            # A struct flock starts with the kind, and zeros in the rest mean the whole file.
+            request = struct.pack("h62x", fcntl.F_WRLCK if is_held else fcntl.F_UNLCK)
+            try:
+                fcntl.fcntl(file, fcntl.F_OFD_SETLK, request)
+                return
+            except OSError as error:
+                if error.errno != errno.EINVAL:  # from a kernel without such locks
+                    raise
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB if is_held else fcntl.LOCK_UN)
+
+    def _let_go(descriptor: int) -> None:
+        """Its number stays taken, for the file object that still has it."""
+        with open(os.devnull, "r+b") as nothing:
+            os.dup2(nothing.fileno(), descriptor, inheritable=False)
+
+    def _let_go_of_locked_files() -> None:
+        """A fork shares them, and would keep them locked after its parent has been killed."""
+        for file in _locked:
+            if not file.closed:
+                _let_go(file.fileno())
+
+    os.register_at_fork(after_in_child=_let_go_of_locked_files)
+
+    def close_and_remove(file: IO[bytes]) -> None:
+        with file, contextlib.suppress(OSError):
+            os.remove(os.path.realpath(file.name))  # while it is still locked
 
     def _kill_group(leader: int) -> None:
         os.killpg(leader, signal.SIGKILL)
 
     def close_in_forks(descriptor: int) -> None:
-        def replace() -> None:
-            with open(os.devnull, "wb") as nothing:
-                os.dup2(nothing.fileno(), descriptor, inheritable=False)
-
-        os.register_at_fork(after_in_child=replace)
+        os.register_at_fork(after_in_child=lambda: _let_go(descriptor))
 
 
 def try_lock(file: IO[bytes]) -> bool:
-    """False if another process holds the file. Closing it ends the lock."""
+    """False if the file is held, by this process or another. Closing it ends the lock."""
     try:
-        _lock(file)
+        _set_lock(file, True)
     except (BlockingIOError, PermissionError):
         return False
     except OSError:
         pass  # a file system without locks
     return True
+
+
+def unlock(file: IO[bytes]) -> None:
+    """Unlike closing, it works even while a child that is just starting shares the file."""
+    with contextlib.suppress(OSError):
+        _set_lock(file, False)
 
 
 def kill_family(process: subprocess.Popen[bytes]) -> None:

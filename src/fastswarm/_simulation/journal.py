@@ -17,9 +17,8 @@ from .._convert import Floats
 from .._objective.task import Answer, Task
 from .attempt import Attempt, Attempter
 from .guard import Guard
-from .log_format import Stamp
 from .log_writing import LogFile
-from .recognition import code_digest, space_digest
+from .recognition import space_digest
 from .sheet import Row, Sheet
 from .simulation import Simulation
 
@@ -47,7 +46,7 @@ class Journal:
         self._simulation: Simulation = task.func
         self._task, self._domain, self._noisy = task._replace(func=task.func.func), domain, noisy
         self._cleanup = cleanup
-        self._sheet = Sheet.of(domain)
+        self._sheet = Sheet.of(domain, task.has_outputs)
         self._logged: dict[bytes, deque[Row] | Row] = {}
         self._first_failure: Attempt | None = None
         self._failures = 0
@@ -61,22 +60,15 @@ class Journal:
                 if found.stamp.space != space_digest(self._task, domain):
                     self._refuse("its variables, their bounds or its outputs differ")
                 self.seed = found.stamp.seed
-                self._sheet.rows, self._sheet.widths = found.sheet.rows, found.sheet.widths
+                self._sheet.take_over(found.sheet)
 
     def start(self, seed: int, attempt: Callable[[Floats], Attempt]) -> None:
         """Makes sure that the log is of this function, and then begins to write."""
         file, sheet = self._file, self._sheet
         if file is not None:
-            code = code_digest(self._task)
-            if file.found is not None and code not in file.found.stamp[-2:]:
+            if file.found is not None:
                 self._require_same_answer(attempt)
-            seed = seed if self.seed is None else self.seed
-            stamp = Stamp(seed, sheet.kinds, space_digest(self._task, self._domain), code, code)
-            file.start(sheet, stamp)
-            # The function's own counters and lists move on, which makes no other problem.
-            self._cleanup.callback(
-                lambda: file.restamp(stamp._replace(code_after=code_digest(self._task)))
-            )
+            file.start(sheet, seed, space_digest(self._task, self._domain))
         # If nothing has ever worked, the failures were those of a bug that may be mended now.
         for row in sheet.rows if sheet.widths else ():
             if self._noisy:
@@ -132,22 +124,16 @@ class Journal:
         return [row for row in self._logged.values() if isinstance(row, Row) and row.values]
 
     def record(self, x: Floats, attempt: Attempt) -> Answer:
-        sheet, widths = self._sheet, (len(attempt.values), len(attempt.outputs))
-        if attempt.values and widths != (sheet.widths or widths):
-            raise ValueError(
-                f"the simulation gave {widths[0]} values and {widths[1]} outputs, but before that "
-                f"it gave {sheet.widths}"
-            )
+        sheet = self._sheet
         seconds = float(f"{attempt.seconds:.4g}")
         row = Row(
             key_of(x), tuple(attempt.values), tuple(attempt.outputs), seconds, attempt.outcome
         )
-        sheet.rows.append(row)
-        has_new_columns = bool(attempt.values) and sheet.widths is None and widths != (1, 0)
+        sheet.add(row)
         if attempt.values:
-            sheet.widths, self._first_failure = widths, None
+            self._first_failure = None
         if self._file is not None:
-            self._file.rewrite() if has_new_columns else self._file.add(row)
+            self._file.add(row)
         if sheet.widths is None:
             self._first_failure = self._first_failure or attempt
             self._failures += 1

@@ -24,7 +24,7 @@ from .log_format import (
     Stamp,
     unpacked,
 )
-from .sheet import Row, Sheet
+from .sheet import Sheet
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -40,6 +40,8 @@ class Log(NamedTuple):
     dialect: Dialect
     whole: int
     """How many bytes are whole: a kill can cut the last line short."""
+    shown_widths: tuple[int, int]
+    """How many columns of values and of outputs the header has."""
 
 
 def read_log(file: IO[bytes]) -> Log:
@@ -116,9 +118,8 @@ class _Reader:
                     raise
                 break
             whole += len(line)
-        return Log(
-            stamp, self._sheet, self._dialect, len(text[:whole].encode(self._dialect.encoding))
-        )
+        size = len(text[:whole].encode(self._dialect.encoding))
+        return Log(stamp, self._sheet, self._dialect, size, self._widths)
 
     def _cells(self, line: str) -> list[str]:
         """No cell of a log holds a line break."""
@@ -144,8 +145,12 @@ class _Reader:
         self._sheet = Sheet([_plain(c) for c in cells[:d]], stamp.kinds, [{} for _ in range(d)])
         self._header = list(map(_plain, cells))
         results = [cell.lower() for cell in cells[d : self._last]]
-        numbers = (re.fullmatch(r"value|(value|output)\[\d+\]", cell) for cell in results[:-2])
-        if len(results) < 3 or results[-2:] != ["seconds", "outcome"] or not all(numbers):
+        values = sum(bool(re.fullmatch(r"value(\[\d+\])?", cell)) for cell in results)
+        outputs = sum(bool(re.fullmatch(r"output\[\d+\]", cell)) for cell in results)
+        self._widths = values, outputs
+        self._sheet.shows_violation = stamp.version > 1 and "violation" in results
+        ending = ["violation"] * self._sheet.shows_violation + ["seconds", "outcome"]
+        if not values or results[values + outputs :] != ending:
             raise ValueError(
                 "columns have been added, removed or moved. Your own may stand to the right of "
                 f"the one named {MARK}..."
@@ -158,12 +163,10 @@ class _Reader:
         if len(cells) <= self._last:
             raise ValueError(f"it is cut short, with {len(cells)} of {self._last + 1} cells")
         sheet, d = self._sheet, len(self._sheet.names)
-        point, values, outputs = unpacked(cells[self._last], d)
-        if values:
-            sheet.widths = sheet.widths or (len(values), len(outputs))
-            fills_columns = d + sum(sheet.widths) + 2 == self._last
-            if (len(values), len(outputs)) != sheet.widths or not fills_columns:
-                raise ValueError("its numbers do not fit the columns")
+        row, _ = unpacked(cells[self._last], d)
+        point, values, outputs = row[:3]
+        if (len(values), len(outputs)) not in (self._widths, (0, 0)):
+            raise ValueError("its numbers do not fit the columns")
         for j, exact in enumerate((*struct.unpack(f"<{d}d", point), *values, *outputs)):
             if j < d and not math.isfinite(exact):
                 raise ValueError("its point is not finite")
@@ -173,7 +176,7 @@ class _Reader:
                 self._require_rounding_of(exact, cells[j], self._header[j])
         seconds = next(iter(self._readings(cells[self._last - 2])), math.nan)
         outcome = _plain(cells[self._last - 1])
-        sheet.rows.append(Row(point, values, outputs, float(seconds), outcome))
+        sheet.add(row._replace(seconds=float(seconds), outcome=outcome))
 
     def _readings(self, cell: str) -> list[decimal.Decimal]:
         """With a decimal point, and with a decimal comma."""

@@ -23,6 +23,8 @@ class Row(NamedTuple):
     outputs: tuple[float, ...]
     seconds: float
     outcome: str
+    violation: float = math.nan
+    """Of the constraints of the run that made it, or NaN if that is not known."""
 
 
 @dataclass
@@ -34,21 +36,47 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     widths: tuple[int, int] | None = None
     """How many values and outputs an answer has, once one has come."""
+    shows_violation: bool = False
 
     @classmethod
-    def of(cls, domain: _core.Domain) -> Sheet:
+    def of(cls, domain: _core.Domain, is_constrained: bool) -> Sheet:
         if isinstance(domain, Space):
+            names = domain.names
             kinds = "".join(KINDS[variable.kind] for variable in domain.variables)
-            return cls(domain.names, kinds, [dict(enumerate(labels)) for labels in domain.labels])
-        whole = domain.integrality or [False] * domain.dimension
-        kinds = "".join("i" if flag else "r" for flag in whole)
-        return cls([f"x[{j}]" for j in range(domain.dimension)], kinds, [{} for _ in kinds])
+            labels = [dict(enumerate(options)) for options in domain.labels]
+        else:
+            whole = domain.integrality or [False] * domain.dimension
+            names = [f"x[{j}]" for j in range(domain.dimension)]
+            kinds = "".join("i" if flag else "r" for flag in whole)
+            labels = [{} for _ in kinds]
+        return cls(names, kinds, labels, shows_violation=is_constrained)
+
+    def take_over(self, found: Sheet) -> None:
+        """Goes on from a log, which knows only the labels that stand in its rows."""
+        self.rows, self.widths = list(found.rows), found.widths
+        self.shows_violation = found.shows_violation
+
+    def add(self, row: Row) -> None:
+        if row.values:
+            widths = len(row.values), len(row.outputs)
+            if widths != (self.widths or widths):
+                raise ValueError(
+                    f"the simulation gave {widths[0]} values and {widths[1]} outputs, but before "
+                    f"that it gave {self.widths}"
+                )
+            self.widths = widths
+        self.rows.append(row)
+
+    @property
+    def shown_widths(self) -> tuple[int, int]:
+        return self.widths or (1, 0)
 
     @property
     def columns(self) -> list[str]:
-        values, outputs = self.widths or (1, 0)
+        values, outputs = self.shown_widths
         rest = ["value"] if values == 1 else [f"value[{k}]" for k in range(values)]
-        rest += [*(f"output[{k}]" for k in range(outputs)), "seconds", "outcome"]
+        rest += [f"output[{k}]" for k in range(outputs)]
+        rest += ["violation"] * self.shows_violation + ["seconds", "outcome"]
         return [f"x[{name}]" if name in rest else name for name in self.names] + rest
 
     def cells(self, row: Row) -> list[Any]:
@@ -58,8 +86,14 @@ class Sheet:
                 cells[j] = self.labels[j].get(int(cells[j]), "")
             elif kind in "ia" and cells[j].is_integer():
                 cells[j] = int(cells[j])
-        numbers = row.values + row.outputs or (math.nan,) * sum(self.widths or (1, 0))
-        return [*cells, *numbers, row.seconds, row.outcome]
+        answer = (*row.values, *row.outputs) or (math.nan,) * sum(self.shown_widths)
+        numbers = (*answer, *[row.violation] * self.shows_violation, row.seconds)
+        return [*cells, *map(float, numbers), row.outcome]  # NumPy's numbers print their type
+
+    def labels_at(self, point: bytes) -> list[str]:
+        """Of its unordered choices."""
+        variables = zip(self.kinds, self.labels, np.frombuffer(point, "<f8"), strict=True)
+        return [labels.get(int(x), "") for kind, labels, x in variables if kind == "c"]
 
     def table(self) -> Table:
         rows = tuple(tuple(self.cells(row)) for row in self.rows)

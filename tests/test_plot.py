@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import run_python
+from support import DATA, run_python
 
 import fastswarm as fs
 
@@ -92,3 +92,33 @@ def test_a_missing_extra_is_named(module, use, extra):
             print(error)
     """
     assert f"fastswarm[{extra}]" in run_python(code)
+
+
+@pytest.mark.parametrize("source", ["path", "simulation", "table"])
+def test_the_infeasible_rows_of_a_log_are_grey_and_never_the_best(source, ax):
+    simulation = fs.Simulation(abs, log=DATA / "log-2.csv")
+    table = simulation.evaluations
+    shown = {"path": simulation.log, "simulation": simulation, "table": table}[source]
+    values, is_infeasible = table["value"], table["output[0]"] > 1.5
+    grey, blue, _ = fs.plot.variables(shown, "t", axes=[ax])[0].lines
+    assert_allclose(grey.get_ydata(), values[is_infeasible])
+    assert_allclose(blue.get_ydata(), values[~is_infeasible])  # a failure's violation is unknown
+
+    lines = fs.plot.parallel_coordinates(shown, ax=ax.figure.add_subplot()).collections[0]
+    low, high = np.nanmin(values), np.nanmax(values)
+    best = np.nanmin(values[~is_infeasible])
+    assert_allclose(lines.get_segments()[-1][-1, 1], (best - low) / (high - low))
+    assert sum(red == green == blue for red, green, blue, _ in lines.get_colors()) == 5
+
+
+def test_no_line_is_the_best_if_none_is_feasible(ax):
+    table = fs.Table(("x", "value", "violation"), ((1.0, 2.0, 0.5), (2.0, 3.0, 0.1)))
+    lines = fs.plot.parallel_coordinates(table, ax=ax).collections[0]
+    assert_allclose(lines.get_colors()[:, :3], 0.75)
+
+
+def test_a_variable_named_violation_makes_no_row_grey(ax):
+    simulation = fs.Simulation(lambda p: p["violation"])
+    fs.minimize(simulation, {"violation": (1, 2)}, maxfev=5, rng=1)
+    grey, blue, _ = fs.plot.variables(simulation.evaluations, axes=[ax])[0].lines
+    assert (len(grey.get_xdata()), len(blue.get_xdata())) == (0, 5)

@@ -17,7 +17,7 @@ from support import DATA, FUZZ_ROUNDS, decode, encode
 
 import fastswarm as fs
 from fastswarm._cli.variables import space_of, start_of
-from fastswarm._simulation.log_format import packed
+from fastswarm._simulation.log_format import packed, packed_in_format_1
 from fastswarm._simulation.program import Program, ProgramError
 from fastswarm._simulation.sheet import Row
 
@@ -68,20 +68,36 @@ def test_no_log_is_begun_that_could_not_be_read(path):
         fs.minimize(fs.Simulation(len, log=path), space, maxfev=1)
 
 
-def test_a_row_with_a_sound_checksum_and_any_numbers(path):
+@pytest.mark.parametrize("pack", [packed, packed_in_format_1])
+def test_a_row_with_a_sound_checksum_and_any_numbers(path, pack):
     rng, outcomes = random.Random(1), set()
     odd = [0.0, 1.0, -1.0, 0.5, 1e300, 5e-324, np.inf, np.nan]
     for _ in range(FUZZ_ROUNDS):
         point = [rng.choice(odd) for _ in range(rng.choice([3, 3, 3, 2, 4]))]
         values = tuple(rng.choice(odd) for _ in range(rng.choice([1, 1, 0, 2])))
-        cells = [*map(repr, [*point, 0, 0][:3]), repr([*values, np.nan][0]), "1e999", "ok"]
+        cells = [*map(repr, point[:2]), "1-2", repr([*values, np.nan][0]), "1e999", "ok"]
         row = Row(np.array(point).tobytes(), values, (), 0, "")
-        path.write_bytes(LOG + ",".join([*cells, packed(row)]).encode() + b"\r\n")
+        path.write_bytes(LOG + ",".join([*cells, pack(row)]).encode() + b"\r\n")
         try:
             outcomes.add(len(READERS["log"][0](path)))
         except fs.CheckpointError:
             outcomes.add("refused")
     assert outcomes == {61, "refused"}
+
+
+def test_damage_to_a_log_of_format_2_is_refused_or_changes_no_number_or_label(path):
+    rng, outcomes, good = random.Random(1), set(), (DATA / "log-2.csv").read_bytes()
+    rows = {repr(row[:-2]) for row in READERS["log"][0](DATA / "log-2.csv").rows}
+    for _ in range(FUZZ_ROUNDS):
+        content, place = bytearray(good), rng.randrange(len(good))
+        content[place : place + rng.randrange(4)] = rng.choices(b'0.,e-"\n\xffs%(', k=2)
+        path.write_bytes(content)
+        try:
+            assert {repr(row[:-2]) for row in READERS["log"][0](path).rows} <= rows
+            outcomes.add("read")
+        except fs.CheckpointError:
+            outcomes.add("refused")
+    assert outcomes == {"read", "refused"}
 
 
 def released_records(name):

@@ -32,7 +32,10 @@ _STAMP = re.compile(
 _HEAD = struct.Struct("<HHdd")
 """Of an exact cell: how many values and outputs it has, the violation and the seconds."""
 _LABEL_END = b"\xff"  # no part of any UTF-8
-_SPOILED = "its last cell, which holds the exact numbers, is cut short or changed"
+_SPOILED = (
+    "its last cell, which holds the exact numbers, is cut short or changed. Delete the row to have "
+    "the point evaluated again"
+)
 
 
 class Stamp(NamedTuple):
@@ -69,6 +72,11 @@ class Dialect:
     separator: str = ","
     decimal: str = "."
     line_end: str = "\r\n"
+
+
+def visible(text: str) -> str:
+    """As much of it as a cell shows."""
+    return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", text)[:1000]
 
 
 def packed(row: Row, labels: Sequence[str] = ()) -> str:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import codecs
 import csv
 import dataclasses
-import decimal
 import io
 import math
 import os
 import re
 import struct
+from collections import defaultdict
 from typing import IO, NamedTuple
 
 from .._core import CheckpointError, require_memory
+from .log_cells import readings, shows_label, shows_number
 from .log_format import (
     LONGEST_HEADER,
     LONGEST_LINE,
@@ -32,6 +33,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
+_WAY_OUT = "Undo the change, or delete the row to have the point evaluated again"
+
+_LinesOfTexts = dict[str, list[int]]
 
 
 class Log(NamedTuple):
@@ -42,12 +46,27 @@ class Log(NamedTuple):
     """How many bytes are whole: a kill can cut the last line short."""
     shown_widths: tuple[int, int]
     """How many columns of values and of outputs the header has."""
+    shown_labels: dict[tuple[int, int], _LinesOfTexts]
+    """For a variable and an option of it, what the cells say, and where."""
 
 
 def read_log(file: IO[bytes]) -> Log:
+    try:
+        return _read(file)
+    except MemoryError as error:
+        if str(error):
+            raise
+    # Not in the handler, which still holds all that was read.
+    raise MemoryError(
+        f"{file.name}, of {os.fstat(file.fileno()).st_size / 1e6:.1f} MB, is too large to open in "
+        "the memory that this process can get. Raise its limit (ulimit -v), or delete rows"
+    )
+
+
+def _read(file: IO[bytes]) -> Log:
     start = file.read(LONGEST_HEADER)
     encoding = _encoding(start)
-    if MARK not in start.decode(encoding, "replace"):
+    if not re.search(MARK, start.decode(encoding, "replace"), re.IGNORECASE):
         is_workbook = start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
         reason = (
             "it is a workbook; save it as CSV"
@@ -56,7 +75,23 @@ def read_log(file: IO[bytes]) -> Log:
         )
         raise CheckpointError(f"{file.name} is not a fastswarm log: {reason}")
     require_memory(10 * os.fstat(file.fileno()).st_size, "opening this log")
-    content = start + file.read()
+    return _parsed(file.name, start + file.read(), encoding)
+
+
+def require_labels(path: str, log: Log, labels: list[dict[int, str]], are_exact: bool) -> None:
+    """Raises if a choice's cell has been edited."""
+    options = [set(known.values() if are_exact else ()) for known in labels]
+    for (j, option), texts in log.shown_labels.items():
+        label = labels[j].get(option)
+        for text, lines in texts.items():
+            if label is not None and not shows_label(text, label, options[j]):
+                raise CheckpointError(
+                    f"{path}, line {lines[0]}: {log.sheet.names[j]} is {text!r}, but {label!r} was "
+                    f"logged. {_WAY_OUT}"
+                )
+
+
+def _parsed(path: str, content: bytes, encoding: str) -> Log:
     try:
         text = codecs.getincrementaldecoder(encoding)().decode(content)
     except UnicodeDecodeError:
@@ -65,9 +100,11 @@ def read_log(file: IO[bytes]) -> Log:
         text = content.decode(encoding, "replace")
     reader = _Reader(text, encoding)
     try:
-        return reader.read()
+        log = reader.read()
     except (ValueError, csv.Error) as error:
-        raise CheckpointError(f"{file.name}, line {reader.line}: {error}") from None
+        raise CheckpointError(f"{path}, line {reader.line}: {error}") from None
+    require_labels(path, log, log.sheet.labels, are_exact=log.stamp.version > 1)
+    return log
 
 
 def _encoding(start: bytes) -> str:
@@ -83,11 +120,12 @@ class _Reader:
     def __init__(self, text: str, encoding: str) -> None:
         self._text = text
         self._dialect = Dialect(encoding)
+        self._shown_labels: dict[tuple[int, int], _LinesOfTexts] = defaultdict(dict)
         self.line = 1
 
     def read(self) -> Log:
         text = self._text
-        found = re.search(rf'([,;\t|]) *"?{MARK}(\d{{1,9}}) ', text)
+        found = re.search(rf'([,;\t|]) *"?{MARK}(\d{{1,9}}) ', text, re.IGNORECASE)
         if found is None and re.search(rf'^\ufeff?"?{MARK}', text, re.MULTILINE):
             raise ValueError(f"columns have been moved: the one named {MARK}... must be the last")
         if found is None:
@@ -118,8 +156,11 @@ class _Reader:
                     raise
                 break
             whole += len(line)
+        for (j, option), texts in self._shown_labels.items():
+            if option not in self._sheet.labels[j]:
+                self._sheet.labels[j][option] = _likeliest_label(texts)
         size = len(text[:whole].encode(self._dialect.encoding))
-        return Log(stamp, self._sheet, self._dialect, size, self._widths)
+        return Log(stamp, self._sheet, self._dialect, size, self._widths, self._shown_labels)
 
     def _cells(self, line: str) -> list[str]:
         """No cell of a log holds a line break."""
@@ -136,13 +177,14 @@ class _Reader:
         return True
 
     def _read_header(self, cells: list[str]) -> Stamp:
-        marked = [k for k, cell in enumerate(cells) if cell.startswith(MARK)]
+        marked = [k for k, cell in enumerate(cells) if cell.lower().startswith(MARK)]
         self._last = marked[-1] if marked else 0
-        stamp = Stamp.parse(cells[self._last])
+        stamp = Stamp.parse(cells[self._last].lower())
         d = len(stamp.kinds)
         if max(d, self._last) >= MOST_NUMBERS:
             raise ValueError(f"a log can have up to {MOST_NUMBERS} columns")
         self._sheet = Sheet([_plain(c) for c in cells[:d]], stamp.kinds, [{} for _ in range(d)])
+        self._choices = [j for j, kind in enumerate(stamp.kinds) if kind == "c"]
         self._header = list(map(_plain, cells))
         results = [cell.lower() for cell in cells[d : self._last]]
         values = sum(bool(re.fullmatch(r"value(\[\d+\])?", cell)) for cell in results)
@@ -161,45 +203,57 @@ class _Reader:
         if not any(cells):
             return
         if len(cells) <= self._last:
-            raise ValueError(f"it is cut short, with {len(cells)} of {self._last + 1} cells")
+            raise ValueError(
+                f"it is cut short, with {len(cells)} of {self._last + 1} cells. Delete it, or take "
+                "out the line break if a cell holds one"
+            )
+        if not cells[self._last]:
+            raise ValueError(
+                f"its cell under {MARK}... is empty, and a log takes no row that is typed in. "
+                "Delete the row"
+            )
         sheet, d = self._sheet, len(self._sheet.names)
-        row, _ = unpacked(cells[self._last], d)
-        point, values, outputs = row[:3]
-        if (len(values), len(outputs)) not in (self._widths, (0, 0)):
+        row, labels = unpacked(cells[self._last], d)
+        if (len(row.values), len(row.outputs)) not in (self._widths, (0, 0)):
             raise ValueError("its numbers do not fit the columns")
-        for j, exact in enumerate((*struct.unpack(f"<{d}d", point), *values, *outputs)):
-            if j < d and not math.isfinite(exact):
-                raise ValueError("its point is not finite")
-            if j < d and sheet.kinds[j] == "c":
-                sheet.labels[j].setdefault(int(exact), _plain(cells[j]))
-            elif cells[j] != repr(exact) and math.isfinite(exact):
-                self._require_rounding_of(exact, cells[j], self._header[j])
-        seconds = next(iter(self._readings(cells[self._last - 2])), math.nan)
-        outcome = _plain(cells[self._last - 1])
-        sheet.add(row._replace(seconds=float(seconds), outcome=outcome))
+        point = struct.unpack(f"<{d}d", row.point)
+        if not all(map(math.isfinite, point)):
+            raise ValueError("its point is not finite")
+        answer = row.values + row.outputs or (math.nan,) * sum(self._widths)
+        for j, exact in enumerate((*point, *answer, *[row.violation] * sheet.shows_violation)):
+            if j >= d or sheet.kinds[j] != "c":
+                self._require_number(_plain(cells[j]), exact, self._header[j])
+        for j in self._choices:
+            self._shown_labels[j, int(point[j])].setdefault(_plain(cells[j]), []).append(self.line)
+        for j, label in zip(self._choices, labels, strict=False):
+            sheet.labels[j].setdefault(int(point[j]), label)
+        seconds, outcome = cells[self._last - 2 : self._last]
+        if not shows_number(seconds, row.seconds):  # no answer depends on them, so they may change
+            row = row._replace(seconds=float(next(iter(readings(seconds)), math.nan)))
+        sheet.add(row._replace(outcome=_plain(outcome)))
 
-    def _readings(self, cell: str) -> list[decimal.Decimal]:
-        """With a decimal point, and with a decimal comma."""
-        bare = re.sub(r"[\s'’]", "", cell).replace("−", "-")  # noqa: RUF001
-        forms = [bare.replace(",", ""), bare.replace(".", "").replace(",", ".")]
-        if bare.rfind(",") > bare.rfind("."):
-            forms.reverse()
-        pattern = r"[-+]?(\d{1,400}\.?\d{0,400}|\.\d{1,400})([eE][-+]?\d{1,3})?"
-        return [decimal.Decimal(form) for form in forms if re.fullmatch(pattern, form, re.ASCII)]
+    def _require_number(self, cell: str, exact: float, column: str) -> None:
+        if not shows_number(cell, exact):
+            logged = "no number" if math.isnan(exact) else repr(exact)
+            reason = (
+                "rounding does not explain that"
+                if math.isfinite(exact)
+                else "a log takes none that is typed in"
+            )
+            raise ValueError(
+                f"{column} is {cell!r}, but {logged} was logged, and {reason}. {_WAY_OUT}"
+            )
+        if "," in cell and self._dialect.decimal == "." and re.match(r"-?\d+,\d{4}", cell):
+            self._dialect = dataclasses.replace(self._dialect, decimal=",")
 
-    def _require_rounding_of(self, exact: float, cell: str, column: str) -> None:
-        for shown in self._readings(cell):
-            last_digit = float(f"1e{shown.as_tuple().exponent}")
-            if abs(float(shown) - exact) <= max(0.51 * last_digit, 2e-14 * abs(exact)):
-                if self._dialect.decimal == "." and re.fullmatch(r"-?\d+,\d{4,}.*", cell):
-                    self._dialect = dataclasses.replace(self._dialect, decimal=",")
-                return
-        raise ValueError(
-            f"{column} is {cell!r}, but {exact!r} was logged, and rounding does not explain that. "
-            "Undo the change, or delete the row to have the point evaluated again"
-        )
+
+def _likeliest_label(texts: _LinesOfTexts) -> str:
+    """Of the most frequent few, one of which a spreadsheet could have made all the others."""
+    frequent = sorted(texts, key=lambda text: -len(texts[text]))[:4]
+    sources = (label for label in frequent if all(shows_label(t, label, ()) for t in frequent))
+    return next(sources, frequent[0])
 
 
 def _plain(cell: str) -> str:
     """Without the apostrophe that keeps it from being a formula."""
-    return re.sub(r"^'(?=\s*[=+\-@])", "", cell)
+    return cell[1:] if cell.startswith("'") and re.match(r"'\s*[=+\-@]", cell) else cell

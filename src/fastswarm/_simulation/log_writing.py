@@ -11,8 +11,16 @@ from typing import Any, BinaryIO, NamedTuple
 from .._core import CheckpointError
 from .._system import close_and_remove, try_lock, unlock
 from .._table import defused
-from .log_format import LONGEST_HEADER, MOST_NUMBERS, Dialect, Stamp, packed, packed_in_format_1
-from .log_reading import Log, read_log
+from .log_format import (
+    LONGEST_HEADER,
+    MOST_NUMBERS,
+    Dialect,
+    Stamp,
+    packed,
+    packed_in_format_1,
+    visible,
+)
+from .log_reading import Log, read_log, require_labels
 from .sheet import Row, Sheet
 
 
@@ -63,6 +71,7 @@ class LogFile:
             self._stamp = Stamp(seed, sheet.kinds, space)
             self._rewrite()
         else:
+            require_labels(self.path, found, sheet.labels, are_exact=True)  # format 1 has none
             self._stamp, self._dialect = found.stamp, found.dialect
             self._shown_widths = found.shown_widths
             self._file.truncate(found.whole)
@@ -147,8 +156,7 @@ class LogFile:
     def _cell(self, value: Any) -> str:
         if isinstance(value, str) or math.isinf(value):
             # A spreadsheet that expects another separator would split at these, quoted or not.
-            text = re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", str(value))[:1000]
-            text = re.sub(r'([,;|][\s"]*)(?=[=+@]|-\D)', r"\1'", defused(text))
+            text = re.sub(r'([,;|][\s"]*)(?=[=+@]|-\D)', r"\1'", defused(visible(str(value))))
             return '"' + text.replace('"', '""') + '"'
         if math.isnan(value):
             return ""

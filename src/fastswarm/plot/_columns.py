@@ -55,6 +55,11 @@ def evaluations_of(source: Any) -> Evaluations:
     return found._replace(values=np.where(np.isfinite(found.values), found.values, np.nan))
 
 
+def _is_feasible(violations: Any) -> np.ndarray[Any, Any]:
+    """Also where the violation is not known."""
+    return ~(np.asarray(violations, float) > 0)
+
+
 def _from_sheet(sheet: Sheet) -> Evaluations:
     points = np.frombuffer(b"".join(row.point for row in sheet.rows), "<f8")
     points = points.reshape(len(sheet.rows), len(sheet.names))
@@ -63,7 +68,7 @@ def _from_sheet(sheet: Sheet) -> Evaluations:
     return Evaluations(
         [Column(name, x, kind == "l", labels or None) for name, x, kind, labels in columns],
         values,
-        np.ones(len(values), bool),
+        _is_feasible([row.violation for row in sheet.rows]),
     )
 
 
@@ -76,9 +81,9 @@ def _from_table(table: Table) -> Evaluations:
         else:
             is_wide = len(cells) > 0 and 0 < 100 * cells.min() < np.median(cells) < cells.max() / 5
             columns.append(Column(name, cells.astype(float), is_wide))
-    return Evaluations(
-        columns, table[table.columns[table._labels]].astype(float), np.ones(len(table), bool)
-    )
+    results = table.columns[table._labels :]  # a variable may be named violation too
+    violations = table["violation"] if "violation" in results else np.zeros(len(table))
+    return Evaluations(columns, table[results[0]].astype(float), _is_feasible(violations))
 
 
 def _from_result(result: Result) -> Evaluations:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 _MOST_LINES = 1000
+_INFEASIBLE = (0.75, 0.75, 0.75, 0.5)
+_BEST = (0.84, 0.15, 0.16, 1)
 
 
 def variables(
@@ -68,8 +70,8 @@ def parallel_coordinates(
 ) -> Axes:
     """A line for each evaluation across the variables, the better the darker.
 
-    `source` and `names` are as for `variables`. A log does not know its run's direction, so say
-    `maximize=True` if high values are the good ones.
+    The best is red, and infeasible ones are grey. `source` and `names` are as for `variables`. A
+    log does not know its run's direction, so say `maximize=True` if high values are the good ones.
     """
     found = evaluations_of(source)
     sign = -1 if (found.maximize if maximize is None else maximize) else 1
@@ -85,10 +87,13 @@ def parallel_coordinates(
         c._replace(numbers=c.numbers[shown]) for c in (*_chosen(found.variables, names), value)
     ]
     shades = import_extra("matplotlib", "plot").colormaps["viridis_r"]
-    colors = shades(np.linspace(0, 1, len(shown)), alpha=0.5)
-    colors[-1] = (0.84, 0.15, 0.16, 1)  # the best is red
+    is_feasible = found.is_feasible[shown]
+    colors, widths = np.tile(_INFEASIBLE, (len(shown), 1)), np.full(len(shown), 0.8)
+    if is_feasible.any():
+        colors[is_feasible] = shades(np.linspace(0, 1, is_feasible.sum()), alpha=0.5)
+        colors[-1], widths[-1] = _BEST, 2
     ax = axes_or_new(ax)
-    draw_parallel(ax, columns, colors, [0.8] * (len(shown) - 1) + [2])
+    draw_parallel(ax, columns, colors, widths)
     return ax
 
 

@@ -14,7 +14,7 @@ PYTHON_LAYERS = [
     "_core", "_system", "_convert", "_table", "_indicators", "inertia", "_front_functions",
     "functions", "_ingredients", "_variables",
     "_result", "_front",
-    "_method", "_problem", "_objective", "_parallel", "_simulation", "_run", "_jit",
+    "_method", "_problem", "_confirm", "_objective", "_parallel", "_simulation", "_run", "_jit",
     "_optimizer", "_minimize", "_pareto", "stats", "_study", "plot", "compat", "_papers", "_cli",
     "__init__", "__main__",
 ]  # fmt: skip

@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._core import CheckpointError, replace_file, require_memory
-from .._system import try_lock
+from .._system import try_lock, unlock
 from .fronts import row_width
 from .outcome import Finished, Outcome
 from .plan import Plan
@@ -188,3 +188,4 @@ class StudyFile:
     def close(self) -> None:
         with self._file:
             os.fsync(self._file)
+            unlock(self._file)

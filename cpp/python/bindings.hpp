@@ -77,7 +77,7 @@ inline Points to_points(const Doubles& array) {
   return {array.data(), static_cast<std::size_t>(array.shape(0)), columns, columns};
 }
 
-/// From a pair of lists or arrays: the values and the outputs.
+/// From a sequence that starts with two lists or arrays: the values and the outputs.
 inline Answer to_answer(const py::handle& pair) {
   const auto numbers = [&](int k) {
     const py::object part = pair[py::int_(k)];
@@ -87,7 +87,7 @@ inline Answer to_answer(const py::handle& pair) {
   return {numbers(0), numbers(1)};
 }
 
-/// From a list of such pairs, or from one pair of matrices with a row for each point.
+/// From a list of such sequences, or from one pair of matrices with a row for each point.
 inline std::vector<Answer> to_answers(const py::handle& given) {
   std::vector<Answer> answers;
   if (PyList_Check(given.ptr())) {

@@ -37,12 +37,14 @@ py::tuple result(Engine& engine, bool with_history) {
   }
   py::list optima;
   for (auto& [x, fun] : r.optima) optima.append(py::make_tuple(to_array(std::move(x)), fun));
+  py::object outputs = py::none();
+  if (!r.outputs.empty()) outputs = to_array(std::move(r.outputs));
   const std::size_t particles = r.population_energies.size();
   return py::make_tuple(to_array(std::move(r.x)), r.fun, r.nit, r.nfev, r.success,
                         static_cast<int>(r.status), r.message, r.maxcv, r.n_invalid, r.seed,
                         history, history_nfev, swarms, to_array(std::move(r.population), particles),
                         to_array(std::move(r.population_energies)), r.fun_error, optima,
-                        py::tuple(py::cast(r.on_bounds)));
+                        py::tuple(py::cast(r.on_bounds)), outputs);
 }
 
 /// The points, their values, and the rest of the fields of Front in _front.py.
@@ -53,8 +55,11 @@ py::tuple front(Engine& engine) {
     for (const auto& row : rows) all.insert(all.end(), row.begin(), row.end());
     return to_array(std::move(all), rows.size());
   };
+  py::object outputs = py::none();
+  if (!f.outputs.empty()) outputs = joined(f.outputs);
   return py::make_tuple(joined(f.x), joined(f.fun), f.nit, f.nfev, f.success,
-                        static_cast<int>(f.status), f.message, f.maxcv, f.n_invalid, f.seed);
+                        static_cast<int>(f.status), f.message, f.maxcv, f.n_invalid, f.seed,
+                        outputs);
 }
 
 py::bytes to_bytes(Engine& engine, const std::string& identity) {
@@ -89,14 +94,32 @@ py::array trail(Engine& engine) {
   return to_array(std::move(rows));
 }
 
-/// The largest, at one of the user's points that has these outputs.
-double violation(Engine& engine, const Doubles& x, const std::vector<double>& outputs) {
-  const detail::Setup& setup = engine.setup();
-  double ranked = 0, found = 0;
-  detail::Constraints(setup.space, setup.options.constraints, setup.constraints.tolerance())
-      .measure({x.data(), 1, engine.dimension(), engine.dimension()}, &ranked, &found);
-  setup.returned.measure(outputs, ranked, found);
+/// At the user's points, which have a row of outputs each, if only an empty one.
+detail::Setup::Violations measured(const Engine& engine, const Points& points,
+                                   const Points& outputs) {
+  const detail::OutputLimits& limits = engine.setup().returned;
+  detail::require(outputs.count == points.count, "there must be a row of outputs for each point");
+  detail::require(outputs.dimension == 0 || limits.fits(outputs.dimension), "got ",
+                  outputs.dimension, " outputs, which the run has no limits for");
+  detail::Setup::Violations found = engine.setup().violations_at(points);
+  for (std::size_t i = 0; i < points.count; ++i)
+    limits.measure(outputs[i], found.total[i], found.largest[i]);
   return found;
+}
+
+double violation(Engine& engine, const Doubles& x, const std::vector<double>& outputs) {
+  const auto as_row = [](std::span<const double> v) {
+    return Points{v.data(), 1, v.size(), v.size()};
+  };
+  return measured(engine, as_row(to_span(x)), as_row(outputs)).largest[0];
+}
+
+/// The largest at each point, and whether the point is barred.
+py::tuple violations(Engine& engine, const Doubles& points, const Doubles& outputs) {
+  detail::Setup::Violations found = measured(engine, to_points(points), to_points(outputs));
+  py::array_t<bool> barred = new_array<bool>(1, found.barred.size(), 0);
+  std::ranges::copy(found.barred, barred.mutable_data());
+  return py::make_tuple(to_array(std::move(found.largest)), barred);
 }
 
 py::object lend(Engine& engine) {
@@ -145,7 +168,13 @@ void bind_engine(py::module_& module) {
       .def("resume",
            claimed(+[](Engine& e, std::string_view bytes) { e.resume(detail::decode(bytes)); }))
       .def("samples", claimed(samples))
-      .def("violation", claimed(violation))
+      // They read only what never changes, so an objective may call them in the midst of a run.
+      .def("violation", &violation)
+      .def("violations", &violations)
+      .def("forget_failures", claimed(+[](Engine& e) { e.forget_failures(); }))
+      .def("restate", claimed(+[](Engine& e, const Doubles& points, const py::object& answers) {
+             e.restate(to_points(points), to_answers(answers));
+           }))
       .def_static("from_bytes",
                   [](std::string_view bytes, const Options& code) {
                     return Engine::load(detail::decode(bytes), code);
@@ -159,6 +188,7 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("has_outputs", [](Engine& e) { return !e.setup().returned.empty(); })
       .def_property_readonly("is_flat", [](Engine& e) { return e.tally().is_flat(); })
       .def_property_readonly("lone_points", [](const Engine& e) { return e.setup().lone_points(); })
+      .def_property_readonly("seconds_left", &Engine::seconds_left)
       .def_property_readonly("completion", &Engine::completion)
       .def_property_readonly("dimension", &Engine::dimension)
       .def_property_readonly("swarm_size", [](const Engine& e) { return *e.options().swarm_size; })

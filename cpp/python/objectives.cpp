@@ -2,6 +2,7 @@
 #include <bit>
 
 #include "bindings.hpp"
+#include "engine/evaluators.hpp"
 #include "functions/instance.hpp"
 #include "support/check.hpp"
 #include "support/random.hpp"
@@ -178,6 +179,7 @@ void in_blocks(const Evaluator& objective, const Doubles& rows, const Work& work
 
 /// Outside any run. `noise` numbers the first point.
 Doubles evaluate(const Evaluator& objective, const Doubles& rows, std::uint64_t noise) {
+  if (!objective.evaluate) return evaluate(detail::giving_values(objective), rows, noise);
   Doubles values(rows.shape(0));
   in_blocks(objective, rows, [&](const Points& points, std::size_t first) {
     objective.evaluate(points, values.mutable_data() + first, noise + first);
@@ -188,8 +190,9 @@ Doubles evaluate(const Evaluator& objective, const Doubles& rows, std::uint64_t 
 /// Likewise, as pairs of lists.
 py::list answer(const Evaluator& objective, const Doubles& rows, std::uint64_t noise) {
   std::vector<Answer> answers(static_cast<std::size_t>(rows.shape(0)));
+  std::vector<double> spare(answers.size());
   in_blocks(objective, rows, [&](const Points& points, std::size_t first) {
-    objective.answer(points, &answers[first], noise + first);
+    detail::ask_for_answers(objective, points, &answers[first], &spare[first], noise + first);
   });
   py::list pairs;
   for (const Answer& found : answers) pairs.append(py::make_tuple(found.values, found.outputs));

@@ -24,6 +24,9 @@ class Front:
     ----------
     x, fun
         The points, (k, d), and their values, (k, m), from the best in the first objective on.
+    outputs
+        With `Returned`, a row of the objective's outputs for each point, which is NaN where they
+        are not known. None without it, or if none are known.
     params
         For each point, what `Result.params` would be, or None for plain bounds.
     names, maximized
@@ -42,6 +45,7 @@ class Front:
     maxcv: float
     n_invalid: int
     seed: int
+    outputs: Floats | None = None
     params: list[Any] | None
     names: tuple[str, ...]
     maximized: tuple[bool, ...]

@@ -48,6 +48,9 @@ class Result:
     params
         `x` as the objective's own values: a dict if the bounds were one, a list if they held a
         `Log`, `Integer` or `Choice`, and otherwise None.
+    outputs
+        With `Returned`, the objective's outputs at `x`, of shape (k,), which are means with
+        `noisy=True`. None without it, or if they are not known.
     optima
         The distinct minima that were found, as (x, fun) pairs, best first.
     on_bounds
@@ -92,6 +95,7 @@ class Result:
     fun_error: float = 0.0
     optima: Sequence[tuple[Floats, float]] = ()
     on_bounds: tuple[int, ...] = ()
+    outputs: Floats | None = None
     params: Any = None
     _trail: dict[str, Any] | None = field(default=None, repr=False)
     """For plots: the variables, and a sample of the evaluations."""
@@ -113,7 +117,9 @@ class Result:
             lines = [("params", listed)]
         else:
             labels = [f"x[{j}]" for j in range(len(self.x))]
-            lines = [("x", np.array2string(self.x, precision=6, threshold=12, prefix=" " * 11))]
+            lines = [("x", _shown(self.x))]
+        if self.outputs is not None:
+            lines.append(("outputs", _shown(self.outputs)))
         if self.on_bounds:
             listed = ", ".join(labels[j] for j in self.on_bounds[:12])
             more = f" and {len(self.on_bounds) - 12} more" if len(self.on_bounds) > 12 else ""
@@ -121,6 +127,10 @@ class Result:
         if len(self.optima) > 1:
             lines.append(("optima", f"{len(self.optima)} distinct ones, listed in .optima"))
         return lines
+
+
+def _shown(numbers: Floats) -> str:
+    return np.array2string(numbers, precision=6, threshold=12, prefix=" " * 11)
 
 
 _FIELDS = tuple(Result.__dataclass_fields__)[:-2]  # those that the core gives

@@ -27,6 +27,8 @@ struct Front {
   double maxcv = 0;
   std::int64_t n_invalid = 0;
   std::uint64_t seed = 0;
+  /// The outputs of each point, with NaN for those that are not known. Empty if none are.
+  std::vector<std::vector<double>> outputs = {};
 };
 
 namespace detail {

@@ -55,6 +55,8 @@ struct Result {
   std::vector<Optimum> optima = {};
   /// The variables of `x` that lie on a bound, leaving out fixed ones, choices and bits.
   std::vector<std::size_t> on_bounds = {};
+  /// The objective's outputs at `x`, which are means in a noisy run. Empty if they are not known.
+  std::vector<double> outputs = {};
 };
 
 }  // namespace fastswarm

@@ -119,36 +119,77 @@ void Engine::judge_noisy(Status verdict) {
   if (verdict == Status::running) retest_.reset();  // also after a resumption with larger limits
 }
 
+void Engine::forget_failures() {
+  require<std::logic_error>(!restated_, "a run whose answer was restated cannot go on");
+  if (!batch_.forget_failures()) return;
+  tally_.revive();
+  asked_ = false;
+  if (status_ == Status::exhausted) judge();
+}
+
+void Engine::restate(const Points& points, std::span<const Answer> answers) {
+  require<std::logic_error>(done(), "only a run that has ended can be restated");
+  require(answers.size() == points.count, "there must be one answer for each of the ", points.count,
+          " points, got ", answers.size());
+  if (answers.empty()) return;
+  for (const Answer& answer : answers) batch_.check(answer);
+  restated_ = Restatement(setup_, points, answers);
+  tally_.restate(*restated_);
+  retest_.reset();
+}
+
 Result Engine::result(bool with_history) const {
   Result result = tally_.result(episode_->swarm(), status_, with_history);
-  if (options().noisy) report_retest(result);
+  if (options().noisy) result.fun_error = Score().value;
+  if (options().noisy && !restated_) report_retest(result);
   if (tally_.best().acceptable()) {
     // The value of a noisy minimum is mostly luck, so only the one that was measured is listed.
     const Optima none(setup_.space);
     result.optima = (options().noisy ? none : restarter_.optima()).list({result.x, result.fun});
   }
   setup_.to_user(result);
+  if (!restated_) return result;
+  result.x = restated_->best.x;
+  if (!result.optima.empty()) result.optima[0].x = result.x;
+  if (!result.history.empty()) result.history.back() = result.fun;
   return result;
+}
+
+std::vector<FrontSearch::Member> Engine::front_members() const {
+  const FrontSearch& search = *episode_->front_search();
+  if (!restated_) {
+    std::vector<FrontSearch::Member> members = search.members();
+    for (FrontSearch::Member& member : members) setup_.mapping.to_user(member.x);
+    return members;
+  }
+  const std::vector<FrontSearch::Member>& members = restated_->front;
+  std::vector<FrontSearch::Member> placed = members;
+  for (FrontSearch::Member& member : placed) member.x = setup_.mapping.to_place(member.x);
+  return search.is_one_point(placed) ? std::vector{members[members.size() / 2]} : members;
 }
 
 Front Engine::front() const {
   require<std::logic_error>(options().pareto.has_value(), "only a run of pareto has a front");
   const Result r = tally_.result(episode_->swarm(), status_, false);
   Front front{{}, {}, r.nit, r.nfev, r.success, r.status, r.message, r.maxcv, r.n_invalid, r.seed};
-  for (auto& [x, values] : episode_->front_search()->members()) {
-    setup_.mapping.to_user(x);
+  size_t width = 0;
+  for (auto& [x, values, outputs] : front_members()) {
     for (size_t k = 0; k < values.size(); ++k) values[k] *= setup_.sign(k);
     front.x.push_back(std::move(x));
     front.fun.push_back(std::move(values));
+    width = std::max(width, outputs.size());
+    front.outputs.push_back(std::move(outputs));
   }
+  if (width == 0) front.outputs.clear();
+  for (Numbers& outputs : front.outputs) outputs.resize(width, Score().value);
   return front;
 }
 
 void Engine::report_retest(Result& result) const {
-  result.fun_error = Score().value;
   if (retest_ && !std::isnan(retest_->mean())) {
     result.x.assign(retest_->point().begin(), retest_->point().end());
     result.fun = retest_->mean();
+    result.outputs.clear();
     result.fun_error = retest_->standard_error();
   } else if (result.success) {
     result.success = false;

@@ -65,6 +65,16 @@ class Engine {
   void stop(Status reason) { status_ = done() ? status_ : reason; }
   bool done() const { return status_ != Status::running; }
   double completion() const { return done() ? 1 : referee_.completion(); }
+  /// Until the clock ends the search. A retest pays it no heed.
+  double seconds_left() const {
+    return ending_ == Status::running ? referee_.seconds_left() : infinity;
+  }
+  /// Lets the search ask again for remembered points that had no finite value. A run that was
+  /// exhausted for want of them goes on, and points that were asked must be asked anew.
+  void forget_failures();
+  /// Replaces the answer of a run that has ended by the best of these evaluations, if there are
+  /// any. They are in the user's units and sign. The run cannot be saved afterwards.
+  void restate(const Points& points, std::span<const Answer> answers);
   Result result(bool with_history) const;
   Front front() const;
 
@@ -99,6 +109,8 @@ class Engine {
   void end_iteration();
   void judge();
   void judge_noisy(Status verdict);
+  /// In the user's units, and in the sign that is minimised.
+  std::vector<FrontSearch::Member> front_members() const;
   void report_retest(Result& result) const;
   void check_time();
   void transfer_state(Archive archive);
@@ -113,6 +125,7 @@ class Engine {
   std::optional<Loans> loans_;
   Finalists finalists_{setup_};
   std::optional<Retest> retest_;
+  std::optional<Restatement> restated_;
   Status ending_ = Status::running;  ///< why the search of a noisy run has given way to a retest
   Status status_ = Status::running;
   bool restart_due_ = false;

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <map>
 
+#include "engine/evaluators.hpp"
 #include "support/random.hpp"
 
 namespace fastswarm::detail {
@@ -20,6 +21,29 @@ void Memory::keep(Entry& entry, const Answer& answer) {
   answered_ += entry.is_answered ? 0 : 1;
   entry.answer = answer;
   entry.is_answered = true;
+}
+
+bool Memory::forget_failures() {
+  std::vector<Entry*> failed;
+  Numbers points;
+  for (auto& [bytes, entry] : entries_) {
+    if (!entry.is_answered || std::isfinite(leading_value(entry.answer.values))) continue;
+    failed.push_back(&entry);
+    std::memcpy(x_.data(), bytes.data(), bytes.size());
+    points.insert(points.end(), x_.begin(), x_.end());
+  }
+  // A barred point has no value either, but it has not failed.
+  const std::vector<std::uint8_t> barred =
+      setup_.constraints.bars_points()
+          ? setup_.violations_at({points.data(), failed.size(), x_.size(), x_.size()}).barred
+          : std::vector<std::uint8_t>(failed.size());
+  const std::size_t before = answered_;
+  for (std::size_t i = 0; i < failed.size(); ++i) {
+    if (barred[i] != 0) continue;
+    *failed[i] = {};
+    --answered_;
+  }
+  return answered_ < before;
 }
 
 bool Memory::knows(const double* place) {

@@ -21,6 +21,8 @@ class Memory {
   /// A new one if the point is new. Its address lasts.
   Entry& entry(const double* x) { return entries_[key(x)]; }
   void keep(Entry& entry, const Answer& answer);
+  /// Forgets the answers that have no finite value, and says whether there were any.
+  bool forget_failures();
   /// Whether every point of the space has been answered.
   bool is_complete() const { return static_cast<double>(answered_) >= setup_.space.size(); }
   /// Moves a place that has been answered to one nearby that has not, if there is one.

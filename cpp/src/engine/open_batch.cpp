@@ -4,6 +4,7 @@
 #include <exception>
 #include <mutex>
 
+#include "engine/evaluators.hpp"
 #include "support/share_out.hpp"
 
 namespace fastswarm::detail {
@@ -91,8 +92,7 @@ void OpenBatch::finish_points(size_t first, size_t last) {
 
 OpenBatch::Work OpenBatch::evaluate(const Evaluator& objective, size_t last, std::uint64_t noise) {
   if (requests_) return evaluate_requests(*requests_, objective, last, noise);
-  require(objective.evaluate != nullptr,
-          "the objective gives an Answer, which needs Options::returned or pareto");
+  if (!objective.evaluate) return evaluate(giving_values(objective), last, noise);
   const bool fused = batch_.independent && points_.rows() == 0 && objective.thread_safe;
   if (!fused) prepare(last);
   const size_t first = counted_, unmoved = proposed_;
@@ -175,15 +175,8 @@ OpenBatch::Work OpenBatch::evaluate_requests(Requests& requests, const Evaluator
     for (size_t begin = from; begin < to && begin < failure.slot(); begin += step) {
       const Points points = requests.points(begin, std::min(begin + step, to));
       try {
-        if (objective.answer) {
-          objective.answer(points, replies + begin, noise + counted_ + begin);
-          continue;
-        }
-        objective.evaluate(points, &values_[counted_ + begin], noise + counted_ + begin);
-        for (size_t k = begin; k < begin + points.count; ++k) {
-          replies[k].values.assign(1, values_[counted_ + k]);
-          replies[k].outputs.clear();
-        }
+        ask_for_answers(objective, points, replies + begin, &values_[counted_ + begin],
+                        noise + counted_ + begin);
       } catch (...) {
         failure.note(begin);
       }
@@ -212,12 +205,7 @@ size_t OpenBatch::accept_replies(Requests& requests, size_t count) {
   const size_t last = requests.slot_of(count);
   for (size_t i = counted_; i < last; ++i) {
     const Answer& answer = requests.answers()[i];
-    // The first value stands for all, unless any is not finite.
-    const auto unsound =
-        std::ranges::find_if(answer.values, [](double v) { return !std::isfinite(v); });
-    values_[i] = answer.values.empty()            ? Score().value
-                 : unsound == answer.values.end() ? answer.values[0]
-                                                  : *unsound;
+    values_[i] = leading_value(answer.values);
     setup_.returned.measure(answer.outputs, violations_[i], largest_[i]);
   }
   if (last > counted_) stage_->accept(counted_, last, outcomes());
@@ -235,17 +223,18 @@ size_t OpenBatch::accept(std::span<const double> values) {
   return counted_ + values.size();
 }
 
+void OpenBatch::check(const Answer& answer) {
+  if (requests_) return requests_->check(answer);
+  require(is_plain(answer), "this run takes one value for each point, and no outputs");
+}
+
 size_t OpenBatch::accept(std::span<const Answer> answers) {
+  for (const Answer& answer : answers) check(answer);
   if (!requests_) {
     Numbers values;
-    for (const Answer& answer : answers) {
-      require(answer.values.size() <= 1 && answer.outputs.empty(),
-              "this run takes one value for each point, and no outputs");
-      values.push_back(answer.values.empty() ? Score().value : answer.values[0]);
-    }
+    for (const Answer& answer : answers) values.push_back(leading_value(answer.values));
     return accept(values);
   }
-  for (const Answer& answer : answers) requests_->check(answer);
   std::ranges::copy(answers, requests_->replies());
   return accept_replies(*requests_, answers.size());
 }

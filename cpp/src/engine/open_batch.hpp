@@ -69,6 +69,10 @@ class OpenBatch {
   /// all are accepted.
   std::size_t accept(std::span<const double> values);
   std::size_t accept(std::span<const Answer> answers);
+  /// Throws unless the answer has the size that the run takes.
+  void check(const Answer& answer);
+  /// Says whether there were any.
+  bool forget_failures() { return requests_ && requests_->forget_failures(); }
 
   struct Count {
     std::int64_t invalid = 0;

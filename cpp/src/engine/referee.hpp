@@ -16,6 +16,9 @@ class Referee {
   Progress progress() const;
   /// The share of the run that has passed, by whichever budget is nearest its end.
   double completion() const;
+  double seconds_left() const {
+    return std::max(limits_.seconds.value_or(infinity) - elapsed(), 0.0);
+  }
   /// Reads the clock, and says whether the time is up.
   bool time_is_up();
   /// Why the run should end now. Most rules apply only between iterations.

@@ -85,6 +85,12 @@ bool Requests::is_exhausted() const {
   return (memory_ && memory_->is_complete()) || (idle_ >= patience && !will_complete);
 }
 
+bool Requests::forget_failures() {
+  if (!memory_ || !memory_->forget_failures()) return false;
+  idle_ = 0;
+  return true;
+}
+
 void Requests::transfer(Archive archive) {
   if (!archive.includes("idle")) {  // the run was begun by a release that had no memory
     memory_.reset();

@@ -45,6 +45,8 @@ class Requests {
   std::int64_t idle() const { return idle_; }
   /// Whether the search has nothing left to ask.
   bool is_exhausted() const;
+  /// Says whether there were any.
+  bool forget_failures();
 
   void transfer(Archive archive);
 

@@ -133,6 +133,7 @@ void Engine::transfer_state(Archive archive) {
 }
 
 Records Engine::save() {
+  require<std::logic_error>(!restated_, "a run whose answer was restated cannot be saved");
   Records records;
   Archive archive = Archive::writing(records);
   describe_problem(archive.section("problem"), setup_);

@@ -117,6 +117,22 @@ void Setup::narrow_to_x0(Window& window) const {
   }
 }
 
+Setup::Violations Setup::violations_at(const Points& points) const {
+  require(points.dimension == space.dimension, "a point must have ", space.dimension,
+          " values, got ", points.dimension);
+  const std::size_t count = points.count;
+  Violations found{Numbers(count), Numbers(count), std::vector<std::uint8_t>(count)};
+  if (constraints.empty()) return found;
+  const Constraints stated(space, options.constraints, options.equality_tolerance);
+  constexpr std::size_t most_at_once = 1024;  // bounds the memory for the constraints' values
+  for (std::size_t i = 0; i < count; i += most_at_once) {
+    const Points block{points[i].data(), std::min(most_at_once, count - i), points.dimension,
+                       points.stride};
+    stated.measure(block, &found.total[i], &found.largest[i], &found.barred[i]);
+  }
+  return found;
+}
+
 void Setup::to_user(Result& result) const {
   for (std::size_t j = 0; j < space.dimension && std::isfinite(result.fun); ++j) {
     const bool is_whole = std::ranges::binary_search(space.integers, j);

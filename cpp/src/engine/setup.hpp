@@ -43,6 +43,14 @@ struct Setup {
   /// Puts the other particles at these points of the unit cube, which spans the window.
   void place_design(const Points& design, const Window& window, Swarm& swarm) const;
 
+  /// By point, as Constraints::measure gives them.
+  struct Violations {
+    Numbers total, largest;
+    std::vector<std::uint8_t> barred;
+  };
+  /// Of the stated constraints, at the user's points.
+  Violations violations_at(const Points& points) const;
+
   /// Turns a result's places into the user's points, and its values into the user's sign.
   void to_user(Result& result) const;
 

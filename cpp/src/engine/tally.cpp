@@ -24,6 +24,7 @@ void Tally::count(OpenBatch& batch, std::size_t last) {
     const std::size_t slot = batch.best_slot();
     std::ranges::copy(batch.points(slot, slot + 1)[0], best_point_.begin());
     largest_violation_ = batch.largest_violation(slot);
+    if (!setup_.returned.empty()) best_outputs_ = batch.outcomes().answers[slot].outputs;
     improved_at_ = iterations_;
     if (best_.value <= threshold_ && first_hit_.first < 0) {
       note_first_hit(batch.outcomes(), first, last);
@@ -68,6 +69,23 @@ void Tally::note_first_hit(const Outcomes& outcomes, std::size_t first, std::siz
   }
 }
 
+void Tally::restate(const Restatement& restated) {
+  best_ = restated.score;
+  best_point_ = setup_.mapping.to_place(restated.best.x);
+  best_outputs_ = restated.best.outputs;
+  largest_violation_ = restated.largest_violation;
+  if (!best_.valid() || samples_.empty()) return;
+  // Another way to compute the same constant may round it differently.
+  const double first = samples_[0].value;
+  varied_ = varied_ || restated.least < restated.greatest ||
+            std::abs(best_.value - first) > 1e-12 * std::abs(first);
+}
+
+bool Tally::misses_target(Status status) const {
+  return status == Status::target &&
+         !(best_.acceptable() && best_.value <= setup_.limits.target.value_or(infinity));
+}
+
 void Tally::end_iteration(const Swarm& swarm) {
   ++iterations_;
   points_before_ = points_;
@@ -93,6 +111,7 @@ Result Tally::result(const Swarm& swarm, Status status, bool with_history) const
   result.x = best_point_;
   result.fun = best_.value;
   result.maxcv = largest_violation_;
+  result.outputs = best_outputs_;
   result.seed = *setup_.options.seed;
 
   result.population = rounded_rows(setup_.space, swarm.bests, swarm.size);
@@ -105,12 +124,14 @@ Result Tally::result(const Swarm& swarm, Status status, bool with_history) const
   // A constant objective is the usual way to ask for any point that meets the constraints.
   const bool uninformed = is_flat() && status != Status::target && setup_.constraints.empty() &&
                           setup_.returned.empty() && status != Status::exhausted;
-  result.success = best_.acceptable() && ended_itself && !uninformed;
+  result.success = best_.acceptable() && ended_itself && !uninformed && !misses_target(status);
   result.message = message(status);
   return result;
 }
 
 std::string Tally::message(Status status) const {
+  if (misses_target(status))
+    return "The run stopped at the target, but its best point did not reach that a second time.";
   if (points_ == 0 || status == Status::target) return describe(status);
   if (status == Status::unbounded) {
     const std::size_t j = setup_.mapping.runaway(best_point_, best_.value).value_or(0);
@@ -118,6 +139,8 @@ std::string Tally::message(Status status) const {
                 " for ever towards the open end of ", setup_.domain.label(j),
                 ". Give that a bound, or check the objective's sign.");
   }
+  if (!best_.valid() && invalid_ < evaluations())
+    return text("The best point did not give a finite value a second time. ", describe(status));
   if (!best_.valid() && evaluations() > 0) {
     return text("No finite value was found: all ", evaluations(), " values were NaN or infinite. ",
                 describe(status));
@@ -163,6 +186,8 @@ void Tally::transfer(Archive archive) {
   archive.count("improved_at", improved_at_);
   transfer_score(archive, "best", best_);
   archive.fixed("best_point", best_point_);
+  if (!setup_.returned.empty() && archive.includes("best_outputs"))
+    archive.field("best_outputs", best_outputs_);
   transfer_history(archive.section("history"));
   if (!archive.includes("samples")) {  // written by 0.1.0
     varied_ = best_.valid();

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/open_batch.hpp"
+#include "engine/restatement.hpp"
 #include "engine/trail.hpp"
 
 namespace fastswarm::detail {
@@ -24,6 +25,10 @@ class Tally {
   /// Evaluations since the last iteration that belong to none, as those of a retest.
   void skip_to_next_iteration() { points_before_ = points_; }
   void end_iteration(const Swarm& swarm);
+  /// Replaces the best, for better or worse.
+  void restate(const Restatement& restated);
+  /// The search has points to ask again.
+  void revive() { exhausted_ = false; }
 
   /// Those that have ended, the 0th included.
   std::int64_t iterations() const { return iterations_; }
@@ -57,6 +62,8 @@ class Tally {
   /// Takes back what the points that cost no evaluation would add to the counts.
   void note_requests(const OpenBatch& batch, std::size_t first, std::size_t last);
   void note_samples(const OpenBatch& batch, std::size_t last);
+  /// Only a restated best can.
+  bool misses_target(Status status) const;
   std::string message(Status status) const;
   void note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last);
   void add_history(const Swarm& swarm, Result& histories) const;
@@ -74,6 +81,7 @@ class Tally {
   Score best_;
   Numbers best_point_;
   double largest_violation_ = 0;  ///< there
+  Numbers best_outputs_;          ///< likewise, or empty if they are not known
   std::vector<Sample> samples_;
   bool varied_ = false;
   double threshold_ = -infinity;

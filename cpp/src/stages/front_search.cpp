@@ -254,11 +254,12 @@ void FrontSearch::accept(size_t first, size_t last, const Outcomes& outcomes) {
     if (score.valid() && !elite_) set_objectives(outcomes.answers[i].values.size());
     double lead = 0;
     if (score.acceptable()) {
-      lead = elite_->offer(swarm_.positions[i], values);
+      lead = elite_->offer(swarm_.positions[i], values, outcomes.answers[i].outputs);
     } else if (score.valid() && size() == 0 && better(score, nearest_score_)) {
       nearest_score_ = score;
       nearest_.set_row(0, swarm_.positions[i]);
       std::copy_n(values, objectives_, nearest_values_.begin());
+      nearest_outputs_ = outcomes.answers[i].outputs;
     }
     if (has_parents_) learn(i, values, lead);
     if (!replaces_best(i, score, values)) continue;
@@ -292,17 +293,15 @@ void FrontSearch::learn(size_t i, const double* values, double lead) {
 }
 
 /// Objectives that share their minimum still trade off a little among the points around it.
-bool FrontSearch::is_one_point() const {
-  if (2 * size() > capacity_) return false;
-  for (size_t i = 1; i < size(); ++i) {
+bool FrontSearch::is_one_point(std::span<const Member> front) const {
+  if (front.empty() || 2 * front.size() > capacity_ || !elite_) return false;
+  for (const Member& member : front.subspan(1)) {
     for (size_t k = 0; k < objectives_; ++k) {
-      if (std::abs(elite_->values(i)[k] - elite_->values(0)[k]) > 1e-5 * first_spans_[k])
-        return false;
+      if (std::abs(member.values[k] - front[0].values[k]) > 1e-5 * first_spans_[k]) return false;
     }
     for (const size_t j : free_) {
-      const double x = elite_->point(0)[j];
-      if (std::abs(elite_->point(i)[j] - x) > std::min(1e-4 * space_.scale(j, x), 0.5))
-        return false;
+      const double x = front[0].x[j];
+      if (std::abs(member.x[j] - x) > std::min(1e-4 * space_.scale(j, x), 0.5)) return false;
     }
   }
   return true;
@@ -310,15 +309,15 @@ bool FrontSearch::is_one_point() const {
 
 std::vector<FrontSearch::Member> FrontSearch::members() const {
   std::vector<Member> found;
-  const auto add = [&](const double* x, const double* values) {
-    found.push_back({{x, x + space_.dimension}, {values, values + objectives_}});
-    space_.round_integers(found.back().x.data());
+  const auto add = [&](const double* x, const double* values, Numbers outputs) {
+    found.push_back(
+        {{x, x + space_.dimension}, {values, values + objectives_}, std::move(outputs)});
   };
-  if (size() == 0 && nearest_score_.valid()) add(nearest_[0], nearest_values_.data());
-  const bool is_one = size() > 0 && is_one_point();
-  for (size_t i = 0; i < size(); ++i) {
-    if (!is_one || i == size() / 2) add(elite_->point(i), elite_->values(i));
-  }
+  if (size() == 0 && nearest_score_.valid())
+    add(nearest_[0], nearest_values_.data(), nearest_outputs_);
+  for (size_t i = 0; i < size(); ++i) add(elite_->point(i), elite_->values(i), elite_->outputs(i));
+  if (is_one_point(found)) found = {found[found.size() / 2]};
+  for (Member& member : found) space_.round_integers(member.x.data());
   return found;
 }
 
@@ -351,6 +350,8 @@ void FrontSearch::transfer(Archive archive) {
   archive.field("nearest", nearest_);
   archive.fixed("nearest_values", nearest_values_);
   transfer_score(archive, "nearest_score", nearest_score_);
+  if (archive.is_reading() ? archive.has("nearest_outputs") : !nearest_outputs_.empty())
+    archive.field("nearest_outputs", nearest_outputs_);
 }
 
 }  // namespace fastswarm::detail

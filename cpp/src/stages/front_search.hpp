@@ -21,10 +21,12 @@ class FrontSearch final : public Stage {
   void transfer(Archive archive) override;
 
   struct Member {
-    Numbers x, values;
+    Numbers x, values, outputs;
   };
   /// The front, or else the least violating point, or nothing.
   std::vector<Member> members() const;
+  /// Whether a front, with places for points, has closed in on a minimum that all objectives share.
+  bool is_one_point(std::span<const Member> front) const;
   std::size_t size() const { return elite_ ? elite_->size() : 0; }
   /// 0 until a finite answer has come.
   std::size_t objectives() const { return objectives_; }
@@ -49,7 +51,6 @@ class FrontSearch final : public Stage {
 
   void learn(std::size_t i, const double* values, double lead);
   bool replaces_best(std::size_t i, const Score& score, const double* values) const;
-  bool is_one_point() const;
 
   Flight& flight_;
   std::size_t capacity_, objectives_ = 0;
@@ -60,7 +61,7 @@ class FrontSearch final : public Stage {
 
   // Until a point is feasible, the least violating one.
   Matrix nearest_;
-  Numbers nearest_values_;
+  Numbers nearest_values_, nearest_outputs_;
   Score nearest_score_;
 
   bool has_parents_ = false;  ///< whether the front had members when this iteration began

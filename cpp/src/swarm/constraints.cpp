@@ -28,7 +28,7 @@ Constraint linear_constraint(std::vector<size_t> rows, std::vector<size_t> colum
 double excess_of(double value, double lower, double upper, double tolerance) {
   if (value >= lower && value <= upper) return 0;
   const double beyond = value < lower ? lower - value : value - upper;
-  if (std::isnan(beyond)) return infinity;
+  if (std::isnan(beyond)) return lower == -infinity && upper == infinity ? 0 : infinity;
   return lower == upper && beyond <= tolerance ? 0 : beyond;
 }
 

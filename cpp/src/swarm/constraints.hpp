@@ -13,7 +13,8 @@ namespace fastswarm::detail {
 Constraint linear_constraint(std::vector<std::size_t> rows, std::vector<std::size_t> columns,
                              Numbers values, Numbers lower, Numbers upper);
 
-/// How far a value is outside its limits. An equality within the tolerance counts as met.
+/// How far a value is outside its limits. An equality within the tolerance counts as met, and NaN
+/// breaks any limit that there is.
 double excess_of(double value, double lower, double upper, double tolerance);
 void require_limits(std::string_view name, const Numbers& lower, const Numbers& upper);
 

@@ -62,7 +62,7 @@ void Elite::find_rival(size_t i) {
   advantages_[rows_[i]] = least;
 }
 
-double Elite::offer(const double* x, const double* f) {
+double Elite::offer(const double* x, const double* f, const Numbers& outputs) {
   size_t place = 0;  // after all whose first value is no greater
   for (size_t step = std::bit_floor(size()); step > 0; step /= 2) {
     if (place + step <= size() && values(place + step - 1)[0] <= f[0]) place += step;
@@ -84,6 +84,7 @@ double Elite::offer(const double* x, const double* f) {
     }
   }
   insert(place, x, f);
+  if (!outputs.empty()) set_outputs(place, outputs);
   if (size() > capacity()) {
     const size_t dropped = least_worthy();
     remove(dropped);
@@ -107,6 +108,11 @@ void Elite::insert(size_t place, const double* x, const double* f) {
     advantages_[rows_[i]] = found;
     rivals_[rows_[i]] = row;
   }
+}
+
+void Elite::set_outputs(size_t i, const Numbers& outputs) {
+  outputs_.resize(std::max(outputs_.size(), rows_[i] + 1));
+  outputs_[rows_[i]] = outputs;
 }
 
 void Elite::remove(size_t i) {
@@ -175,13 +181,28 @@ void Elite::transfer(Archive archive) {
   Matrix in_order(count, points_.columns());
   for (size_t i = 0; i < size(); ++i) in_order.set_row(i, point(i));
   archive.field("points", in_order);
-  if (!archive.is_reading()) return;
+  if (!archive.is_reading()) return transfer_outputs(archive);
   for (size_t i = 0; i < count; ++i) {
     rows_.push_back(free_rows_.back());
     free_rows_.pop_back();
     points_.set_row(rows_[i], in_order[i]);
   }
   for (size_t i = 0; i < count && objectives_ > 2; ++i) find_rival(i);
+  transfer_outputs(archive);
+}
+
+void Elite::transfer_outputs(Archive archive) {
+  size_t width = 0;
+  for (size_t i = 0; i < size(); ++i) width = std::max(width, outputs(i).size());
+  if (archive.is_reading() ? !archive.has("outputs") : width == 0) return;
+  Numbers rows(size() * width, Score().value);
+  for (size_t i = 0; i < size(); ++i) std::ranges::copy(outputs(i), rows.data() + i * width);
+  archive.field("outputs", rows);
+  if (!archive.is_reading()) return;
+  require(size() > 0 && rows.size() % size() == 0, "the front's outputs are cut short");
+  width = rows.size() / size();
+  for (size_t i = 0; i < size(); ++i)
+    set_outputs(i, {rows.data() + i * width, rows.data() + (i + 1) * width});
 }
 
 }  // namespace fastswarm::detail

@@ -24,13 +24,17 @@ class Elite {
   std::size_t capacity() const { return points_.rows() - 1; }
   const double* point(std::size_t i) const { return points_[rows_[i]]; }
   const double* values(std::size_t i) const { return &values_[i * objectives_]; }
+  /// Empty if the objective has none, or if they are not known.
+  Numbers outputs(std::size_t i) const {
+    return rows_[i] < outputs_.size() ? outputs_[rows_[i]] : Numbers();
+  }
   /// How much would be lost without member i. Only its order among the members means anything.
   double worth(std::size_t i) const;
   /// The member that is best in objective k.
   std::size_t end(std::size_t k) const;
 
   /// Gives how far the point lies beyond the members, in their span, or 0 if it is not taken.
-  double offer(const double* x, const double* values);
+  double offer(const double* x, const double* values, const Numbers& outputs = {});
   /// Follows the members' span. `spare` stands in where they have none.
   void rescale(const Numbers& spare);
 
@@ -44,6 +48,8 @@ class Elite {
   double advantage(std::size_t i, std::size_t j) const;
   void find_rival(std::size_t i);
   void insert(std::size_t place, const double* x, const double* values);
+  void set_outputs(std::size_t i, const Numbers& outputs);
+  void transfer_outputs(Archive archive);
   void remove(std::size_t i);
   std::size_t least_worthy() const;
 
@@ -51,6 +57,7 @@ class Elite {
   Matrix points_;
   std::vector<std::size_t> rows_, free_rows_;  ///< of `points_`
   Numbers values_;
+  std::vector<Numbers> outputs_;  ///< by row, as far as any has had some
   Numbers weights_;  ///< the inverse of what most of the members span in each objective
   /// By row, from three objectives on: the least advantage over another, and that one's row.
   Numbers advantages_;

@@ -145,6 +145,11 @@ double Mapping::to_place(std::size_t j, double x) const {
                              axis.listed.begin());
 }
 
+Numbers Mapping::to_place(Numbers x) const {
+  for (std::size_t j = 0; j < x.size(); ++j) x[j] = to_place(j, x[j]);
+  return x;
+}
+
 Constraint Mapping::on_places(Constraint constraint) const {
   if (is_identity() || !constraint.function) return constraint;
   constraint.function = [this, function = std::move(constraint.function)](

@@ -35,6 +35,7 @@ class Mapping {
   void to_user(Numbers& places) const;
   /// A value that the variable cannot take goes to the nearest that it can.
   double to_place(std::size_t j, double x) const;
+  Numbers to_place(Numbers x) const;
   /// A constraint on the user's points, as one on places.
   Constraint on_places(Constraint constraint) const;
 

@@ -18,11 +18,12 @@ class OutputLimits {
   bool empty() const { return limits_.lower.empty(); }
   /// How many outputs there must be, or 0 if one pair of limits serves any number.
   std::size_t count() const { return limits_.lower.size() > 1 ? limits_.lower.size() : 0; }
+  bool fits(std::size_t outputs) const { return !empty() && (count() == 0 || count() == outputs); }
   double lower(std::size_t k) const { return limits_.lower[k % limits_.lower.size()]; }
   double upper(std::size_t k) const { return limits_.upper[k % limits_.upper.size()]; }
 
   /// Adds to what Constraints::measure has found.
-  void measure(const Numbers& outputs, double& violation, double& largest) const {
+  void measure(std::span<const double> outputs, double& violation, double& largest) const {
     for (std::size_t k = 0; k < outputs.size(); ++k) {
       const double beyond = excess_of(outputs[k], lower(k), upper(k), tolerance_);
       violation += beyond;

@@ -186,6 +186,11 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("fun",
                              [](Engine& e) { return e.setup().sign() * e.tally().best().value; })
       .def_property_readonly("has_outputs", [](Engine& e) { return !e.setup().returned.empty(); })
+      .def_property_readonly("is_noisy", [](const Engine& e) { return e.options().noisy; })
+      .def_property_readonly("is_timed",
+                             [](const Engine& e) { return e.options().max_time.has_value(); })
+      .def_property_readonly("bars_points",
+                             [](const Engine& e) { return e.setup().constraints.bars_points(); })
       .def_property_readonly("is_flat", [](Engine& e) { return e.tally().is_flat(); })
       .def_property_readonly("lone_points", [](const Engine& e) { return e.setup().lone_points(); })
       .def_property_readonly("seconds_left", &Engine::seconds_left)

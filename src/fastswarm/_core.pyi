@@ -216,6 +216,9 @@ class Engine:
     fun: float
     front_size: int | None
     is_flat: bool
+    is_noisy: bool
+    is_timed: bool
+    bars_points: bool
     has_outputs: bool
     lone_points: float
     seconds_left: float

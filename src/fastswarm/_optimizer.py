@@ -164,7 +164,7 @@ class Optimizer:
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         saved, code = state
-        given = code | {"bounds": code.get("bounds") or saved_domain(saved)}
+        given: dict[str, Any] = code | {"bounds": code.get("bounds") or saved_domain(saved)}
         self._setting = setting = Setting(Arguments(None, **given))
         if (
             "bounds" in code

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import errno
+import math
 import os
 import signal
 import struct
 import subprocess
 import sys
 import warnings
-from collections.abc import Callable
 import weakref
+from collections.abc import Callable
 from typing import IO, Any, NoReturn
 
 from . import _core

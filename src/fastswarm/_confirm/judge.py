@@ -15,7 +15,7 @@ from .. import _core
 from .._convert import Floats
 from .._front import front_of
 from .._problem.answer import Answer, key_of
-from .._result import result_of
+from .._result import STATUSES, Status, result_of
 
 A_MOMENT = 0.003
 """The seconds that tests may take, however short the run is."""
@@ -83,8 +83,9 @@ def witnesses_in(engine: _core.Engine, in_order: bool = False) -> list[Witness]:
 
 
 def restate(engine: _core.Engine, witnesses: Sequence[Witness]) -> None:
-    """Makes the best of them the answer of a run that is over."""
+    """Makes the best of them the answer of a run, which is over from then on."""
     if witnesses:
+        engine.stop(STATUSES.index(Status.INTERRUPTED))
         engine.restate(np.array([x for x, _ in witnesses]), [answer for _, answer in witnesses])
 
 
@@ -135,7 +136,7 @@ class Judge:
         self.size = min(min(filter(None, sizes), default=1.0), most)
 
     def agree(self, claimed: Answer, found: Answer, slack: float = 1.0) -> bool:
-        """To within `slack` times the tolerance. Whatever is not finite is the same as a failure."""
+        """To within `slack` times the tolerance. What is not finite is the same as a failure."""
         if not (claimed.is_sound and found.is_sound):
             return claimed.is_sound == found.is_sound
         pairs = _paired(claimed, found)

@@ -7,7 +7,7 @@ one of them has a step penalty or a broken limit and the other has not.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from .._problem.answer import Answer
 from .copies import Answers, Copy
 from .judge import Witness
 from .places import Places, scattered
+
+_Flags: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
 
 _SLACK = 1000  # a neighbour may be worse by this many tolerances
 _SCALES = 4.0 ** np.arange(-10, 3)  # of a step, in tolerances
@@ -124,10 +126,10 @@ class Mender:
             is_good = self._look_alike(claim, points, feasible) & (points != x).any(axis=1)
             yield from self._witnesses(points[is_good][:_TRIES_PER_SCALE])
 
-    def _look_alike(self, claim: Witness, points: Floats, feasible: bool) -> Floats:
+    def _look_alike(self, claim: Witness, points: Floats, feasible: bool) -> _Flags:
         """It asks the objective only if that is compiled."""
         violations, is_barred = self._engine.violations(points, np.empty((len(points), 0)))
-        is_good = ~is_barred & ((violations == 0) | (not feasible))
+        is_good: _Flags = ~is_barred & ((violations == 0) | (not feasible))
         if self._copy is not None:
             witnesses = self._witnesses(points[is_good])
             alike = np.array([self._is_about(claim.answer, w.answer) for w in witnesses], bool)
@@ -151,9 +153,10 @@ class Mender:
     def _own_limits_hold(self, x: Floats) -> bool:
         return all(limit.holds_at(x) for limit in self._limits)
 
-    def _are_feasible(self, witnesses: Sequence[Witness]) -> Floats:
+    def _are_feasible(self, witnesses: Sequence[Witness]) -> _Flags:
         """By the run's own constraints, which may be compiled ones."""
         width = max((len(answer.outputs) for _, answer in witnesses), default=0)
         outputs = [a.outputs if len(a.outputs) else [np.nan] * width for _, a in witnesses]
         points = np.reshape([x for x, _ in witnesses], (len(witnesses), self._engine.dimension))
-        return self._engine.violations(points, np.reshape(outputs, (len(points), width)))[0] == 0
+        violations = self._engine.violations(points, np.reshape(outputs, (len(points), width)))[0]
+        return np.equal(violations, 0)

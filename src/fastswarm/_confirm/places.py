@@ -16,7 +16,7 @@ _MOST_OPTIONS = 1000
 def scattered(count: int, dimension: int, first: int = 0) -> Floats:
     """Points of the unit cube, with no pattern, that are the same in every run."""
     numbers = np.arange(first * dimension + 1, (first + count) * dimension + 1)
-    return (np.sin(numbers * 12.9898) * 43758.5453 % 1).reshape(count, dimension)
+    return np.reshape(np.sin(numbers * 12.9898) * 43758.5453 % 1, (count, dimension))
 
 
 def visited_by(engine: _core.Engine) -> Floats:
@@ -77,7 +77,8 @@ class Places:
 
     def units_at(self, x: Floats) -> Floats:
         """For each variable, the size to which its rounding errors are in proportion."""
-        return np.abs(x) + np.minimum(self._high - self._low, 1) / 100 * ~self._is_log
+        floor: Floats = np.minimum(self._high - self._low, 1) / 100 * ~self._is_log
+        return np.abs(x) + floor
 
     def nudged(self, x: Floats, steps: Floats) -> Floats:
         """`steps` are in units. Only the continuous variables move, and no row is left out."""

@@ -126,6 +126,9 @@ def check_problem(
         # The probes may all lie far from the answer, and that is where a limit matters.
         is_front = engine.front_size is not None
         then = (front_of(engine, None, ()) if is_front else result_of(engine, False)).maxcv
-        claims = [Witness(x, Answer([then])) for x, _ in answer if then == 0 or not engine.has_outputs]
-        judge = Judge(lambda x: Answer([engine.violation(x, [])]))
+        claims = [
+            Witness(x, Answer([then])) for x, _ in answer if then == 0 or not engine.has_outputs
+        ]
+        # At the edge of an equality's tolerance, rounding makes the violation jump by that much.
+        judge = Judge(lambda x: Answer([engine.violation(x, [])]), tolerance=1e-2)
         require_same("the violation of these constraints", judge, claims)

@@ -53,6 +53,7 @@ class Compiled(Layer):
 
 def _are_same(these: Sequence[Witness], those: Sequence[Witness]) -> bool:
     return len(these) == len(those) and all(
-        a.x is b.x and [*a.answer.values, *a.answer.outputs] == [*b.answer.values, *b.answer.outputs]
+        a.x is b.x
+        and [*a.answer.values, *a.answer.outputs] == [*b.answer.values, *b.answer.outputs]
         for a, b in zip(these, those, strict=True)
     )

@@ -175,7 +175,9 @@ class Jit:
             place = f"{code.co_filename}, line {code.co_firstlineno}" if code else self._source
             difference = copy.difference_before_run()
             if copy.judge.has_varied:
-                raise NotTraced(f"{place}: two calls at one point differ, by noise or a side effect")
+                raise NotTraced(
+                    f"{place}: two calls at one point differ, by noise or a side effect"
+                )
             if difference is not None:
                 raise NotTraced(f"{place}: {copy.told(difference)}")
             if copy.error:

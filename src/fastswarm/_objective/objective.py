@@ -54,15 +54,13 @@ class Objective:
         return 1
 
     def replies(self, ask: Ask, expected: int) -> Replies:
-        """Takes questions as it has room, and gives each with its answer when that is there. It ends
-        when none is under way and `ask` has none. `expected` is their number, or 0 if open."""
+        """Takes questions as it has room, and gives each with its answer as soon as it can, until
+        none is under way and `ask` has none. `expected` is their number, or 0 if that is open."""
         raise NotImplementedError
 
     def answers(self, points: Floats) -> list[Answer]:
-        found = dict(
-            (question.ticket, answer)
-            for question, answer in self.replies(asking(points), len(points))
-        )
+        replies = self.replies(asking(points), len(points))
+        found = {question.ticket: answer for question, answer in replies}
         return [found[k] for k in range(len(points))]
 
     def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:

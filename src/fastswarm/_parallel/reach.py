@@ -22,7 +22,8 @@ _MOST_OBJECTS = 20_000
 
 def reachable(root: object) -> Iterator[Any]:
     """The nearest first, without numbers and text, or the code of well-known libraries."""
-    waiting, seen = deque([root]), {}
+    waiting = deque([root])
+    seen: dict[int, object] = {}
     while waiting and len(seen) < _MOST_OBJECTS:
         value = waiting.popleft()
         if not isinstance(value, PLAIN) and id(value) not in seen:

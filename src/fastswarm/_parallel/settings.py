@@ -91,12 +91,10 @@ def _attributes_read_by(task: object) -> Iterator[tuple[str, str, str, Any]]:
     functions = [f for f in functions if not is_known(f.__globals__.get("__name__"))]
     home = functions[0].__module__ if functions else ""
     names = {name for f in functions for name in names_in(f.__code__)}
-    owners = [
-        (value.__module__, value.__qualname__, value)
-        for value in (*functions, *(c for c in found if isinstance(c, type)))
-    ]
-    modules = [f.__globals__.get("__name__") for f in functions]
+    named: list[Any] = [*functions, *(value for value in found if isinstance(value, type))]
+    modules = [str(f.__globals__.get("__name__")) for f in functions]
     modules += [module.__name__ for module in found if isinstance(module, types.ModuleType)]
+    owners = [(str(value.__module__), value.__qualname__, value) for value in named]
     owners += [(name, "", sys.modules.get(name)) for name in dict.fromkeys(modules)]
     is_users = functools.cache(lambda module: _is_users(module, str(home)))
     # What the task itself assigns, such as a flag that says that it has set itself up, is its

@@ -19,7 +19,7 @@ class SharedOut(Objective):
 
     def __init__(self, workers: Workers, blocks: str, is_timed: bool = False) -> None:
         """`blocks` is "whole" for one per worker, "single" for one point each, or "timed" for ones
-        that are just long enough to be worth sending. If the run `is_timed`, none waits its turn."""
+        that are just long enough to be worth sending. If the run `is_timed`, none is queued."""
         self._workers, self._blocks, self._is_timed = workers, blocks, is_timed
         self._seconds_per_point = math.inf
         self.overlaps = workers.executor is not None

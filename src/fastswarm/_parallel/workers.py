@@ -34,7 +34,7 @@ class Workers:
                     under_way[self.executor.submit(self.task, item)] = label
                 if not under_way:
                     return
-                # The time-out gives a cluster that has grown more to do, and shows one that is gone.
+                # The time-out gives a cluster that has grown more to do, and notices a lost one.
                 done = wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done
                 ended = [future for future in under_way if future in done]
                 for future in sorted(ended, key=lambda f: f.cancelled() or bool(f.exception())):

@@ -43,7 +43,7 @@ def run(given: Arguments) -> Any:
             engine = setting.new_engine()
         try:
             with interruptible():
-                objective.start(engine, file and file.saved_state)
+                objective.start(engine, file.saved_state if file else None)
                 if file is not None:
                     file.start(engine, objective)
                     watchers.append(file.save_if_due)
@@ -72,7 +72,7 @@ def run(given: Arguments) -> Any:
 def _heed_the_ending_signal(
     given: Arguments, watchers: list[Watcher], cleanup: contextlib.ExitStack
 ) -> Callable[[], contextlib.AbstractContextManager[Any]]:
-    """If there are files or processes to look after. Gives the context in which it may interrupt."""
+    """If there are files or processes to look after. Gives a context in which it interrupts."""
     if given.checkpoint is None and not is_simulation(given.func) and is_serial(given.workers):
         return contextlib.nullcontext
     from .termination import Termination

@@ -13,7 +13,9 @@ from .._problem.answer import Answer
 _SECONDS_PER_STEP = 0.05
 
 
-def steps(engine: _core.Engine, objective: Objective, iterations: int) -> Generator[None, None, None]:
+def steps(
+    engine: _core.Engine, objective: Objective, iterations: int
+) -> Generator[None, None, None]:
     """Runs to the end. It yields often, and at least after so many iterations."""
     while not engine.done:
         if objective.evaluator is not None:

@@ -65,7 +65,9 @@ class Alarm:
 
 
 class Child:
-    def __init__(self, timeout: float | None, forked: Callable[[Floats], Answer] | None = None) -> None:
+    def __init__(
+        self, timeout: float | None, forked: Callable[[Floats], Answer] | None = None
+    ) -> None:
         """A new Python, which needs `load`, or a fork of this one that calls `forked`."""
         self._process: Any
         if forked is None:

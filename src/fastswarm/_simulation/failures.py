@@ -68,8 +68,8 @@ class Failures(Pausing):
             self._patience = 4 * self._in_a_row
             return
         raise Stopped(
-            f"The simulation has stopped working: the last {self._in_a_row} evaluations failed, and "
-            f"so does a point that worked before ({self._last.outcome}). With a log or a "
+            f"The simulation has stopped working: the last {self._in_a_row} evaluations failed, "
+            f"and so does a point that worked before ({self._last.outcome}). With a log or a "
             "checkpoint, the same call carries on when it works again."
         )
 

@@ -63,7 +63,11 @@ def layers_of(
         cleanup.callback(file.close)
     starts_processes = is_count(workers) and not is_serial(workers)
     guard = _guard(task, work, engine.is_noisy, starts_processes or _is_isolated(simulation))
-    manner: dict[str, Any] = {"is_costly": True, "is_waived": not simulation.check, "is_noisy": engine.is_noisy}
+    manner: dict[str, Any] = {
+        "is_costly": True,
+        "is_waived": not simulation.check,
+        "is_noisy": engine.is_noisy,
+    }
     is_timed = engine.is_timed
 
     objective: Objective

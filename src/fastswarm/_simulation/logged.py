@@ -204,7 +204,8 @@ class Logged(Layer):
     def _set_aside(self) -> str:
         if self._file is None:
             return ""
-        return f" This run's rows have been taken out of the log, and kept in {self._file.set_aside()}."
+        copy = self._file.set_aside()
+        return f" This run's rows have been taken out of the log, and are kept in {copy}."
 
 
 def _witness(row: Row) -> Witness:

@@ -16,7 +16,7 @@ _LEAST_SECONDS = 1.0
 
 
 class Retries:
-    """All are, until that has proved too dear. A kind that has only failed again is then believed."""
+    """All are, until that proves too dear. Then a kind that has only failed again is believed."""
 
     def __init__(self, rows: list[Row], timeout: float | None, is_waived: bool) -> None:
         self._timeout, self._is_waived = timeout or math.inf, is_waived
@@ -35,7 +35,9 @@ class Retries:
 
     def note(self, row: Row, answer: Answer, seconds: float) -> None:
         kind = _kind(row)
-        self._has_failed_again[kind] = self._has_failed_again.get(kind, True) and not answer.is_sound
+        self._has_failed_again[kind] = (
+            self._has_failed_again.get(kind, True) and not answer.is_sound
+        )
         self._allowance -= 0 if answer.is_sound else seconds
 
 

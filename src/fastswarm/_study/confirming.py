@@ -56,7 +56,7 @@ class Confirmer:
             raise _core.CheckpointError(f"it is from another problem: {reason}")
 
     def note(self, finished: Sequence[Finished]) -> None:
-        """Before they are stored. The first run of each problem is tested, and in the end its best."""
+        """Before they are stored. A problem's first run is tested now, and its best in the end."""
         for cell, _, run in finished:
             label = self._labels[cell]
             if is_built_in(self._runner.problems[label].func) or not self._claims(label, run):

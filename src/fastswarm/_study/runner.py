@@ -127,7 +127,9 @@ class Runner:
             return failed(ValueError(doubt))
         if engine.front_size is not None:
             restate(engine, own)
-            return run._replace(x=np.ravel([[*x, *a.values] for x, a in witnesses_in(engine, True)]))
+            return run._replace(
+                x=np.ravel([[*x, *a.values] for x, a in witnesses_in(engine, True)])
+            )
         if len(own) > 1:
             restate(engine, own)
             own = witnesses_in(engine)

@@ -113,7 +113,7 @@ def study(
                 file = StudyFile(
                     path,
                     lambda: described(runner, confirmer),
-                    lambda *stored: adopt(runner, confirmer, *stored, given_seed is None),
+                    lambda plan, runs: adopt(runner, confirmer, plan, runs, given_seed is None),
                 )
             stack.callback(file.close)
             runner.plan = plan = file.plan

@@ -48,7 +48,7 @@ def open_evaluation(
 
 @dataclass(frozen=True)
 class _Call:
-    """Unlike the core, it passes the very array that it gets, as the libraries do that we follow."""
+    """Unlike the core, it passes on the very array that it gets, as the original libraries do."""
 
     func: Callable[..., Any]
     args: tuple[Any, ...]

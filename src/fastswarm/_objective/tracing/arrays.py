@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
 
-from .reductions import as_array
 from .symbols import (
     FUNCTIONS,
     REARRANGEMENTS,
     Rule,
+    as_array,
     concrete,
+    dtype_of,
     ids_of,
     is_live,
     is_truth,
+    storable,
     trace_in,
     wrapped,
 )
-from .trace import Trace, Untraceable
+from .trace import Untraceable
 from .ufuncs import where
 
 
@@ -42,19 +45,20 @@ def _rearrangement(
             or {"dtype", "out"} & set(keywords)
         ):
             raise Untraceable(f"it calls {func.__name__} in a way for which there is no rule")
-        ids = [ids_of(trace, array) for array in arrays]
+        if func is np.insert:
+            arrays[1] = as_array(arrays[1]).astype(dtype_of(arrays[0]))
+        if func is np.diag and np.ndim(arrays[0]) == 2:  # a view
+            return np.diagonal(*args, *keywords.values())
+        ids, dtypes = [ids_of(trace, array) for array in arrays], list(map(dtype_of, arrays))
         zero = trace.number(0.0) if fills else 0
         settings[data] = [ids] if joins else [part - zero for part in ids] if fills else ids
         result = func(*settings, **keywords)
-        return _rewrapped(trace, result + zero if fills else result, all(map(is_truth, arrays)))
+        if isinstance(result, list | tuple):
+            pairs = zip(result, itertools.cycle(dtypes))
+            return type(result)(wrapped(trace, part, dtype) for part, dtype in pairs)
+        return wrapped(trace, result + zero if fills else result, np.result_type(*dtypes))
 
     return rule
-
-
-def _rewrapped(trace: Trace, ids: Any, truth: bool) -> Any:
-    if isinstance(ids, list | tuple):
-        return type(ids)(wrapped(trace, part, truth) for part in ids)
-    return wrapped(trace, ids, truth)
 
 
 def _pad(array: Any, pad_width: Any, mode: str = "constant") -> Any:
@@ -71,9 +75,10 @@ def _filled_like(default: float | None) -> Rule:
             a.shape if shape is None else shape,
             np.dtype(a.dtype if dtype is None else dtype),
         )
-        if trace is None or kind != np.float64:
-            return np.full(shape, fill_value, kind)
-        return wrapped(trace, np.full(shape, ids_of(trace, fill_value)))
+        if trace is None or (kind != np.float64 and not is_live(fill_value)):
+            plain = np.full(shape, fill_value, kind)
+            return storable(trace, plain) if trace else plain
+        return wrapped(trace, np.full(shape, ids_of(trace, fill_value))).astype(kind)
 
     return (
         rule
@@ -84,14 +89,14 @@ def _filled_like(default: float | None) -> Rule:
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
     low, high = (min if a_min is None else a_min), (max if a_max is None else a_max)
-    raised = +as_array(a) if low is None else np.maximum(as_array(a), as_array(low))
+    raised = as_array(a).copy() if low is None else np.maximum(as_array(a), as_array(low))
     return raised if high is None else np.minimum(raised, as_array(high))
 
 
 def _where(condition: Any, *choices: Any) -> Any:
     if len(choices) != 2:
         raise Untraceable("it asks where a condition on x holds; np.where(c, a, b) can be traced")
-    return where(condition, *choices)
+    return where(as_array(condition), *choices)
 
 
 def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
@@ -154,7 +159,7 @@ def _measure(func: Any) -> Rule:
 
 _OF_ONE_ARRAY = (
     "array_split broadcast_to copy delete diagonal expand_dims flip fliplr flipud hsplit moveaxis "
-    "ravel real repeat reshape roll split squeeze swapaxes take take_along_axis tile "
+    "ravel real repeat reshape roll rot90 split squeeze swapaxes take take_along_axis tile "
     "transpose vsplit"
 )
 REARRANGEMENTS.update(
@@ -174,7 +179,7 @@ REARRANGEMENTS.update(
         np.insert: _rearrangement(np.insert, slice(0, 3, 2)),
         np.pad: _pad,
         np.zeros_like: _filled_like(0.0),
-        np.empty_like: _filled_like(np.nan),
+        np.empty_like: _filled_like(0.0),
         np.ones_like: _filled_like(1.0),
         np.full_like: _filled_like(None),
     }

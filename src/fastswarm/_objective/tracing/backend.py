@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import _core
 from ..._problem.space import signature_of
-from ..captured import MOST_OBJECTS, data_digest, reachable
+from ..captured import data_digest, reachable
 from ..reference import Reference
 from .tracer import NotTraced, Traced, traced
 
@@ -42,8 +42,6 @@ class Tracer:
         reference = self._checked(found, args, domain)
         if data_digest(reachable(self._func, args)) != digest:
             self._note_side_effect(args, domain, found)
-        elif not found.is_opaque and len(values) < MOST_OBJECTS:
-            self._last = key, found
         return found.program, reference
 
     def _checked(self, found: Traced, args: tuple[Any, ...], domain: _core.Domain) -> Reference:

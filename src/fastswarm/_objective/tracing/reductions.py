@@ -10,14 +10,16 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
 from .symbols import (
+    FLOAT,
     FUNCTIONS,
+    INTEGER,
     UFUNC_METHODS,
     UFUNCS,
     Rule,
+    as_array,
     is_live,
     plain_numbers,
     symbolic,
-    trace_in,
     wrapped,
 )
 from .trace import CODES, Untraceable
@@ -43,7 +45,7 @@ def _fold(name: str, a: Any, axis: Any = None, dtype: Any = None, *, keepdims: b
     run = math.prod(a.shape[k] for k in axes)
     ids = a.trace.graph.fold(CODES[name], a.ids.transpose(*others, *axes), run)
     shape = [1 if k in axes else n for k, n in enumerate(a.shape) if keepdims or k in others]
-    return wrapped(a.trace, ids.reshape(shape), a.is_truth and name in ("minimum", "maximum"))
+    return wrapped(a.trace, ids.reshape(shape), a.dtype if name in ("minimum", "maximum") else FLOAT)
 
 
 def _scan(name: str, a: Any, axis: Any = None, dtype: Any = None) -> Any:
@@ -111,10 +113,6 @@ def logsumexp(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     shift = where(np.isfinite(top), top, 0.0)
     total = np.log(np.sum(np.exp(a - shift), axis, keepdims=True)) + shift
     return total if keepdims or a.ndim == 0 else np.squeeze(total, axis)
-
-
-def as_array(value: Any) -> Any:
-    return symbolic(value) if trace_in(value) else np.asanyarray(value)
 
 
 def _matmul(a: Any, b: Any) -> Any:
@@ -188,7 +186,7 @@ FUNCTIONS.update(
         np.cumprod: functools.partial(_scan, "multiply"),
         np.any: _of_truths("maximum"),
         np.all: _of_truths("minimum"),
-        np.count_nonzero: _of_truths("add"),
+        np.count_nonzero: lambda *args, **keywords: _of_truths("add")(*args, **keywords).astype(INTEGER),
         np.nansum: _nansum,
         np.ptp: lambda a, axis=None: np.max(symbolic(a), axis) - np.min(symbolic(a), axis),
         np.mean: _mean,

@@ -6,44 +6,45 @@
 from __future__ import annotations
 
 import builtins
+import contextlib
 import functools
-import math
 import operator
+import os
 import types
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from . import writes  # noqa: F401, for its rules
 from .arrays import polyval
-from .reductions import as_array, logsumexp
+from .outlets import refuse
+from .python_numbers import Number, chosen, in_python, math_rule, whole
+from .reductions import logsumexp
 from .symbols import (
     FUNCTIONS,
     REARRANGEMENTS,
-    UFUNCS,
     Array,
     Rule,
     Scalar,
     Symbolic,
+    as_array,
     call_function,
     call_ufunc,
     concrete,
+    dtype_of,
     ids_of,
+    is_labelled,
     is_live,
     storable,
     symbolic,
     trace_in,
     wrapped,
 )
-from .trace import Trace, Untraceable
-from .ufuncs import where
+from .trace import ORIGINAL, NeedsOptions, Trace, Untraceable
 
 _MAKERS = "zeros ones empty eye identity copy zeros_like ones_like empty_like full_like"
 _CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
-_NAMES_IN_NUMPY = {
-    "asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2", "asinh": "arcsinh",
-    "acosh": "arccosh", "atanh": "arctanh", "pow": "power", "lgamma": "gammaln",
-}  # fmt: skip
 
 
 def stand_in(value: Any, trace: Trace) -> Any:
@@ -52,17 +53,28 @@ def stand_in(value: Any, trace: Trace) -> Any:
         return _Ufunc(value)
     if value is np.r_:
         return _Joiner()
+    if isinstance(value, np.errstate):
+        _require_quiet(value(np.geterr)())
+        return value
+    if value is contextlib.suppress:
+        return functools.partial(_suppress, trace)
     if isinstance(value, type):
-        return _Cast(value) if value in (float, int, bool, np.float64) else None
+        if value.__module__.startswith("pandas") and hasattr(value, "iloc"):
+            from .labelled import WATCHED
+
+            return WATCHED.get(value)
+        return _CLASSES.get(value)
+    if not callable(value):
+        return None
     name, module = getattr(value, "__name__", ""), str(getattr(value, "__module__", ""))
     if module == "numpy" and name in (*_MAKERS.split(), *_CONVERTERS, "full"):
         return functools.partial(_make, trace, value)
     if module.startswith("numpy") and (value in FUNCTIONS or value in REARRANGEMENTS):
         return _if_traced(value, lambda *args, **keywords: call_function(value, args, keywords))
-    if module == "builtins" and name in _BUILTINS:
-        return _BUILTINS[name]
-    if module == "math" and name not in _BY_NAME["math"]:
-        rule = UFUNCS.get(_NAMES_IN_NUMPY.get(name, name)) if name != "remainder" else None
+    if (module, name) in _ALWAYS:
+        return _ALWAYS[module, name]
+    if module == "math":
+        rule = math_rule(name)
     else:
         rule = _BY_NAME.get(".".join(module.split(".")[:2]), {}).get(name)
     return rule and _if_traced(value, rule)
@@ -85,13 +97,15 @@ class _Ufunc:
         self._ufunc, self._method = ufunc, method
 
     def __call__(self, *args: Any, **keywords: Any) -> Any:
+        if self._method == "at" and not args[0].flags.writeable:  # NumPy does not always look
+            raise ValueError("the array is read-only")
         arrays = [arg if isinstance(arg, Symbolic | float) else symbolic(arg) for arg in args]
         if self._method == "__call__" and len(args) == self._ufunc.nin and trace_in(arrays):
             return call_ufunc(self._ufunc, "__call__", arrays, keywords)
         return getattr(self._ufunc, self._method)(*arrays, **keywords)
 
     def __getattr__(self, name: str) -> Any:
-        is_method = name in ("reduce", "accumulate", "outer")
+        is_method = name in ("reduce", "accumulate", "outer", "at")
         return _Ufunc(self._ufunc, name) if is_method else getattr(self._ufunc, name)
 
 
@@ -102,41 +116,67 @@ class _Joiner:
         return np.concatenate([np.atleast_1d(symbolic(part)) for part in parts])
 
 
-class _Cast:
-    """`float` and the like, which must also go on working as a dtype and in `isinstance`."""
+class _Cast(type):
+    """Of `float` and the like, which must go on working as a dtype, in `isinstance` and `match`."""
 
-    def __init__(self, kind: Any) -> None:
-        self._kind, self.dtype = kind, np.dtype(kind)
+    def __call__(cls, *args: Any, **keywords: Any) -> Any:
+        kind = _original(cls)
+        if kind is type and len(args) == 1:
+            found = type(_sample(args[0]))
+            return stand_in(found, None) or found  # type: ignore[arg-type]
+        if len(args) != 1 or not is_live(args[0]) or (kind is bool and type(args[0]) in (list, tuple)):
+            return kind(*concrete(args), **keywords)
+        if kind is np.float64:
+            return as_array(args[0]).astype(float)
+        value = args[0] if isinstance(args[0], Scalar) else _only_item(kind, args[0])
+        if kind is bool:
+            return in_python(value != 0)
+        return whole(value) if kind is int else in_python(value, np.dtype(float))
 
-    def __call__(self, *args: Any) -> Any:
-        if not (args and is_live(args[0])):
-            return self._kind(*concrete(args))
-        converted = as_array(args[0]).astype(self.dtype)
-        return converted if self._kind is np.float64 else converted.item()
+    def __instancecheck__(cls, value: object) -> bool:
+        return isinstance(_sample(value), _original(cls))
 
-    def __instancecheck__(self, value: object) -> bool:
-        return isinstance(value, self._kind)
+    def __subclasscheck__(cls, kind: type) -> bool:
+        return issubclass(_original(kind), _original(cls))
 
-    def __or__(self, other: Any) -> Any:
-        return self._kind | getattr(other, "_kind", other)
+    def __eq__(cls, other: object) -> bool:
+        return bool(_original(cls) == _original(other))
 
-    __ror__ = __or__
+    def __hash__(cls) -> int:
+        return hash(_original(cls))
 
-    def __eq__(self, other: object) -> bool:
-        return bool(self._kind == getattr(other, "_kind", other))
+    def __getattr__(cls, name: str) -> Any:
+        return getattr(_original(cls), name)
 
-    def __hash__(self) -> int:
-        return hash(self._kind)
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._kind, name)
+def _cast(kind: type, *bases: type) -> type:
+    members = {ORIGINAL: kind, "dtype": np.dtype(kind), "__module__": kind.__module__}
+    return _Cast(kind.__name__, bases, members)
+
+
+def _original(kind: Any) -> Any:
+    return vars(kind).get(ORIGINAL, kind) if isinstance(kind, type) else kind
+
+
+def _only_item(kind: type, array: Any) -> Any:
+    kind(_sample(array))  # raises if NumPy does
+    return array.flat[0]
+
+
+def _sample(value: Any) -> Any:
+    """Something of the type that it has in Python."""
+    if type(value) is Number and value.choices:
+        raise NeedsOptions(value.choices)
+    if type(value) is Number and value.when is not True:
+        return symbolic(value).sample()
+    return value.sample() if isinstance(value, Symbolic) else value
 
 
 def _make(trace: Trace, func: Any, *args: Any, **keywords: Any) -> Any:
     name = func.__name__
     if trace_in((args, list(keywords.values()))) is None:
         made = (np.zeros if func is np.empty else func)(*args, **keywords)
-        is_new = not args or made is not args[0]
+        is_new = made.base is None and not (args and made is args[0])
         return storable(trace, made) if is_new else made
     if name == "full":
         return _full(trace, *args, **keywords)
@@ -145,14 +185,15 @@ def _make(trace: Trace, func: Any, *args: Any, **keywords: Any) -> Any:
     return call_function(func, args, keywords)
 
 
-def _full(trace: Trace, shape: Any, fill_value: Any, dtype: Any = float) -> Any:
-    return wrapped(trace, np.full(shape, ids_of(trace, fill_value))).astype(dtype)
+def _full(trace: Trace, shape: Any, fill_value: Any, dtype: Any = None) -> Any:
+    filled = wrapped(trace, np.full(shape, ids_of(trace, fill_value)), dtype_of(fill_value))
+    return filled if dtype is None else filled.astype(dtype)
 
 
 def _converted(
     copies: bool, value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int = 0
 ) -> Any:
-    array = symbolic(value)
+    array = value.to_numpy() if is_labelled(value) else symbolic(value)
     if dtype is not None and np.dtype(dtype) not in (array.dtype, object):
         array = array.astype(dtype)
     array = array.reshape((1,) * (ndmin - array.ndim) + array.shape)
@@ -166,23 +207,43 @@ def _extreme(original: Any, wins: Callable[[Any, Any], Any]) -> Rule:
         items = list(args[0]) if len(args) == 1 else args
         if keywords or not is_live(items):
             return original(items, **keywords)
-        return functools.reduce(lambda best, item: where(wins(item, best), item, best), items)
+        return functools.reduce(lambda best, item: chosen(wins(item, best), item, best), items)
 
     return choose
 
 
 def _sum(items: Any, start: Any = 0) -> Any:
-    return np.sum(items, 0) + start if isinstance(items, Array) else sum(items, start)
+    return np.sum(items, 0) + start if type(items) is Array else sum(items, start)
 
 
 def _isinstance(value: Any, kinds: Any) -> bool:
-    if isinstance(value, Symbolic):
-        value = value.dtype.type(0) if isinstance(value, Scalar) else np.empty(0)
-    return isinstance(value, kinds)
+    if type(kinds) in (tuple, types.UnionType):
+        return any(_isinstance(value, kind) for kind in getattr(kinds, "__args__", kinds))
+    return isinstance(_sample(value), (kinds, _original(kinds)))
 
 
-def _print(*_args: Any, **_keywords: Any) -> None:
-    raise Untraceable("it prints, which the core would not repeat")
+@contextlib.contextmanager
+def _suppress(trace: Trace, *kinds: Any) -> Iterator[None]:
+    with trace.handled_by("contextlib.suppress"), contextlib.suppress(*kinds):
+        yield
+
+
+def _require_quiet(settings: dict[str, Any]) -> None:
+    if {"raise", "call"} & set(settings.values()):
+        raise Untraceable("it has NumPy raise on errors (np.errstate), which is a branch")
+
+
+def _quietly(func: Any) -> Rule:
+    def call(*args: Any, **keywords: Any) -> Any:
+        _require_quiet(dict(enumerate(args)) | keywords)  # type: ignore[arg-type]
+        return func(*args, **keywords)
+
+    return call
+
+
+def _filter_warnings(action: str, *_args: Any, **_keywords: Any) -> None:
+    if action == "error":
+        raise Untraceable("it turns warnings into exceptions, which is a branch")
 
 
 def _softmax(x: Any, axis: Any = None) -> Any:
@@ -196,21 +257,29 @@ def _rosen(x: Any) -> Any:
 
 
 _GENERATORS = (types.GeneratorType, map)
-_BUILTINS: dict[str, Rule] = {
-    "max": _extreme(builtins.max, operator.gt),
-    "min": _extreme(builtins.min, operator.lt),
-    "sum": _sum,
-    "isinstance": _isinstance,
-    "print": _print,
+_CLASSES: dict[type, Any] = {
+    float: _cast(float, float),
+    int: _cast(int, int),
+    bool: _cast(bool, int),
+    np.float64: _cast(np.float64),
+    type: _cast(type, type),
+    np.errstate: _quietly(np.errstate),
+}
+_ALWAYS: dict[tuple[str, str], Rule] = {
+    ("builtins", "max"): _extreme(builtins.max, operator.gt),
+    ("builtins", "min"): _extreme(builtins.min, operator.lt),
+    ("builtins", "sum"): _sum,
+    ("builtins", "isinstance"): _isinstance,
+    ("numpy", "seterr"): _quietly(np.seterr),
+    ("warnings", "simplefilter"): _filter_warnings,
+    ("warnings", "filterwarnings"): _filter_warnings,
+    **dict.fromkeys(
+        [("builtins", "print"), ("pprint", "pprint"), ("pprint", "pp"), ("_warnings", "warn")],
+        functools.partial(refuse, "prints"),
+    ),
+    (os.write.__module__, "write"): functools.partial(refuse, "writes to a file"),
 }
 _BY_NAME: dict[str, dict[str, Rule]] = {
-    "math": {
-        "log": lambda x, base=None: np.log(x) if base is None else np.log(x) / np.log(base),
-        "hypot": lambda *sides: functools.reduce(np.hypot, sides[1:], abs(sides[0])),
-        "dist": lambda p, q: np.linalg.norm(as_array(p) - as_array(q)),
-        "fsum": _sum,
-        "prod": math.prod,
-    },
     "numpy.polynomial": {"polyval": lambda x, c: polyval(as_array(c)[::-1], x)},
     "scipy.special": {"logsumexp": logsumexp, "softmax": _softmax},
     "scipy.linalg": {"norm": FUNCTIONS[np.linalg.norm]},

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ..plain_data import require_plain_meaning
-from .trace import CODES, Trace, Untraceable
+from .trace import CODES, Storage, Trace, Untraceable
 
 Rule = Callable[..., Any]
 
@@ -23,22 +24,30 @@ UFUNCS: dict[str, Rule] = {}
 UFUNC_METHODS: dict[str, Rule] = {}
 FUNCTIONS: dict[Any, Rule] = {}
 REARRANGEMENTS: dict[Any, Rule] = {}
-"""These also serve arrays that hold no symbol yet, since they may give views."""
+"""These are given every Array as it is, since they may write to it or give a view of it."""
+
+WITH_LABELS: dict[str, Rule] = {}
+"""How a "ufunc" and a "function" are called if an argument is one of pandas."""
+
+FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
 
 _METHODS = (
-    "all any clip copy cumprod cumsum diagonal dot max mean min prod ravel repeat round squeeze "
+    "all any clip cumprod cumsum diagonal dot max mean min prod put ravel repeat round squeeze "
     "std sum swapaxes take trace var"
 )
 _MULTIPLY = CODES["multiply"]
+_INTO_PLAIN = "it puts values that depend on x into a plain array"
+_INTO_PANDAS = "it gives a value that depends on x to a part of pandas for which there is no rule"
 
 
 class Symbolic:
-    __slots__ = ("is_truth", "trace")
+    """Whatever the `dtype`, the core holds each number as a float."""
+
+    __slots__ = ("dtype", "trace")
     __array_priority__ = __pandas_priority__ = 10**6
-    __hash__ = None  # type: ignore[assignment]
 
     trace: Trace
-    is_truth: bool
+    dtype: np.dtype[Any]
     ids: Any
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
@@ -49,37 +58,61 @@ class Symbolic:
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if not is_live(self):
-            return np.asarray(concrete(self), dtype)
+            plain = np.asarray(concrete(self), dtype)
+            if not copy and plain.dtype == self.dtype:
+                self.trace.lent.append((plain, plain.copy()))
+            return plain
         if dtype not in (None, object) or self.size > 10_000:
-            raise Untraceable("it puts values that depend on x into a plain array", True)
-        objects = np.empty(self.size, object)  # on which a library's arithmetic still works
+            self._refuse(_INTO_PLAIN, Storage.ALL_FLOATS)
+        self._keep_from_pandas()
+        self.trace.require_no_handler()  # a library may raise only because these are objects
+        return self.objects()
+
+    def objects(self) -> Any:
+        """A plain array of symbols, on which a library's arithmetic still works."""
+        objects = np.empty(self.size, object)
         for k, id_ in enumerate(self.ids.flat):
-            objects[k] = wrapped(self.trace, id_, self.is_truth)
+            objects[k] = wrapped(self.trace, id_, self.dtype)
         return objects.reshape(self.shape)
+
+    def _keep_from_pandas(self) -> None:
+        """It would hold symbols as objects, and never see that one is NaN."""
+        if str(sys._getframe(2).f_globals.get("__name__")).startswith("pandas.") and is_live(self):
+            self._refuse(_INTO_PANDAS)
 
     def __getattr__(self, name: str) -> Any:
         if name in _METHODS.split():
             return functools.partial(getattr(np, name), self)
         if name in UFUNCS:  # as NumPy asks of the items of an object array
-            return functools.partial(UFUNCS[name], self)
-        if name.startswith("_"):
-            raise AttributeError(name)
+            return functools.partial(UFUNCS[name], symbolic(self))
+        if name == "_typ":  # by which pandas tells what it was given
+            self._keep_from_pandas()
+        if name.startswith("_") or not (hasattr(np.ndarray, name) or hasattr(self.sample(), name)):
+            raise AttributeError(f"{type(self.sample()).__name__!r} has no attribute {name!r}")
         if is_live(self):
-            raise Untraceable(f"it uses .{name} of a value that depends on x")
-        return getattr(concrete(self), name)
+            self._refuse(f"it uses .{name} of a value that depends on x")
+        if callable(method := getattr(np.ndarray, name)):
+            return lambda *args, **keywords: on_copies(method, (self, *args), keywords)
+        return on_copies(getattr, (self, name), {})
+
+    def _refuse(self, reason: str, storage: Storage | None = None) -> NoReturn:
+        raise Untraceable(reason, storage)
+
+    def sample(self) -> Any:
+        """Ones, of the type and the shape that it has in Python."""
+        return np.broadcast_to(self.dtype.type(1), self.shape)[()]
 
     shape = property(lambda self: self.ids.shape)
     ndim = property(lambda self: self.ids.ndim)
     size = property(lambda self: self.ids.size)
-    dtype = property(lambda self: np.dtype(bool if self.is_truth else float))
     real = property(lambda self: self)
     T = property(lambda self: self.transpose())
 
     def _like(self, ids: Any) -> Any:
-        return wrapped(self.trace, ids, self.is_truth)
+        return wrapped(self.trace, ids, self.dtype)
 
     def __getitem__(self, key: Any) -> Any:
-        return self._like(self.ids[key if type(key) in (int, slice) else _fixed_index(key)])
+        return self._like(self.ids[key if type(key) in (int, slice) else fixed_index(key)])
 
     def reshape(self, *shape: Any, **keywords: Any) -> Any:
         return self._like(self.ids.reshape(*shape, **keywords))
@@ -90,93 +123,167 @@ class Symbolic:
     def flatten(self, order: Any = "C") -> Any:
         return self._like(self.ids.flatten(order))
 
+    def copy(self, order: Any = "C") -> Any:
+        return self._like(self.ids.copy(order))
+
+    def view(self, kind: Any = np.ndarray) -> Any:
+        if kind is not np.ndarray and np.dtype(kind) != self.dtype:
+            self._refuse(f"it views the bytes of an array as {np.dtype(kind)}", Storage.NONE)
+        return self._like(self.ids.view())
+
+    def __copy__(self) -> Any:
+        return self.copy("K") if isinstance(self, Array) else self
+
+    def __deepcopy__(self, _memo: Any) -> Any:
+        return self.__copy__()
+
     def item(self, *index: Any) -> Any:
-        return self._like(self.ids.item(*index))
+        return self._like(self.ids.item(*index)).tolist()
 
     def tolist(self) -> Any:
-        return [item.tolist() for item in self] if isinstance(self, Array) else self
+        if isinstance(self, Array):
+            return [self._like(ids).tolist() for ids in self.ids]
+        return FUNCTIONS[np.generic.item](self)
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
         kind = np.dtype(dtype)
-        if kind == np.float64 or (self.is_truth and kind == np.int64):
-            return wrapped(self.trace, self.ids.copy(), False)
+        if kind == self.dtype and not copy:
+            return self
+        if kind in (FLOAT, self.dtype) or (kind.kind in "iu" and self.dtype == TRUTH):
+            return wrapped(self.trace, self.ids.copy("K"), kind)
         if not is_live(self):
-            return concrete(self).astype(kind)
-        if kind not in (np.bool_, np.int64):
-            raise Untraceable(f"it converts a value that depends on x to {kind}")
-        return UFUNCS["not_equal"](self, 0) if kind == np.bool_ else UFUNCS["trunc"](self)
+            return storable(self.trace, concrete(self).astype(kind))
+        if kind.kind not in "bi":
+            self._refuse(f"it converts a value that depends on x to {kind}")
+        value = as_float(self)
+        return value != 0 if kind == TRUTH else _as_result(np.trunc(value) + 0.0, kind)
 
-    def __round__(self, digits: int = 0) -> Any:
-        return FUNCTIONS[np.round](self, digits)
+    def _plain(self, reason: str, storage: Storage | None = None) -> Any:
+        if is_live(self):
+            self._refuse(reason, storage)
+        return concrete(self)
 
     def __bool__(self) -> bool:
-        if is_live(self):
-            raise Untraceable("it branches on x; np.where, np.minimum and np.maximum can be traced")
-        return bool(concrete(self))
+        reason = "it branches on x; np.where, np.minimum and np.maximum can be traced"
+        return bool(self._plain(reason))
 
     def __float__(self) -> float:
-        if is_live(self):
-            raise Untraceable(
-                "it gives a value that depends on x to code that needs a number", True
-            )
-        return float(concrete(self))
+        reason = "it gives a value that depends on x to code that needs a number"
+        return float(self._plain(reason, Storage.ALL_FLOATS))
 
     def __index__(self) -> NoReturn:
-        raise Untraceable("it uses a value that depends on x as an index or a count")
+        if not is_live(self):
+            raise TypeError("only integer scalar arrays can be converted to a scalar index")
+        self._refuse("it uses a value that depends on x as an index or a count")
+
+    def __hash__(self) -> int:
+        return hash(self._plain("it uses a value that depends on x as a key, or puts it in a set"))
+
+    def _shown(self) -> Any:
+        return self._plain("it turns a value that depends on x into text")
 
     def __repr__(self) -> str:
-        return f"<traced, of shape {self.shape}>"
+        return repr(self._shown())
+
+    def __str__(self) -> str:
+        return str(self._shown())
+
+    def __format__(self, form: str) -> str:
+        return format(self._shown(), form)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return self._plain("it pickles a value that depends on x").__reduce_ex__(protocol)
+
+    def __divmod__(self: Any, other: Any) -> Any:
+        return self // other, self % other
+
+    def __rdivmod__(self: Any, other: Any) -> Any:
+        return other // self, other % self
 
     def __ne__(self, other: object) -> Any:
         return call_ufunc(np.not_equal, "__call__", (self, other), {})
 
 
 class Scalar(Symbolic):
+    """One of NumPy's numbers."""
+
     __slots__ = ("id",)
 
-    def __init__(self, trace: Trace, id_: int, is_truth: bool = False) -> None:
+    def __init__(self, trace: Trace, id_: int, dtype: np.dtype[Any] = FLOAT) -> None:
         if id_ > trace.last_id:
             trace.too_long()
-        self.trace, self.id, self.is_truth = trace, id_, is_truth
+        self.trace, self.id, self.dtype = trace, id_, dtype
 
     ids = property(lambda self: np.array(self.id))
 
     def __pow__(self, exponent: Any) -> Any:
-        if type(exponent) is int and exponent == 2:
+        if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
             return Scalar(self.trace, self.trace.apply(_MULTIPLY, self.id, self.id))
-        return UFUNCS["power"](self, concrete(exponent))
+        return call_ufunc(np.power, "__call__", (self, exponent), {})
+
+    def __round__(self, digits: int | None = None) -> Any:
+        return FUNCTIONS[round](self, digits)
 
 
 class Array(Symbolic):
     __slots__ = ("ids",)
 
-    def __init__(self, trace: Trace, ids: Any, is_truth: bool = False) -> None:
-        self.trace, self.ids, self.is_truth = trace, ids, is_truth
+    def __init__(self, trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> None:
+        self.trace, self.ids, self.dtype = trace, ids, dtype
 
-    flat = property(lambda self: self.ravel())
+    def _set_shape(self, shape: Any) -> None:
+        self.ids = self.ids.reshape(shape)
+
+    def _set_flat(self, values: Any) -> None:
+        self.ids.flat = self.ids_for(values)
+
+    shape = property(lambda self: self.ids.shape, _set_shape)
+    flat = property(lambda self: _Flat(self), _set_flat)
+    real = property(lambda self: self, lambda self, values: self.fill(values))
+    flags = property(lambda self: self.ids.flags)
 
     def __len__(self) -> int:
         return len(self.ids)
 
     def __iter__(self) -> Iterator[Any]:
+        self._keep_from_pandas()
         return (self._like(self.ids[k]) for k in range(len(self.ids)))
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        if self.is_truth and not is_truth(value):
-            value = np.not_equal(value, 0)
         if is_live(key) and is_truth(key) and key.shape == self.shape and np.ndim(value) == 0:
             key, value = ..., FUNCTIONS[np.where](key, value, self)
-        self.ids[_fixed_index(key)] = ids_of(self.trace, value)
+        self.ids[fixed_index(key)] = self.ids_for(value)
+
+    def ids_for(self, value: Any) -> Any:
+        """Of a value as it is once it has been put into this array."""
+        if self.dtype != FLOAT:
+            value = as_array(value).astype(self.dtype)
+        return ids_of(self.trace, value)
 
     def fill(self, value: Any) -> None:
         self[...] = value
+
+
+class _Flat(Array):
+    __slots__ = ("_whole",)
+
+    def __init__(self, whole: Array) -> None:
+        self.trace, self.dtype, self._whole = whole.trace, whole.dtype, whole
+
+    ids = property(lambda self: self._whole.ids.ravel())
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._like(self._whole.ids.flat[fixed_index(key)])
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
 
 
 def is_live(value: Any) -> bool:
     """Whether it depends on x. An Array may hold constants only."""
     if isinstance(value, Array):
         return bool(value.ids.size and (value.ids.item(0) >= 0 or value.ids.max() >= 0))
-    return isinstance(value, Scalar) or any(map(is_live, _items(value)))
+    return isinstance(value, Symbolic) or any(map(is_live, _items(value)))
 
 
 def trace_in(value: Any) -> Trace | None:
@@ -191,21 +298,39 @@ def _items(value: Any) -> Any:
     return value.flat if type(value) is np.ndarray and value.dtype == object else ()
 
 
-def is_truth(value: Any) -> bool:
+def dtype_of(value: Any) -> np.dtype[Any]:
     if isinstance(value, Symbolic):
-        return value.is_truth
+        return value.dtype
+    if isinstance(value, float):
+        return FLOAT
     if trace_in(value):
-        return all(map(is_truth, _items(value)))
-    return not isinstance(value, float) and np.asarray(value).dtype == bool
+        return _held_as(np.result_type(*set(map(dtype_of, _items(value)))))
+    return _held_as(np.asarray(value).dtype)
 
 
-def wrapped(trace: Trace, ids: Any, truth: bool = False) -> Any:
+def _held_as(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    return dtype if dtype.kind in "biu" else FLOAT
+
+
+def is_truth(value: Any) -> bool:
+    return dtype_of(value) == TRUTH
+
+
+def wrapped(trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     if isinstance(ids, np.ndarray) and ids.ndim:
-        return Array(trace, ids, truth)
+        return Array(trace, ids, dtype)
     if ids >= 0:
-        return Scalar(trace, int(ids), truth)
-    value = trace.graph.values(np.array(ids))[0]
-    return value != 0 if truth else value
+        return Scalar(trace, int(ids), dtype)
+    return dtype.type(trace.graph.values(np.array(ids))[0])
+
+
+def as_float(value: Any) -> Any:
+    """For rules, which compute with NumPy's floats whatever they are given."""
+    if isinstance(value, Scalar):
+        return Scalar(value.trace, value.id)
+    if isinstance(value, Array):
+        return Array(value.trace, value.ids)
+    return value.astype(float) if isinstance(value, np.ndarray) and is_truth(value) else value
 
 
 def concrete(value: Any) -> Any:
@@ -242,20 +367,35 @@ def plain_numbers(trace: Trace, value: Any) -> Any:
 
 
 def symbolic(value: Any, trace: Trace | None = None) -> Any:
-    """A list or a plain array as an Array. A plain number stays as it is."""
+    """A list or a plain array as an Array, and Python's numbers as NumPy's. Plain ones stay."""
+    if isinstance(value, Scalar):
+        return value if type(value) is Scalar else Scalar(value.trace, value.id, value.dtype)
     trace = trace or trace_in(value)
     if trace is None or isinstance(value, Symbolic):
         return value
-    return wrapped(trace, ids_of(trace, value), is_truth(value))
+    return wrapped(trace, ids_of(trace, value), dtype_of(value))
+
+
+def as_array(value: Any) -> Any:
+    return symbolic(value) if trace_in(value) else np.asanyarray(value)
 
 
 def storable(trace: Trace, value: Any) -> Any:
-    """A plain array of floats as one into which symbols can be put."""
-    fits = type(value) is np.ndarray and value.dtype == np.float64 and value.ndim > 0
-    return symbolic(value, trace) if fits else value
+    """A plain array as one into which symbols can be put, if its type allows."""
+    if type(value) is not np.ndarray or value.ndim == 0 or trace.storage == Storage.NONE:
+        return value
+    if value.dtype.kind in "bi":
+        trace.has_whole_arrays = True
+        if trace.storage < Storage.ALL or np.any(abs(value.astype(float)) >= 2.0**53):
+            return value
+    elif value.dtype != FLOAT:
+        return value
+    ids = np.empty_like(value, INTEGER)  # the same layout gives the same views
+    ids[...] = ids_of(trace, value)
+    return Array(trace, ids, _held_as(value.dtype))
 
 
-def elementwise(name: str, *operands: Any, truth: bool = False) -> Any:
+def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     """One of the core's operations, with broadcasting."""
     trace = trace_in(operands)
     if trace is None:  # a rule may combine two of its constants
@@ -270,45 +410,165 @@ def elementwise(name: str, *operands: Any, truth: bool = False) -> Any:
     result = trace.graph.map(CODES[name], ids, math.prod(shape))
     if result.size and result[-1] > trace.last_id:
         trace.too_long()
-    return wrapped(trace, result.reshape(shape), truth)
+    return wrapped(trace, result.reshape(shape), dtype)
+
+
+def is_labelled(value: Any) -> bool:
+    return hasattr(type(value), "iloc")
 
 
 def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
-    trace = trace_in((inputs, keywords.get("out")))
-    out, inputs = keywords.pop("out", None), [symbolic(item) for item in concrete(inputs)]
-    if not is_live(inputs):
-        result = getattr(ufunc, method)(*concrete(inputs), **keywords)
-        result = storable(trace, result) if trace else result
+    if any(map(is_labelled, inputs)):
+        return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
+    if not is_live([inputs, *keywords.values()]):
+        return on_copies(getattr(ufunc, method), inputs, keywords)
+    if method == "at":
+        return UFUNC_METHODS["at"](ufunc, *inputs)
+    out = keywords.pop("out", None)
+    (out,) = out if isinstance(out, tuple) else (out,)
+    mask = keywords.pop("where", True) if out is not None and method == "__call__" else True
+    operands = [symbolic(item) for item in concrete(inputs)]
+    if not is_live(operands):
+        result = getattr(ufunc, method)(*concrete(operands), **keywords)
     elif method != "__call__" and method in UFUNC_METHODS:
-        result = UFUNC_METHODS[method](ufunc, *inputs, **keywords)
+        result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
+        result = _typed_like(result, getattr(ufunc, method), operands, keywords)
     elif method == "__call__" and ufunc.__name__ in UFUNCS and not keywords:
-        result = UFUNCS[ufunc.__name__](*inputs)
+        result = _by_rule(ufunc, inputs, operands)
     else:
         given = f" with {', '.join(keywords)}" if keywords else ""
         raise Untraceable(f"it calls {ufunc.__name__}{given}, for which there is no rule")
+    return _put(result if mask is True else FUNCTIONS[np.where](mask, result, out), out)
+
+
+def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
+    name = ufunc.__name__
+    if any(isinstance(item, Symbolic) and item.dtype is FLOAT for item in operands):
+        return UFUNCS[name](*map(as_float, operands))
+    dtype = np.asarray(ufunc(*samples(inputs))).dtype
+    if dtype != TRUTH or (ufunc.nin == 1 and name != "invert"):
+        operands = list(map(as_float, operands))
+    result = UFUNCS[name](*operands)
+    if dtype.kind in "iu" and name in ("floor_divide", "remainder", "fmod"):
+        result = FUNCTIONS[np.where](np.equal(operands[1], 0), 0.0, result)
+    elif dtype.kind in "iu" and name == "reciprocal":
+        result = np.trunc(result)
+    elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
+        result.trace.raises_if(np.any(operands[1] < 0).id)
+    return _as_result(result, dtype)
+
+
+def samples(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(samples, value))
+    return value.sample() if isinstance(value, Symbolic) else value
+
+
+def _typed_like(result: Any, func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+    """NumPy is asked for the type, unless that is plain."""
+    given = [item for item in (*args, *keywords.values()) if trace_in(item)]
+    if not isinstance(result, Symbolic) or all(_is_float(item) for item in given):
+        return result
+    settings = {name: samples(value) for name, value in keywords.items()}
+    return _as_result(result, np.asarray(func(*samples(args), **settings)).dtype)
+
+
+def _is_float(value: Any) -> bool:
+    return any(map(_is_float, _items(value))) or getattr(value, "dtype", None) is FLOAT
+
+
+def _as_result(value: Any, dtype: np.dtype[Any]) -> Any:
+    """The result of a rule, in the type that NumPy gives it."""
+    if not isinstance(value, Symbolic) or value.dtype == dtype:
+        return value
+    if dtype == TRUTH:
+        return value != 0
+    if dtype.kind in "iu" and dtype.itemsize < 8:
+        least = float(np.iinfo(dtype).min)
+        value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least
+    value.trace.has_single_precision |= dtype.kind == "f" and dtype.itemsize < 8
+    return wrapped(value.trace, value.ids, _held_as(dtype))
+
+
+def _put(result: Any, out: Any) -> Any:
     if out is None:
         return result
-    (target,) = out if isinstance(out, tuple) else (out,)
-    if not isinstance(target, Array):
-        raise Untraceable("it puts values that depend on x into a plain array", True)
-    target[...] = result
-    return target
+    if not isinstance(out, Array):
+        raise Untraceable(_INTO_PLAIN, Storage.ALL_FLOATS)
+    if not np.can_cast(dtype_of(result), out.dtype, "same_kind"):
+        raise TypeError(f"cannot cast the output from {dtype_of(result)} to {out.dtype}")
+    out[...] = result
+    return out
 
 
 def call_function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+    if any(map(is_labelled, args)):
+        return WITH_LABELS["function"](func, args, keywords)
+    if not is_live([args, *keywords.values()]):
+        return on_copies(func, args, keywords)
+    out = keywords.pop("out", None)
     if func in REARRANGEMENTS:
-        return REARRANGEMENTS[func](*args, **keywords)
-    everything = (args, list(keywords.values()))
-    trace, args = trace_in(everything), concrete(args)
-    keywords = {name: concrete(value) for name, value in keywords.items()}
-    if trace is not None and not is_live(everything):
-        return storable(trace, func(*args, **keywords))
+        return _put(REARRANGEMENTS[func](*args, **keywords), out)
     if func not in FUNCTIONS:
         raise Untraceable(f"it calls {func.__name__}, for which there is no rule")
-    return FUNCTIONS[func](*args, **keywords)
+    args = concrete(args)
+    keywords = {name: concrete(value) for name, value in keywords.items()}
+    if not is_live([args, *keywords.values()]):
+        return _put(func(*args, **keywords), out)
+    return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
 
 
-def _fixed_index(key: Any) -> Any:
+def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+    """Calls `func` on plain copies of arrays that hold constants only, as if on the arrays.
+
+    What it changes is written back, and a view of a copy becomes a view of its array.
+    """
+    copies: dict[int, tuple[Array, Any]] = {}
+
+    def call(stand_in: Rule) -> Any:
+        def replaced(value: Any) -> Any:
+            if type(value) in (list, tuple):
+                return type(value)(map(replaced, value))
+            return stand_in(value) if isinstance(value, Array) else value
+
+        return func(*replaced(args), **{name: replaced(item) for name, item in keywords.items()})
+
+    def copy_of(array: Array) -> Any:
+        if id(array) not in copies:
+            copy = np.empty_like(array.ids, array.dtype)
+            copy[...] = concrete(array)
+            copy.flags.writeable = array.ids.flags.writeable
+            copies[id(array)] = array, copy
+        return copies[id(array)][1]
+
+    def mapped_back(part: Any, of_ids: Callable[[], Any]) -> Any:
+        if type(part) in (list, tuple) and all(isinstance(item, np.ndarray) for item in part):
+            places = ((item, lambda k=k: of_ids()[k]) for k, item in enumerate(part))
+            return type(part)(mapped_back(*place) for place in places)
+        for array, copy in copies.values() if isinstance(part, np.ndarray) else ():
+            if np.may_share_memory(part, copy):
+                if part.dtype != copy.dtype:
+                    raise Untraceable("it views the bytes of an array", Storage.NONE)
+                return array if part is copy else array._like(of_ids().view(INTEGER))
+        return part if trace is None else storable(trace, part)
+
+    if func is np.ndarray.resize:  # which refuses an array that two names refer to
+        keywords = keywords | {"refcheck": False}
+    result, trace = call(copy_of), trace_in([args, *keywords.values()])
+    # All are compared before any is written, since they may overlap.
+    for array, copy in [pair for pair in copies.values() if differ(concrete(pair[0]), pair[1])]:
+        if copy.shape == array.shape:
+            array.ids[...] = ids_of(array.trace, copy)
+        else:
+            array.ids = ids_of(array.trace, copy)
+    return mapped_back(result, functools.cache(lambda: call(lambda array: array.ids)))
+
+
+def differ(a: Any, b: Any) -> bool:
+    return bool(a.shape != b.shape or a.tobytes() != b.tobytes())
+
+
+def fixed_index(key: Any) -> Any:
     if is_live(key):
         raise Untraceable("it indexes with a value that depends on x; np.where can be traced")
     return concrete(key)
@@ -327,9 +587,9 @@ def _quick_operator(ufunc: Any, reflected: bool) -> Rule:
 
     def operate(self: Scalar, other: Any) -> Any:
         trace = self.trace
-        if self.is_truth:
+        if self.dtype is not FLOAT and getattr(other, "dtype", None) is not FLOAT:
             return general(self, other)
-        if type(other) is Scalar and other.trace is trace:
+        if isinstance(other, Scalar) and other.trace is trace:
             theirs = other.id
         elif isinstance(other, float | int):
             theirs = trace.number(float(other))
@@ -350,6 +610,7 @@ def _add_operators() -> None:
         "add": np.add, "sub": np.subtract, "mul": np.multiply, "truediv": np.divide,
         "floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power, "matmul": np.matmul,
         "and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor,
+        "lshift": np.left_shift, "rshift": np.right_shift,
     }  # fmt: skip
     others = {
         "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal,

@@ -2,31 +2,111 @@
 
 from __future__ import annotations
 
-from typing import NoReturn
+import contextlib
+import contextvars
+import enum
+import sys
+import types
+from collections.abc import Iterator
+from typing import Any, NoReturn
 
 from ... import _core
+from ..captured import is_library
+from .bytecode import is_in_try
 
 CODES = _core.operation_codes()
+CURRENT: contextvars.ContextVar[Trace | None] = contextvars.ContextVar("trace", default=None)
+"""Set while the function runs."""
+ORIGINAL = "__stands_for__"
+"""The attribute by which a class that stands in for another names that one."""
+
+
+class Storage(enum.IntEnum):
+    """Which arrays can take symbols. Each kind includes those before it."""
+
+    NONE = 0
+    NEW_FLOATS = 1
+    ALL_FLOATS = 2
+    """Copies of the function's data too."""
+    ALL = 3
+    """Arrays of integers and of truth values too."""
 
 
 class Untraceable(BaseException):
     """Not an Exception, so that the function's own handlers let it pass."""
 
-    def __init__(self, reason: str, needs_storage: bool = False) -> None:
+    def __init__(self, reason: str, storage: Storage | None = None) -> None:
         super().__init__(reason)
-        self.needs_storage = needs_storage
-        """Whether it may only have tried to put a symbol into a plain array."""
+        self.storage = storage
+        """With which another attempt may succeed."""
+        if (trace := CURRENT.get()) is not None:
+            trace.refusal = self
+
+
+class NeedsOptions(Untraceable):
+    """The function must be traced once for each option of these choices, given by position."""
+
+    def __init__(self, choices: frozenset[int]) -> None:
+        super().__init__("it does more with a choice than compare it or compute with it")
+        self.choices = choices
 
 
 class Trace:
-    def __init__(self, dimension: int, most_nodes: int) -> None:
-        self.dimension = dimension
+    def __init__(self, dimension: int, most_nodes: int, storage: Storage) -> None:
+        self.dimension, self.storage = dimension, storage
         self.graph = _core.Graph(dimension)
         self.apply, self.number = self.graph.apply, self.graph.number
         self.last_id = most_nodes << 32
         self.has_single_precision = False
-        self.is_opaque = False
-        """Whether it has used something, such as a file, that could change unseen."""
+        self.has_whole_arrays = False
+        """Whether it has met an array that only `Storage.ALL` lets symbols into."""
+        self.has_python_truths = False
+        self.failures: int | None = None
+        """The id of the number of places at which Python would have raised."""
+        self.refusal: Untraceable | None = None
+        """The last one, which a bare `except` may have swallowed."""
+        self.has_handlers = False
+        self.lent: list[tuple[Any, Any]] = []
+        """Plain copies of arrays that a library was given, each with what it held then."""
+        self._handlers: list[str] = []
 
     def too_long(self) -> NoReturn:
         raise Untraceable(f"its loops make over {self.last_id >> 32} operations; use arrays")
+
+    def raises_if(self, truth: int) -> None:
+        self.require_no_handler()
+        so_far = self.failures
+        self.failures = truth if so_far is None else self.apply(CODES["add"], so_far, truth)
+
+    @contextlib.contextmanager
+    def handled_by(self, name: str) -> Iterator[None]:
+        """For a handler that is not on the stack, as that of a `with` statement is not."""
+        self.has_handlers = True
+        self._handlers.append(name)
+        try:
+            yield
+        finally:
+            self._handlers.remove(name)
+
+    def require_no_handler(self) -> None:
+        """A program cannot take a handler's branch."""
+        if self._handlers:
+            raise Untraceable(f"{self._handlers[-1]} catches exceptions, which is a branch")
+        frame: types.FrameType | None = sys._getframe(1)
+        while frame is not None and frame.f_code is not call_traced.__code__:
+            if frame.f_code.co_exceptiontable and is_users(frame) and is_in_try(frame):
+                raise Untraceable(f"{frame.f_code.co_name} catches exceptions, which is a branch")
+            frame = frame.f_back
+
+
+def call_traced(trace: Trace, func: Any, *args: Any) -> Any:
+    token = CURRENT.set(trace)
+    try:
+        return func(*args)
+    finally:
+        CURRENT.reset(token)
+
+
+def is_users(frame: types.FrameType) -> bool:
+    module = types.SimpleNamespace(__module__=str(frame.f_globals.get("__name__")))
+    return not (is_library(module) or module.__module__.startswith("fastswarm."))

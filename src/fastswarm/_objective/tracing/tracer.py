@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+import sys
 import traceback
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import _core
-from ..._problem.space import CHOICE, named_space
+from ..._problem.space import Space, named_space
 from ..plain_data import as_plain
-from .symbols import Array, ids_of
-from .trace import Trace, Untraceable
+from .bytecode import codes_in, identity_operands, line_of_truth_identity
+from .choices import MOST_COMBINATIONS, choices_among, choices_of, is_option, symbol_for
+from .outlets import watch_files
+from .symbols import Array, Scalar, differ, elementwise, ids_of, wrapped
+from .trace import NeedsOptions, Storage, Trace, Untraceable, call_traced, is_users
 from .twins import Twins
 
 
@@ -23,86 +29,185 @@ class NotTraced(Exception):
 @dataclass(frozen=True)
 class Traced:
     program: _core.Program
+    """All its results are NaN where Python's numbers or `math` would raise."""
     tolerance: float
     """How far the function's own value may be from the program's, relatively."""
-    is_opaque: bool
+    parts: tuple[int, ...]
+    """How many numbers are in each item, if the function returns a tuple or a list."""
+    side_effect: str
+    """What of its own data the function changes, in a few words. Empty if nothing."""
+
+
+class _Attempt(NamedTuple):
+    is_plain: bool = False
+    """Whether lists and pandas objects in `args` are passed as arrays."""
+    storage: Storage = Storage.NEW_FLOATS
+    fixed: frozenset[int] = frozenset()
+    """The choices that the function is given each option of."""
+
+
+class _Call(NamedTuple):
+    ids: Any
+    parts: tuple[int, ...]
+    side_effect: str
 
 
 def traced(
     func: Any, args: tuple[Any, ...], domain: _core.Domain, most_nodes: int, writable: bool
 ) -> Traced:
     """If `writable`, the function may use an array of its data as scratch."""
-    first: BaseException | None = None
-    attempts = [(args, False)]
-    for given, storage in attempts:  # grows
-        trace = Trace(domain.dimension, most_nodes)
+    watch_files()
+    space, first = named_space(domain), None
+    waiting, tried = [_Attempt()], set()
+    while waiting:
+        if (attempt := waiting.pop(0)) in tried:
+            continue
+        tried.add(attempt)
+        trace = Trace(domain.dimension, most_nodes, attempt.storage)
         try:
-            outputs = _record(trace, func, domain, given, Twins(trace, storage, writable))
-            program = trace.graph.program(outputs)
+            given = as_plain(args) if attempt.is_plain else args
+            return _for_all_options(trace, func, given, space, attempt.fixed, writable)
+        except NeedsOptions as error:
+            waiting.insert(0, attempt._replace(fixed=attempt.fixed | error.choices))
+            if space and (excess := _too_many(space, waiting[0].fixed)):
+                raise NotTraced(_explained(error, func, excess)) from None
         except (Untraceable, Exception) as error:
             first = first or error
-            needs_storage = getattr(error, "needs_storage", "read-only" in str(error))
-            if needs_storage and not storage:
-                attempts.append((given, True))
-            elif given is args and isinstance(error, Exception) and any(map(_is_converted, args)):
-                attempts.append((as_plain(args), False))
-        else:
-            return Traced(program, 1e-5 if trace.has_single_precision else 1e-9, trace.is_opaque)
-    raise NotTraced(_explained(first)) from None
+            waiting += _next_attempts(attempt, error, trace, args, space)
+    raise NotTraced(_explained(first, func)) from None
+
+
+def _next_attempts(
+    last: _Attempt, error: BaseException, trace: Trace, args: tuple[Any, ...], space: Space | None
+) -> list[_Attempt]:
+    storage = getattr(error, "storage", Storage.ALL_FLOATS if "read-only" in str(error) else None)
+    if storage is not None and last.storage == Storage.NEW_FLOATS:
+        return [last._replace(storage=storage)]
+    attempts = []
+    if trace.has_whole_arrays and last.storage != Storage.NONE:
+        attempts.append(last._replace(storage=Storage.ALL))
+    if isinstance(error, Exception) and any(map(_is_converted, args)):
+        attempts.append(last._replace(is_plain=True, storage=Storage.NEW_FLOATS))
+    if space and not _too_many(space, choices_of(space)):
+        attempts.append(last._replace(fixed=choices_of(space)))
+    return attempts
+
+
+def _too_many(space: Space, fixed: frozenset[int]) -> str:
+    count = math.prod(len(space.options[j]) for j in fixed)
+    if count <= MOST_COMBINATIONS:
+        return ""
+    names = ", ".join(repr(space.names[j]) for j in sorted(fixed))
+    return (
+        f", so it must be traced for each combination of {names}. "
+        f"There are {count}, and the most is {MOST_COMBINATIONS}"
+    )
 
 
 def _is_converted(value: Any) -> bool:
-    """`jit` passes lists and pandas objects as arrays, if the function is written for that."""
+    """`jit` passes lists as arrays, if the function is written for that."""
     if isinstance(value, tuple):
         return any(map(_is_converted, value))
     return isinstance(value, list) or type(value).__module__.startswith("pandas")
 
 
-def _record(
-    trace: Trace, func: Any, domain: _core.Domain, args: tuple[Any, ...], twins: Twins
-) -> Any:
-    x: Any = Array(trace, np.arange(trace.dimension))
-    if (space := named_space(domain)) is not None:
-        x = {
-            variable.name: _Chosen(x[j], space.options[j]) if variable.kind == CHOICE else x[j]
-            for j, variable in enumerate(space.variables)
-        }
+def _for_all_options(
+    trace: Trace,
+    func: Any,
+    args: tuple[Any, ...],
+    space: Space | None,
+    fixed: frozenset[int],
+    writable: bool,
+) -> Traced:
+    if "pandas" in sys.modules:
+        from . import labelled  # noqa: F401, for its rules
+    counts = [len(space.options[j]) for j in sorted(fixed)] if space else []
+    calls, errors = [], []
     with np.errstate(all="ignore"):
-        returned = twins.of(func)(x, *twins.of(args))
-        parts = returned if isinstance(returned, tuple | list) and returned else [returned]
-        if len(parts) != 2:
-            return ids_of(trace, returned)
-        return np.concatenate([np.ravel(ids_of(trace, part)) for part in parts])
+        for picks in itertools.product(*map(range, counts)):
+            options = dict(zip(sorted(fixed), picks, strict=True))
+            try:
+                calls.append((options, _record(trace, func, args, space, options, writable)))
+            except (ArithmeticError, ValueError) as error:
+                if not (isinstance(error, ArithmeticError) or str(error).startswith("math domain")):
+                    raise
+                errors.append(error)  # Python raises at these options, whatever the rest is
+        if not calls:
+            raise errors[0]
+        first = calls[0][1]
+        if any((call.parts, call.ids.size) != (first.parts, first.ids.size) for _, call in calls):
+            raise Untraceable("how many numbers it returns depends on a choice")
+        result = math.nan if errors else wrapped(trace, first.ids)
+        for options, call in calls if errors else calls[1:]:
+            assert space is not None
+            holds = math.prod(is_option(trace, space, j, k) for j, k in options.items())
+            result = elementwise("where", holds, wrapped(trace, call.ids), result)
+    side_effect = next(filter(None, (call.side_effect for _, call in calls)), "")
+    program = trace.graph.program(ids_of(trace, result))
+    return Traced(program, 1e-5 if trace.has_single_precision else 1e-9, first.parts, side_effect)
 
 
-class _Chosen:
-    """An unordered choice. It can be compared with its options, and no more."""
+def _record(
+    trace: Trace,
+    func: Any,
+    args: tuple[Any, ...],
+    space: Space | None,
+    options: dict[int, int],
+    writable: bool,
+) -> _Call:
+    twins, trace.failures = Twins(trace, writable), None
+    x: Any = Array(trace, np.arange(trace.dimension))
+    if space is not None:
+        x = {
+            name: twins.of(space.options[j][options[j]]) if j in options else symbol_for(trace, space, j)
+            for j, name in enumerate(space.names)
+        }
+    with twins.cleanup:
+        try:
+            returned = call_traced(trace, twins.of(func), x, *twins.of(args))
+        except NeedsOptions:
+            raise
+        except (Untraceable, Exception):
+            _require_identities(twins, space, options)  # a wrong answer to `is` may be the cause
+            raise
+    _require_identities(twins, space, options)
+    _require_nothing_unseen(trace, twins)
+    is_listed = isinstance(returned, tuple | list)
+    items = [np.ravel(ids_of(trace, item)) for item in (returned if is_listed and returned else [returned])]
+    ids = np.concatenate(items)
+    if trace.failures is not None:
+        ids = elementwise("where", Scalar(trace, trace.failures), math.nan, Array(trace, ids)).ids
+    parts = tuple(map(len, items)) if is_listed and returned else ()
+    return _Call(ids, parts, twins.side_effect())
 
-    def __init__(self, index: Any, options: list[Any]) -> None:
-        self._index, self._options = index, options
 
-    def __eq__(self, other: object) -> Any:
-        found = [k for k, option in enumerate(self._options) if option is other or option == other]
-        return self._index == (found[0] if found else -1)
-
-    def __ne__(self, other: object) -> Any:
-        return np.logical_not(self == other)
-
-    def _refuse(self, *_: object) -> NoReturn:
-        raise Untraceable(
-            "it does more with a choice than compare it, as np.where(c == 'a', ...) does"
-        )
-
-    __bool__ = __hash__ = __str__ = __call__ = __getattr__ = _refuse
+def _require_identities(twins: Twins, space: Space | None, options: dict[int, int]) -> None:
+    """No symbol is asked whether it `is` something, so the code is read for that."""
+    for function in twins.functions if space and choices_of(space) - set(options) else ():
+        assert space is not None
+        codes = codes_in(function.__code__)
+        operands = (item for code in codes for item in identity_operands(code, function.__globals__))
+        if asked := choices_among(space, operands) - set(options):
+            raise NeedsOptions(asked)
 
 
-def _explained(error: Any) -> str:
+def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
+    if trace.refusal is not None and trace.has_handlers:
+        raise trace.refusal
+    if any(differ(*pair) for pair in trace.lent):
+        raise Untraceable("it has a library write into one of its arrays", Storage.NONE)
+    for function in twins.functions if trace.has_python_truths else ():
+        for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
+            raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")
+
+
+def _explained(error: Any, func: Any, ending: str = "") -> str:
     reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
-    frames = traceback.walk_tb(error.__traceback__)
-    own = [(frame, line) for frame, line in frames if type(frame.f_globals) is not dict]
+    own = [(frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)]
     if not own:
-        return reason
+        code = getattr(func, "__code__", None)
+        return (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
     place = traceback.StackSummary.extract(own[-1:])[0]
-    return f"{place.filename}, line {place.lineno}: {reason}" + (
+    return f"{place.filename}, line {place.lineno}: {reason}{ending}" + (
         f"\n    {place.line}" if place.line else ""
     )

@@ -1,187 +1,353 @@
 """A twin of the user's function that sees the stand-ins.
 
 Nothing is patched, so other threads and later calls see no change. The twin has its own globals,
-closure and containers, so symbols cannot leak into the user's data either.
+closure, classes and objects, so symbols cannot leak into the user's data either.
 """
 
 from __future__ import annotations
 
+import abc
+import array
 import builtins
 import contextlib
 import copy
-import dis
 import enum
 import functools
-import itertools
+import inspect
+import logging
+import threading
 import types
+import warnings
+from collections import deque
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import numpy as np
 
 from ..captured import PLAIN, is_generator, is_library
+from .bytecode import catches_exceptions, codes_in, may_return_true
+from .changes import attributes_of, change_of, slots_of
+from .outlets import Outlet, is_outlet, silent_logger
 from .stand_ins import stand_in
-from .symbols import is_live, storable
-from .trace import Trace, Untraceable
+from .symbols import Array, is_labelled, is_live, storable
+from .trace import ORIGINAL, Storage, Trace, Untraceable
 
-_READERS = ("open", "input", "eval", "exec", "load", "loadtxt", "genfromtxt", "fromfile", "memmap")
-_PURE_LIBRARIES = ("numpy", "builtins", "math", "itertools", "functools", "operator", "_operator")
+_LEVELS = ("debug", "info", "warning", "error", "exception", "critical", "log")
+_OF_THE_LAYOUT = ("__module__", "__slots__", "__orig_bases__")
+# The first would register the twins of subclasses, and the second free what the original holds.
+_NOT_COPIED = ("__init_subclass__", "__del__", "__dict__", "__weakref__", "_abc_impl")
+_NOT_DATA = ("typing", "dataclasses", "os", "pathlib", "threading", "weakref", "re")
+_CACHED = type(functools.cache(abs))
 
 
 class Twins:
-    """With `storage`, symbols can be put into copies of the data; if `writable`, into the data."""
+    """If `writable`, symbols can be put into the twins of arrays, where the storage allows."""
 
-    def __init__(self, trace: Trace, storage: bool, writable: bool) -> None:
-        self._trace, self._storage, self._writable = trace, storage, writable
+    def __init__(self, trace: Trace, writable: bool) -> None:
+        self._trace, self._writable = trace, writable
         self._made: dict[int, tuple[Any, Any]] = {}
+        self._watched: list[tuple[Any, Any]] = []
+        self._libraries: list[str] = []
+        """The attributes of library objects within which a twin is being made."""
+        self._advanced = ""
+        self.functions: list[Any] = []
+        """The user's, of which there are twins."""
+        self.cleanup = contextlib.ExitStack()
 
     def of(self, value: Any) -> Any:
         if isinstance(value, PLAIN):
             return value
         if id(value) not in self._made:
-            self._note(value, self._twin(value))
+            self._made[id(value)] = value, self._twin(value)
         return self._made[id(value)][1]
 
+    def side_effect(self) -> str:
+        changes = (change_of(*pair, self.of) for pair in list(self._watched))
+        return self._advanced or next(filter(None, changes), "")
+
     def _note(self, value: Any, twin: Any) -> Any:
-        """Before the twin's parts are made, since they may lead back to it."""
+        """Of what can be changed, and before its parts are made: they may lead back to it."""
         self._made[id(value)] = value, twin
+        if not any(name.startswith("_") for name in self._libraries):
+            self._watched.append((value, twin))
         return twin
 
     def _twin(self, value: Any) -> Any:
         if isinstance(value, types.ModuleType):
-            return _Module(value, self)
+            return _Module(value, self._namespace(vars(value)), self)
         if isinstance(value, np.ndarray):
             return self._array(value)
-        if isinstance(value, tuple | list | dict):
+        if isinstance(value, enum.Enum | slice | range):
+            return value
+        if isinstance(value, tuple | list | dict | deque | set | frozenset):
             return self._container(value)
-        if is_generator(value) or is_generator(getattr(value, "__self__", None)):
+        if isinstance(value, bytearray | array.array):
+            return self._note(value, copy.copy(value))
+        if is_generator(value):
             return _Noise()
+        if is_labelled(value) and not isinstance(value, type):
+            from .labelled import watched
+
+            return self._note(value, watched(value).copy())
         if (replacement := stand_in(value, self._trace)) is not None:
             return replacement
-        if isinstance(value, functools.partial):
-            return functools.partial(
-                self.of(value.func), *self.of(value.args), **self.of(value.keywords)
-            )
-        if isinstance(value, types.MethodType) and not is_library(value.__func__):
-            return types.MethodType(self.of(value.__func__), self.of(value.__self__))
-        if isinstance(value, types.FunctionType) and not is_library(value):
-            return self._function(value)
+        if isinstance(value, type):
+            is_kept = is_library(value) or issubclass(value, enum.Enum | BaseException | type)
+            return value if is_kept or not _is_written_in_python(value) else self._class(value)
+        if (replacement := self._wrapper(value)) is not None:
+            return replacement
+        return self._object(value)
+
+    def _wrapper(self, value: Any) -> Any:
+        """Of a function, or of what holds one. None if it is neither."""
+        if isinstance(value, types.FunctionType):
+            if value is logging.getLogger:
+                return lambda *name: self.of(value(*name))
+            if value.__module__ == "logging" and value.__name__ in _LEVELS:
+                return getattr(self.of(logging.root), value.__name__)
+            return value if is_library(value) else self._function(value)
+        if isinstance(value, types.MethodType | types.BuiltinMethodType | types.MethodWrapperType):
+            return self._method(value)
+        if isinstance(value, functools.partial | functools.partialmethod):
+            return type(value)(self.of(value.func), *self.of(value.args), **self.of(value.keywords))
+        if type(value) is property:
+            return property(*self.of((value.fget, value.fset, value.fdel)))
+        if isinstance(value, staticmethod | classmethod):
+            return type(value)(self.of(value.__func__))
+        if isinstance(value, _CACHED) and not is_library(value):
+            return self._cached(value)
         if type(value).__name__ in ("Jit", "CPUDispatcher"):
             return self.of(value.__wrapped__)
-        if isinstance(value, type | enum.Enum | slice | range):
-            self._trace.is_opaque |= isinstance(value, type) and not _is_pure(value)
-            return value
-        if _is_users_class(type(value)) or type(value) is types.SimpleNamespace:
-            with contextlib.suppress(TypeError):  # a class that cannot be copied so
-                return self._instance(value)
-        self._trace.is_opaque |= not _is_pure(value)
-        return value
+        return None
+
+    def _method(self, method: Any) -> Any:
+        owner = method.__self__
+        if isinstance(method, types.MethodType) and not is_library(method.__func__):
+            return types.MethodType(self.of(method.__func__), self.of(owner))
+        if isinstance(owner, types.ModuleType) or self.of(owner) is owner:
+            return method
+        return getattr(self.of(owner), method.__name__, method)
+
+    def _cached(self, cached: Any) -> Any:
+        """The user's cache may have been costly to fill, but only plain keys may go into it."""
+
+        def call(*args: Any, **keywords: Any) -> Any:
+            if all(isinstance(arg, PLAIN) for arg in (*args, *keywords.values())):
+                return self.of(cached(*args, **keywords))
+            return self.of(cached.__wrapped__)(*args, **keywords)
+
+        return call
+
+    def _object(self, value: Any) -> Any:
+        kind = type(value)
+        if isinstance(value, logging.Logger):
+            return silent_logger(value)
+        if isinstance(value, types.SimpleNamespace | threading.local) and is_library(kind):
+            return self._instance(value, types.SimpleNamespace())
+        is_users = self.of(kind) is not kind and not is_library(kind)
+        if not is_users and is_outlet(value):
+            return Outlet(value, self.cleanup)
+        if is_users or _is_library_data(value):
+            with contextlib.suppress(TypeError):  # it has state in C, which no copy would get
+                return self._instance(value, object.__new__(self.of(kind) if is_users else kind))
+        if is_outlet(value):
+            return Outlet(value, self.cleanup)
+        return self._iterator(value) if isinstance(value, Iterator) else value
+
+    def _iterator(self, iterator: Any) -> Iterator[Any]:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                own = copy.copy(iterator)
+        except TypeError:
+            raise Untraceable("it advances an iterator, which the core would not repeat") from None
+        self._advanced = "an iterator"
+        yield from map(self.of, own)
 
     def _array(self, array: Any) -> Any:
-        self._trace.is_opaque |= array.dtype.hasobject or type(array) is not np.ndarray
-        twin = storable(self._trace, array) if self._storage else array
-        if twin is array:
+        if array.dtype == object:
+            twin = self._note(array, array.copy())
+            for place, item in np.ndenumerate(array):
+                twin[place] = self.of(item)
+            return twin
+        if self._libraries:  # whose compiled code may insist on an array that it can write to
+            return self._note(array, array.copy("K"))
+        stores = self._trace.storage >= Storage.ALL_FLOATS
+        if stores and _is_plain_view(array) and isinstance(whole := self.of(array.base), Array):
+            return _same_view(array, whole)
+        twin = storable(self._trace, array) if stores else array
+        if twin is not array:
+            twin.ids.flags.writeable = self._writable
+        elif stores and self._writable:
+            twin = array.copy("K")
+        else:
+            self._trace.has_whole_arrays |= array.dtype.kind in "bi"
             twin = array.view()
             twin.flags.writeable = False
-        else:
-            twin.ids.flags.writeable = self._writable
-        return twin
+        return self._note(array, twin)
 
     def _container(self, value: Any) -> Any:
-        if isinstance(value, tuple):
-            items = map(self.of, value)
-            return value._make(items) if hasattr(value, "_make") else tuple(items)
-        twin = self._note(value, copy.copy(value))
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            twin[key] = self.of(item)
+        kind = type(value) if is_library(type(value)) else self.of(type(value))
+        if isinstance(value, tuple | frozenset):
+            items = list(map(self.of, value))
+            if kind is type(value) and all(a is b for a, b in zip(items, value, strict=True)):
+                return value
+            return (tuple if isinstance(value, tuple) else frozenset).__new__(kind, items)
+        base: Any = next(base for base in type(value).__mro__ if is_library(base))
+        twin = self._note(value, copy.copy(value) if kind is base else base.__new__(kind))
+        base.clear(twin)
+        if isinstance(value, dict):
+            if hasattr(base, "default_factory"):
+                twin.default_factory = self.of(value.default_factory)  # type: ignore[attr-defined]
+            for key, item in base.items(value):
+                base.__setitem__(twin, self.of(key), self.of(item))
+        else:
+            add = base.update if isinstance(value, set) else base.extend
+            add(twin, map(self.of, base.__iter__(value)))
+        if kind is not base:
+            self._copy_attributes(value, twin)
         return twin
 
+    def _namespace(self, real: dict[str, Any]) -> _Globals:
+        # Under a key of its own, since the function may also hold the dict itself.
+        if -id(real) not in self._made:
+            self._made[-id(real)] = real, _Globals(real, self)
+            self._watched.append(self._made[-id(real)])
+        return self._made[-id(real)][1]  # type: ignore[no-any-return]
+
     def _function(self, function: Any) -> Any:
-        if _catches_exceptions(function.__code__):
-            self._trace.is_opaque = True
-            return lambda *args, **keywords: _call_without_symbols(function, *args, **keywords)
-        cells = function.__closure__ or ()
+        self.functions.append(function)
+        cells, codes = function.__closure__ or (), list(codes_in(function.__code__))
         new = [cell for cell in cells if id(cell) not in self._made]
         for cell in new:
             self._note(cell, types.CellType())
-        if id(function.__globals__) not in self._made:
-            self._note(function.__globals__, _Globals(function.__globals__, self))
-        namespace, *closure = (self._made[id(part)][1] for part in (function.__globals__, *cells))
-        twin = types.FunctionType(
-            function.__code__, namespace, function.__name__, None, tuple(closure)
-        )
-        self._note(function, twin)
+        namespace = self._namespace(function.__globals__)
+        closure = tuple(self._made[id(cell)][1] for cell in cells)
+        twin = types.FunctionType(function.__code__, namespace, function.__name__, None, closure)
+        is_guarded = any(map(catches_exceptions, codes))
+        outer = self._note(function, _catching(self._trace, twin) if is_guarded else twin)
         twin.__defaults__ = self.of(function.__defaults__)
         twin.__kwdefaults__ = self.of(function.__kwdefaults__)
-        vars(twin).update(self.of(vars(function)))
+        self._copy_attributes(function, outer)
         for cell in new:
             with contextlib.suppress(ValueError):  # an empty cell
                 self._made[id(cell)][1].cell_contents = self.of(cell.cell_contents)
+        for code in codes:
+            # The body of a class reads the globals without asking for those that are missing.
+            for name in () if code.co_flags & inspect.CO_OPTIMIZED else code.co_names:
+                with contextlib.suppress(KeyError):
+                    namespace[name]
+        return outer
+
+    def _class(self, kind: type) -> type:
+        """Built anew on the twins of its bases, so that `super` finds twins too."""
+        bases = tuple(base if is_library(base) else self.of(base) for base in kind.__bases__)
+        if id(kind) in self._made:  # a base has led back to it
+            return self._made[id(kind)][1]  # type: ignore[no-any-return]
+        layout = {name: item for name, item in vars(kind).items() if name in _OF_THE_LAYOUT}
+        maker: Any = abc.ABCMeta if isinstance(kind, abc.ABCMeta) else type
+        try:
+            twin = maker.__new__(type(kind), kind.__name__, bases, layout | {ORIGINAL: kind})
+        except TypeError:
+            return kind
+        self._note(kind, twin)
+        for name, member in vars(kind).items():
+            is_slot = isinstance(member, types.MemberDescriptorType)
+            if not is_slot and name not in (*_NOT_COPIED, *_OF_THE_LAYOUT):
+                type.__setattr__(twin, name, self.of(member))
+        leave = vars(kind).get("__exit__")
+        if isinstance(leave, types.FunctionType) and may_return_true(leave.__code__):
+            _mark_as_handler(self._trace, twin)
+        return twin  # type: ignore[no-any-return]
+
+    def _instance(self, value: Any, twin: Any) -> Any:
+        self._copy_attributes(value, self._note(value, twin))
         return twin
 
-    def _instance(self, value: Any) -> Any:
-        """A copy, of a subclass whose methods are twins."""
-        kind = type(value)
-        if kind is types.SimpleNamespace:
-            twin = self._note(value, types.SimpleNamespace())
-        else:
-            subclass = type(kind.__name__, (kind,), {})
-            twin = self._note(value, object.__new__(subclass))
-            for base in reversed(kind.__mro__[:-1]):
-                for name, member in vars(base).items():
-                    self._copy_member(value, twin, name, member)
-        vars(twin).update(
-            {name: self.of(item) for name, item in getattr(value, "__dict__", {}).items()}
-        )
-        return twin
-
-    def _copy_member(self, value: Any, twin: Any, name: str, member: Any) -> None:
-        if isinstance(member, types.MemberDescriptorType) and hasattr(value, name):  # a slot
-            member.__set__(twin, self.of(getattr(value, name)))
-        elif name == "__del__":
-            setattr(type(twin), name, lambda _: None)  # what it would free is the original's
-        elif isinstance(member, property):
-            setattr(type(twin), name, property(self.of(member.fget), self.of(member.fset)))
-        elif isinstance(member, staticmethod | classmethod):
-            setattr(type(twin), name, type(member)(self.of(member.__func__)))
-        elif name == "__call__" or not name.startswith("__"):
-            setattr(type(twin), name, self.of(member))
+    def _copy_attributes(self, value: Any, twin: Any) -> None:
+        slots = slots_of(type(twin))
+        is_private = is_library(type(value)) and not _holds_users_data(value)
+        for name, item in attributes_of(value).items():
+            self._libraries += [name] * is_private
+            own = self.of(item)
+            del self._libraries[len(self._libraries) - is_private :]
+            if name in slots:
+                slots[name].__set__(twin, own)
+            else:
+                object.__getattribute__(twin, "__dict__")[name] = own
 
 
-def _is_users_class(kind: type) -> bool:
-    """Written in Python throughout. An extension type has state that no copy would get."""
-    members = (member for base in kind.__mro__[:-1] for member in vars(base).values())
+def _is_written_in_python(kind: type) -> bool:
     from_c = (types.WrapperDescriptorType, types.MethodDescriptorType, types.BuiltinFunctionType)
-    return not is_library(kind) and not any(isinstance(member, from_c) for member in members)
+    return not any(isinstance(member, from_c) for member in vars(kind).values())
 
 
-def _is_pure(value: Any) -> bool:
-    library = str(getattr(value, "__module__", "")).partition(".")[0]
-    return (
-        callable(value)
-        and library in _PURE_LIBRARIES
-        and getattr(value, "__name__", "") not in _READERS
-    )
+def _holds_users_data(value: Any) -> bool:
+    return type(value).__module__ in ("builtins", "types", "argparse", "collections", "functools")
 
 
-@functools.lru_cache(maxsize=256)
-def _catches_exceptions(code: types.CodeType) -> bool:
-    """Traced code gives NaN where `math` raises, so it would never take the handler's branch."""
-    names = [step.opname for step in dis.get_instructions(code)] if code.co_exceptiontable else []
-    bare = any(pair == ("PUSH_EXC_INFO", "POP_TOP") for pair in itertools.pairwise(names))
-    nested = (part for part in code.co_consts if isinstance(part, types.CodeType))
-    return bare or "CHECK_EXC_MATCH" in names or any(map(_catches_exceptions, nested))
+def _is_library_data(value: Any) -> bool:
+    """Not a mere marker, which is told by its identity, nor the owner of a resource."""
+    kind = type(value)
+    if kind.__module__.partition(".")[0] in _NOT_DATA or hasattr(kind, "__del__"):
+        return False
+    is_marker = not attributes_of(value) and kind.__eq__ is object.__eq__  # type: ignore[comparison-overlap]
+    return not is_marker and all(map(_is_written_in_python, kind.__mro__[:-1]))
 
 
-def _call_without_symbols(function: Any, *args: Any, **keywords: Any) -> Any:
-    if is_live([args, *keywords.values()]):
-        code = function.__code__
-        place = f"{code.co_filename}, line {code.co_firstlineno}"
-        raise Untraceable(f"{function.__name__} ({place}) catches exceptions, which is a branch")
-    return function(*args, **keywords)
+def _is_plain_view(view: Any) -> bool:
+    whole = view.base
+    is_of_array = type(view) is type(whole) is np.ndarray and view.size > 0 and view.ndim > 0
+    return is_of_array and whole.dtype == view.dtype and whole.flags.forc
+
+
+def _same_view(view: Any, whole: Array) -> Array:
+    """So that what is written to one is seen in the other."""
+    scale = whole.ids.itemsize // view.itemsize
+    offset = (view.ctypes.data - view.base.ctypes.data) * scale
+    strides = [stride * scale for stride in view.strides]
+    ids = np.ndarray(view.shape, whole.ids.dtype, whole.ids.ravel("K"), offset, strides)
+    return Array(whole.trace, ids, whole.dtype)
+
+
+def _catching(trace: Trace, function: Any) -> Any:
+    """Symbols that reach it in another way are refused where Python could raise."""
+    code = function.__code__
+    name = f"{function.__name__} ({code.co_filename}, line {code.co_firstlineno})"
+
+    def suspended(generator: Any) -> Any:
+        with trace.handled_by(name):  # as a context manager, it catches what others raise
+            return (yield from generator)
+
+    def call(*args: Any, **keywords: Any) -> Any:
+        if is_live([args, *keywords.values()]):
+            raise Untraceable(f"{name} catches exceptions, which is a branch")
+        trace.has_handlers = True
+        result = function(*args, **keywords)
+        return suspended(result) if inspect.isgeneratorfunction(function) else result
+
+    call.__name__ = function.__name__
+    return call
+
+
+def _mark_as_handler(trace: Trace, kind: Any) -> None:
+    enter, leave, entered = getattr(kind, "__enter__", None), kind.__exit__, contextlib.ExitStack()
+
+    def entering(self: Any) -> Any:
+        entered.enter_context(trace.handled_by(kind.__name__))
+        return self if enter is None else enter(self)
+
+    def leaving(self: Any, kind: Any, *details: Any) -> Any:
+        entered.close()
+        return leave(self, kind, *details) if kind is None else False
+
+    type.__setattr__(kind, "__enter__", entering)
+    type.__setattr__(kind, "__exit__", leaving)
 
 
 class _Globals(dict[str, Any]):
     """Makes each twin when it is first looked up."""
+
+    is_namespace = True
 
     def __init__(self, real: dict[str, Any], twins: Twins) -> None:
         def twin_import(name: str, _globals: Any = None, *rest: Any) -> Any:
@@ -197,11 +363,18 @@ class _Globals(dict[str, Any]):
 
 
 class _Module:
-    def __init__(self, module: types.ModuleType, twins: Twins) -> None:
-        self._module, self._twins = module, twins
+    """Its attributes are the globals of the twins of its functions."""
+
+    def __init__(self, module: types.ModuleType, namespace: _Globals, twins: Twins) -> None:
+        vars(self).update(_module=module, _namespace=namespace, _twins=twins)
 
     def __getattr__(self, name: str) -> Any:
-        return vars(self).setdefault(name, self._twins.of(getattr(self._module, name)))
+        if name in self._namespace:
+            return self._namespace[name]
+        return self._twins.of(getattr(self._module, name))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self._namespace[name] = value
 
 
 class _Noise:

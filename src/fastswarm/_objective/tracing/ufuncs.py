@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .symbols import UFUNCS, Rule, Scalar, elementwise, is_live, is_truth
+from .symbols import FLOAT, TRUTH, UFUNCS, Rule, Scalar, dtype_of, elementwise, is_live, is_truth
 from .trace import CODES, Untraceable
 
 _LARGEST_MULTIPLIED_POWER = 16
 
 
 def where(condition: Any, a: Any, b: Any) -> Any:
-    return elementwise("where", condition, a, b, truth=is_truth(a) and is_truth(b))
+    return elementwise("where", condition, a, b, dtype=np.result_type(dtype_of(a), dtype_of(b)))
 
 
 def _keeping_truth(name: str, of_truths: str) -> Rule:
@@ -23,19 +23,19 @@ def _keeping_truth(name: str, of_truths: str) -> Rule:
 
     def rule(a: Any, b: Any) -> Any:
         truth = is_truth(a) and is_truth(b)
-        return elementwise(of_truths if truth else name, a, b, truth=truth)
+        return elementwise(of_truths if truth else name, a, b, dtype=TRUTH if truth else FLOAT)
 
     return rule
 
 
 def _comparison(name: str, swapped: bool = False) -> Rule:
-    return lambda a, b: elementwise(name, *((b, a) if swapped else (a, b)), truth=True)
+    return lambda a, b: elementwise(name, *((b, a) if swapped else (a, b)), dtype=TRUTH)
 
 
 def _logical(name: str) -> Rule:
     def rule(*operands: Any) -> Any:
         truths = (a if is_truth(a) else np.not_equal(a, 0) for a in operands)
-        return elementwise(name, *truths, truth=True)
+        return elementwise(name, *truths, dtype=TRUTH)
 
     return rule
 

@@ -1,0 +1,94 @@
+"""Named variables as the function gets them.
+
+A choice starts as a symbol, which serves for `==` and for arithmetic. If the function needs the
+option itself, it is traced once for each, and the program selects among the results.
+"""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..._problem.space import AMONG, CHOICE, INTEGER, Space
+from . import symbols
+from .bytecode import ANYTHING
+from .python_numbers import Number
+from .trace import NeedsOptions, Trace
+
+MOST_COMBINATIONS = 256
+
+
+def choices_of(space: Space | None) -> frozenset[int]:
+    variables = space.variables if space else []
+    return frozenset(j for j, variable in enumerate(variables) if variable.kind in (CHOICE, AMONG))
+
+
+def choices_among(space: Space, operands: Iterable[Any]) -> frozenset[int]:
+    """Those that may be one of these very objects."""
+    known = set(map(id, operands))
+    return frozenset(
+        j
+        for j in choices_of(space)
+        if id(ANYTHING) in known or not known.isdisjoint(map(id, space.options[j]))
+    )
+
+
+def symbol_for(trace: Trace, space: Space, j: int) -> Any:
+    kind, options = space.variables[j].kind, space.options[j]
+    if kind == CHOICE:
+        return _Chosen(Number(trace, j, symbols.INTEGER, choices=frozenset([j])), options)
+    if kind != AMONG:
+        return Number(trace, j, symbols.INTEGER if kind == INTEGER else symbols.FLOAT)
+    kinds = set(map(type, options))
+    if kinds <= {int, float}:
+        dtype = symbols.INTEGER if kinds == {int} else symbols.FLOAT
+        return Number(trace, j, dtype, choices=frozenset([j]))
+    if len(kinds) == 1 and kinds <= {np.float64, np.int64}:
+        return symbols.Scalar(trace, j, np.dtype(kinds.pop()))
+    return _Chosen(Number(trace, j, choices=frozenset([j])), None)
+
+
+def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
+    variable = space.variables[j]
+    return symbols.Scalar(trace, j) == (variable.values[k] if variable.kind == AMONG else k)
+
+
+class _Chosen:
+    """A choice whose option is not known. All but a comparison asks for the option."""
+
+    def __init__(self, index: Any, options: list[Any] | None) -> None:
+        vars(self).update(_index=index, _options=options)
+
+    def __eq__(self, other: object) -> Any:
+        if self._options is None or not isinstance(other, str | int | float | enum.Enum | None):
+            self._ask()
+        answers = [option == other for option in self._options]
+        if any(type(answer) is not bool for answer in answers):
+            self._ask()
+        found: Any = self._index == (answers.index(True) if any(answers) else -1)
+        for k in np.flatnonzero(answers)[1:].tolist():
+            found |= self._index == k
+        return found
+
+    def __ne__(self, other: object) -> Any:
+        return (self == other) ^ True
+
+    def _ask(self, *_args: object, **_keywords: object) -> NoReturn:
+        raise NeedsOptions(self._index.choices)
+
+    def __getattr__(self, name: str) -> Any:
+        self._ask()
+
+    __class__ = property(_ask)  # which `isinstance` looks at
+
+
+_OPERATORS = "add sub mul truediv floordiv mod pow matmul and or xor"
+_OTHERS = (
+    "bool hash str repr format call setattr getitem setitem len iter contains array float int "
+    "index neg abs invert lt le gt ge reduce_ex"
+)
+for _name in (*_OPERATORS.split(), *(f"r{name}" for name in _OPERATORS.split()), *_OTHERS.split()):
+    setattr(_Chosen, f"__{_name}__", _Chosen._ask)

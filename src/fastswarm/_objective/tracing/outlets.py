@@ -1,0 +1,92 @@
+"""Keeps a function from writing anything while it is traced, since the core would not repeat it."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import io
+import logging
+import os
+import sys
+import traceback
+from typing import Any, NoReturn
+
+from .trace import CURRENT, Untraceable
+
+_WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
+_EVENTS = {
+    "open": "opens a file for writing",
+    **dict.fromkeys(
+        ("os.mkdir", "os.remove", "os.rename", "os.rmdir", "os.truncate", "os.link", "os.symlink"),
+        "changes files",
+    ),
+    **dict.fromkeys(("os.system", "os.posix_spawn", "subprocess.Popen"), "starts a program"),
+    **dict.fromkeys(("socket.connect", "socket.sendto"), "uses the network"),
+    "os.putenv": "changes the environment",
+}
+_WRITERS = ("write", "writerow", "put", "send", "execute")
+_READERS = ("read", "seek", "tell", "getvalue", "peek", "writable", "isatty", "empty", "qsize")
+
+
+def refuse(deed: str, *_args: Any, **_keywords: Any) -> NoReturn:
+    raise Untraceable(f"it {deed}, which the core would not repeat")
+
+
+@functools.cache
+def watch_files() -> None:
+    """Python tells such a hook before any library opens a file. It cannot be taken out again."""
+    sys.addaudithook(_audit)
+
+
+def _audit(event: str, args: tuple[Any, ...]) -> None:
+    if event not in _EVENTS or CURRENT.get() is None:
+        return
+    if event == "open" and not args[2] & _WRITING_FLAGS:
+        return
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if frame.f_globals.get("__name__") == "fastswarm._objective.tracing.tracer":
+            refuse(_EVENTS[event])
+        if frame.f_code.co_filename.startswith("<frozen importlib"):
+            return  # an import happens once in Python too, and may store its bytecode
+
+
+def is_outlet(value: Any) -> bool:
+    """A stream, a queue, a connection or the like."""
+    return any(hasattr(type(value), name) for name in _WRITERS) or isinstance(value, io.IOBase)
+
+
+class Outlet:
+    """It can only be read, and is put back to where it was afterwards."""
+
+    def __init__(self, real: Any, cleanup: contextlib.ExitStack) -> None:
+        self._real, self._cleanup = real, cleanup
+
+    def __getattr__(self, name: str) -> Any:
+        real = self._real
+        found = getattr(real, name)
+        if not callable(found):
+            return Outlet(found, self._cleanup) if is_outlet(found) else found
+        if name.startswith(_READERS) or (name == "fileno" and not real.writable()):
+            self._keep_place()
+            return found
+        return functools.partial(refuse, f"calls {name} of a {type(real).__name__}")
+
+    def _keep_place(self) -> None:
+        with contextlib.suppress(AttributeError, OSError, ValueError):
+            self._cleanup.callback(self._real.seek, self._real.tell())
+
+    def __iter__(self) -> Any:
+        return iter(self.readlines())
+
+    def __enter__(self) -> Outlet:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+
+def silent_logger(logger: logging.Logger) -> logging.Logger:
+    """A message below the logger's level is no output, and passes."""
+    twin = object.__new__(type(logger))
+    vars(twin).update(vars(logger), _cache={}, handle=functools.partial(refuse, "logs a message"))
+    return twin

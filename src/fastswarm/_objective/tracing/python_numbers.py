@@ -1,0 +1,333 @@
+"""Python's own numbers, and `math`.
+
+Unlike NumPy's, their truth values count as 0 and 1, and they raise where there is no result.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .symbols import (
+    FLOAT,
+    FUNCTIONS,
+    INTEGER,
+    TRUTH,
+    UFUNCS,
+    Rule,
+    Scalar,
+    Symbolic,
+    as_array,
+    concrete,
+    dtype_of,
+    elementwise,
+    is_live,
+    symbolic,
+)
+from .trace import CODES, NeedsOptions, Storage, Trace, Untraceable
+from .ufuncs import where
+
+_PLAIN = {float: FLOAT, int: INTEGER, bool: TRUTH}
+
+
+class Number(Scalar):
+    """A float, an int or a bool."""
+
+    __slots__ = ("choices", "when")
+
+    def __init__(
+        self,
+        trace: Trace,
+        id_: int,
+        dtype: np.dtype[Any] = FLOAT,
+        when: Any = True,
+        choices: frozenset[int] | None = None,
+    ) -> None:
+        if id_ > trace.last_id:
+            trace.too_long()
+        self.trace, self.id, self.dtype = trace, id_, dtype
+        self.when = when
+        """Where it is Python's. What `max(0.0, x[0])` gives is NumPy's elsewhere."""
+        self.choices = choices
+        """Those that it depends on, if it depends on nothing else."""
+
+    def sample(self) -> Any:
+        return self.dtype.type(1).item()
+
+    def _refuse(self, reason: str, storage: Storage | None = None) -> NoReturn:
+        raise NeedsOptions(self.choices) if self.choices else Untraceable(reason, storage)
+
+    def __neg__(self) -> Any:
+        return self * -1 if self.dtype is FLOAT else 0 - self  # type: ignore[operator]
+
+    def __pos__(self) -> Any:
+        return self * 1  # type: ignore[operator]
+
+    def __abs__(self) -> Any:
+        dtype = FLOAT if self.dtype is FLOAT else INTEGER
+        return Number(self.trace, _apply("absolute", self).id, dtype, self.when, self.choices)
+
+    def __invert__(self) -> Any:
+        if self.dtype is FLOAT:
+            raise TypeError("bad operand type for unary ~: 'float'")
+        inverted = -1 - self  # type: ignore[operator]
+        return _or_numpys(inverted, self.when, lambda: np.invert(symbolic(self)))
+
+
+def in_python(value: Any, dtype: np.dtype[Any] | None = None) -> Any:
+    """The same number, as Python's."""
+    if not isinstance(value, Scalar):
+        return value.item() if isinstance(value, np.generic) else value
+    kinds = {"f": FLOAT, "b": TRUTH}
+    dtype = kinds.get(value.dtype.kind, INTEGER) if dtype is None else dtype
+    value.trace.has_python_truths |= dtype is TRUTH
+    return Number(value.trace, value.id, dtype, True, getattr(value, "choices", None))
+
+
+def _where_python(value: Any) -> Any:
+    return value.when if type(value) is Number else type(value) in _PLAIN
+
+
+def chosen(condition: Any, a: Any, b: Any) -> Any:
+    """`a if condition else b`."""
+    if not is_live(condition):
+        return a if condition else b
+    value, first, second = where(condition, a, b), _where_python(a), _where_python(b)
+    if not isinstance(value, Scalar) or (first is False and second is False):
+        return value
+    result = in_python(value)
+    if first is not True or second is not True:
+        result.when = _apply("where", condition, first, second, dtype=TRUTH)
+    return result
+
+
+def _apply(name: str, a: Any, *others: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
+    """One of the core's operations on single numbers, without the cost of broadcasting."""
+    b = others[0] if others else a
+    if len(others) > 1 or not (isinstance(a, Scalar) or isinstance(b, Scalar)):
+        return elementwise(name, a, *others, dtype=dtype)
+    trace = a.trace if isinstance(a, Scalar) else b.trace
+    first = a.id if isinstance(a, Scalar) else trace.number(float(a))
+    second = b.id if isinstance(b, Scalar) else trace.number(float(b))
+    return Scalar(trace, trace.apply(CODES[name], first, second), dtype)
+
+
+def _raise_if(condition: Any, when: Any = True) -> None:
+    condition = condition if when is True else _apply("multiply", condition, when)
+    condition.trace.raises_if(condition.id)
+
+
+def _if_finite(operands: Any, value: Any) -> Any:
+    """NaN unless the operands are finite. The core takes one step for each."""
+    for operand in operands:
+        if isinstance(operand, Scalar) or not math.isfinite(operand):
+            value = _apply("add", _apply("subtract", operand, operand), value)
+    return value
+
+
+def _is_infinite(value: Any) -> Any:
+    return _apply("equal", _apply("absolute", value), math.inf)
+
+
+def _is_lost(result: Any, *operands: Any) -> Any:
+    """Whether finite operands have given a result that is not finite."""
+    return _apply("less", _if_finite([result], 0.0) == 0, _if_finite(operands, 0.0) == 0)
+
+
+def _or_numpys(result: Any, when: Any, numpys: Callable[[], Any]) -> Any:
+    if when is True:
+        return result
+    return Number(result.trace, where(when, result, numpys()).id, result.dtype, when)
+
+
+def _divided(rule: Rule) -> Rule:
+    def divide(a: Any, b: Any, when: Any) -> Any:
+        if isinstance(b, Scalar):
+            _raise_if(_apply("equal", b, 0), when)
+        elif b == 0:
+            raise ZeroDivisionError("division by zero")
+        return rule(a, b)
+
+    return divide
+
+
+def _power(a: Any, b: Any, when: Any = True) -> Any:
+    result = a * a if type(b) is int and b == 2 else UFUNCS["power"](a, b)
+    if isinstance(b, Scalar) or not math.isfinite(b):
+        _raise_if(_is_lost(result, a, b), when)
+        return result
+    if b != int(b):
+        _raise_if(_apply("less", _if_finite([a], a), 0), when)
+    # What is Python's only at some places is a constant there, which does not overflow.
+    if b < 0 or (b > 1 and when is True):
+        size = _apply("absolute", result) if b % 2 == 1 else result
+        _raise_if(_apply("equal", _if_finite([a], size), math.inf), when)
+    return result
+
+
+def _plainly(name: str, swapped: bool = False) -> Rule:
+    return lambda a, b, _when: _apply(name, b, a) if swapped else _apply(name, a, b)
+
+
+_ARITHMETIC: dict[str, Rule] = {
+    "add": _plainly("add"),
+    "sub": _plainly("subtract"),
+    "mul": _plainly("multiply"),
+    "truediv": _divided(functools.partial(_apply, "divide")),
+    "floordiv": _divided(UFUNCS["floor_divide"]),
+    "mod": _divided(UFUNCS["remainder"]),
+    "pow": _power,
+}
+_TRUTHS: dict[str, Rule] = {
+    "lt": _plainly("less"),
+    "le": _plainly("less_equal"),
+    "gt": _plainly("less", swapped=True),
+    "ge": _plainly("less_equal", swapped=True),
+    "eq": _plainly("equal"),
+    "ne": _plainly("not_equal"),
+}
+_OF_TRUTHS = {"and": _plainly("multiply"), "or": _plainly("maximum"), "xor": _plainly("not_equal")}
+
+
+def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
+    numpys = getattr(Scalar, f"__r{name}__" if reflected else f"__{name}__")
+    is_arithmetic, needs_truths = name in _ARITHMETIC, name in _OF_TRUTHS
+
+    def operate(self: Number, other: Any) -> Any:
+        trace, when, choices = self.trace, self.when, self.choices
+        if type(other) is Number and other.trace is trace:
+            kind, operand = other.dtype, Scalar(trace, other.id)
+            choices = choices and other.choices and choices | other.choices
+            if other.when is not True:
+                when = other.when if when is True else _apply("multiply", when, other.when)
+        elif type(other) in _PLAIN:
+            kind, operand = _PLAIN[type(other)], other
+        else:
+            return numpys(self, other)
+        are_truths = self.dtype is TRUTH and kind is TRUTH
+        if needs_truths and not are_truths:
+            self._refuse("it takes bits of a value that depends on x")
+        own = Scalar(trace, self.id)
+        a, b = (operand, own) if reflected else (own, operand)
+        result = rule(a, b, when)
+        if not is_arithmetic:
+            dtype, trace.has_python_truths = TRUTH, True
+        elif self.dtype is FLOAT or kind is FLOAT or name == "truediv":
+            dtype = FLOAT
+        elif name == "pow" and (isinstance(b, Scalar) or b < 0):
+            dtype = FLOAT  # where the exponent is negative
+        else:
+            dtype, result = INTEGER, result if name in ("add", "sub") else result + 0.0  # no -0
+        number = Number(trace, result.id, dtype, when, choices)
+        if are_truths and name == "add":
+            return _or_numpys(number, when, lambda: _apply("maximum", a, b))
+        return number
+
+    return operate
+
+
+def whole(value: Any, rounding: Any = np.trunc) -> Any:
+    """As `int` and `math.floor` give it."""
+    if value.dtype is not FLOAT:
+        return in_python(value, INTEGER)
+    _raise_if(_if_finite([value], 0.0) != 0)
+    rounded = rounding(symbolic(value)) + 0.0
+    return Number(value.trace, rounded.id, INTEGER, True, getattr(value, "choices", None))
+
+
+def _round(value: Any, digits: int | None) -> Any:
+    if digits is None:
+        return whole(value, np.rint)
+    rounded = np.round(symbolic(value), digits)
+    if type(value) is Number:
+        return Number(value.trace, rounded.id, value.dtype, value.when, value.choices)
+    return rounded
+
+
+def one_number(value: Any) -> Any:
+    """What `float` and `math` take for their argument, as one of NumPy's floats."""
+    if not isinstance(value, Symbolic):
+        return float(value)
+    if isinstance(value, Scalar):
+        return Scalar(value.trace, value.id)
+    float(value.sample())  # raises if NumPy does
+    return one_number(value.flat[0])
+
+
+def _overflows(result: Any, a: Any) -> Any:
+    return _apply("equal", _if_finite([a], result), math.inf)
+
+
+_RAISES: dict[str, Rule] = {
+    "sqrt": lambda _, a: _apply("less", a, 0),
+    **dict.fromkeys(("log", "log2", "log10"), lambda _, a: _apply("less_equal", a, 0)),
+    "log1p": lambda _, a: _apply("less_equal", a, -1),
+    **dict.fromkeys(("asin", "acos"), lambda _, a: _apply("less", 1, _apply("absolute", a))),
+    "acosh": lambda _, a: _apply("less", a, 1),
+    "atanh": lambda _, a: _apply("less_equal", 1, _apply("absolute", a)),
+    **dict.fromkeys(("sin", "cos", "tan"), lambda _, a: _is_infinite(a)),
+    **dict.fromkeys(("exp", "exp2", "expm1", "cosh"), _overflows),
+    **dict.fromkeys(("sinh", "lgamma"), _is_lost),
+    "gamma": lambda result, a: np.logical_or(_is_lost(result, a), a == -math.inf),
+    "fmod": lambda result, a, b: np.isnan(result) & ~np.isnan(a) & ~np.isnan(b),
+}
+_NAMES_IN_NUMPY = {
+    "asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2", "asinh": "arcsinh",
+    "acosh": "arccosh", "atanh": "arctanh", "lgamma": "gammaln",
+}  # fmt: skip
+
+
+def _elementary(name: str, *args: Any) -> Any:
+    operands = list(map(one_number, args))
+    if not is_live(operands):
+        return getattr(math, name)(*operands)
+    result = UFUNCS[_NAMES_IN_NUMPY.get(name, name)](*operands)
+    if name in _RAISES:
+        _raise_if(_RAISES[name](result, *operands))
+    return in_python(result)
+
+
+def _log(value: Any, *base: Any) -> Any:
+    return _log(value) / _log(*base) if base else _elementary("log", value)
+
+
+def _hypot(*sides: Any) -> Any:
+    first, *others = map(one_number, sides)
+    return in_python(functools.reduce(np.hypot, others, abs(first)))
+
+
+def _rounding(ufunc: Any) -> Rule:
+    return lambda value: whole(value if isinstance(value, Scalar) else one_number(value), ufunc)
+
+
+_MATH: dict[str, Rule] = {
+    "log": _log,
+    "pow": lambda a, b: in_python(_power(one_number(a), one_number(b))),
+    "hypot": _hypot,
+    "dist": lambda p, q: in_python(np.linalg.norm(as_array(p) - as_array(q))),
+    "fsum": lambda items: in_python(np.sum(as_array(items).astype(float)), FLOAT),
+    "prod": math.prod,
+    **{name: _rounding(getattr(np, name)) for name in ("floor", "ceil", "trunc")},
+}
+
+
+def math_rule(name: str) -> Rule | None:
+    if name in _MATH:
+        return _MATH[name]
+    has_rule = _NAMES_IN_NUMPY.get(name, name) in UFUNCS and name != "remainder"
+    return (lambda *args: _elementary(name, *concrete(args))) if has_rule else None
+
+
+def _add_operators() -> None:
+    for name, rule in (_ARITHMETIC | _TRUTHS | _OF_TRUTHS).items():
+        setattr(Number, f"__{name}__", _operator(name, rule))
+        if name not in _TRUTHS:
+            setattr(Number, f"__r{name}__", _operator(name, rule, reflected=True))
+
+
+_add_operators()
+FUNCTIONS.update({np.generic.item: in_python, round: _round})

@@ -1,0 +1,71 @@
+"""NumPy's functions that write into an array, where the array or the values depend on x."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .symbols import (
+    FUNCTIONS,
+    REARRANGEMENTS,
+    UFUNC_METHODS,
+    Array,
+    Rule,
+    as_array,
+    dtype_of,
+    fixed_index,
+)
+from .trace import Storage, Untraceable
+
+
+def _target(array: Any) -> Array:
+    if not isinstance(array, Array):
+        raise Untraceable("it puts values that depend on x into a plain array", Storage.ALL_FLOATS)
+    return array
+
+
+def _on_ids(func: Any, position: int, name: str) -> Rule:
+    """The values to be written are the argument at `position`, or the one of that `name`."""
+
+    def rule(array: Any, *args: Any, **keywords: Any) -> None:
+        target, settings = _target(array), list(args)
+        if name in keywords:
+            keywords[name] = target.ids_for(keywords[name])
+        else:
+            settings[position - 1] = target.ids_for(settings[position - 1])
+        func(target.ids, *fixed_index(settings), **{k: fixed_index(v) for k, v in keywords.items()})
+
+    return rule
+
+
+def _copyto(dst: Any, src: Any, casting: Any = "same_kind", where: Any = True) -> None:
+    if not np.can_cast(dtype_of(src), _target(dst).dtype, casting):
+        raise TypeError(f"cannot cast from {dtype_of(src)} to {dst.dtype} by the rule {casting!r}")
+    dst[...] = src if where is True else FUNCTIONS[np.where](where, src, dst)
+
+
+def _putmask(a: Any, mask: Any, values: Any) -> None:
+    repeated = np.ravel(as_array(values))[np.arange(a.size) % np.size(values)]
+    _copyto(a, repeated.reshape(a.shape), "unsafe", as_array(mask).reshape(a.shape))
+
+
+def _at(ufunc: Any, array: Any, key: Any, *operand: Any) -> None:
+    places = np.arange(_target(array).size).reshape(array.shape)[fixed_index(key)]
+    operands = [np.ravel(np.broadcast_to(as_array(item), places.shape)) for item in operand]
+    for k, place in enumerate(np.ravel(places).tolist()):
+        array.flat[place] = ufunc(array.flat[place], *(values[k] for values in operands))
+
+
+UFUNC_METHODS.update(at=_at)
+
+REARRANGEMENTS.update(
+    {
+        np.copyto: _copyto,
+        np.putmask: _putmask,
+        np.fill_diagonal: _on_ids(np.fill_diagonal, 1, "val"),
+        np.put: _on_ids(np.put, 2, "v"),
+        np.put_along_axis: _on_ids(np.put_along_axis, 2, "values"),
+        np.place: _on_ids(np.place, 2, "vals"),
+    }
+)

@@ -76,7 +76,9 @@ def cases(strength):
     }
     while wanted:
         case = dict(min(wanted, key=repr))
-        for name in rng.sample([name for name in FEATURES if name not in case], len(FEATURES) - strength):
+        for name in rng.sample(
+            [name for name in FEATURES if name not in case], len(FEATURES) - strength
+        ):
             options = [case | {name: value} for value in FEATURES[name]]
             rng.shuffle(options)
             case = max(filter(is_possible, options), key=lambda c: len(combinations(c) & wanted))
@@ -100,7 +102,9 @@ def model(p):
 def functions_of(case, calls=None):
     """Written out for the case, as a user would. With `calls`, a file gets each point's margin."""
     is_named, is_front = case.space == "named", case.entry == "pareto"
-    a, b, c = ("p['a']", "p['b']", "1.0 * (p['c'] == 'high')") if is_named else ("p[0]", "p[1]", "p[2]")
+    a, b, c = (
+        ("p['a']", "p['b']", "1.0 * (p['c'] == 'high')") if is_named else ("p[0]", "p[1]", "p[2]")
+    )
     kind = {"float": "float({})", "numpy": "np.float64({})"}.get(case.returns, "{}")
     several = {"list": "[{}]", "array": "np.array([{}])"}.get(case.returns, "({},)")
     values = kind.format("near")
@@ -244,8 +248,12 @@ def check(case, folder, dask_client):
         assert case.limits != "kept" or margins.min() >= 0
         # What is not stored is made again, and what is stored costs only its tests.
         is_stored = case.checkpoint or "log" in case.wrapping or case.entry == "ask and tell"
-        follows_its_log = case.method != "eager" or case.checkpoint or case.workers in ("none", "map")
-        repeated = 0 if is_stored and follows_its_log and case.entry != "study" else BUDGET // 2 + 10
+        follows_its_log = (
+            case.method != "eager" or case.checkpoint or case.workers in ("none", "map")
+        )
+        repeated = (
+            0 if is_stored and follows_its_log and case.entry != "study" else BUDGET // 2 + 10
+        )
         assert len(margins) <= BUDGET + repeated + (60 if case.noise else 30)
 
 

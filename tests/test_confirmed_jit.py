@@ -89,7 +89,7 @@ def test_lists_that_are_regrouped_are_seen():
 
 def differs_where(is_there):
     """Only Python has a real array."""
-    return lambda x: np.sum((x - 0.5) ** 2) - 9 * is_there(x) * (type(x) is np.ndarray)
+    return lambda x: np.sum((x - 0.5) ** 2) - 9 * is_there(x) * hasattr(x, "__array_struct__")
 
 
 @pytest.mark.parametrize(

@@ -298,7 +298,7 @@ def test_dask_workers_that_are_threads_draw_different_noise(tmp_path):
             print(value := noise.normal(), file=draws)
         return value
 
-    with cluster(n_workers=2, processes=False) as client:
+    with cluster(n_workers=2, processes=False, protocol="tcp") as client:
         solve(cost, workers=client, noisy=True)
     draws = np.loadtxt(tmp_path / "draws")
     assert len(np.unique(draws)) == len(draws) >= 60
@@ -321,5 +321,5 @@ def test_workers_within_a_task_of_dask_and_a_client_that_is_closed(tmp_path):
     with cluster(n_workers=1) as client, ThreadPoolExecutor(1) as pool:
         assert client.submit(nested).result(120) == 20
         pool.submit(close_once_begun)
-        with pytest.raises(RuntimeError, match="the Dask client is clos"):
+        with pytest.raises(RuntimeError, match="closed|closing"):
             solve(cost, workers=client)

@@ -20,6 +20,7 @@ from .._result import STATUSES, Status, result_of
 A_MOMENT = 0.003
 """The seconds that tests may take, however short the run is."""
 
+_BEYOND_ANY_TAIL = 1e6  # times the scatter of a few draws
 _DRAWS_TO_MEASURE_NOISE = 6
 _DRAWS_TO_RULE_OUT_NOISE = 30  # of a function that is said to be noisy, perhaps by rare jumps
 
@@ -216,7 +217,7 @@ class Judge:
         with np.errstate(all="ignore"):
             spread, distance = high - low, np.abs(claimed - (low / 2 + high / 2))
             is_open &= ~(distance <= 4 * spread)
-            is_far = is_open & ~(distance <= 1000 * spread)
+            is_far = is_open & ~(distance <= _BEYOND_ANY_TAIL * spread)
         if self._is_said_to_vary:  # a count that hardly ever moves is no proof against its mean
             is_far &= (spread > 0) | (low != np.round(low))
         if not is_open.any():

@@ -38,6 +38,8 @@ class Workers:
                 done = wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done
                 ended = [future for future in under_way if future in done]
                 for future in sorted(ended, key=lambda f: f.cancelled() or bool(f.exception())):
+                    if future.cancelled():
+                        raise RuntimeError("the workers were closed, so the run cannot go on")
                     yield under_way.pop(future), future.result()
         finally:
             for future in under_way:

@@ -32,7 +32,7 @@ class Checkpoint:
         self._path = os.path.abspath(path)  # the objective may change the working directory
         self._setting = setting
         self._identity: dict[str, Any] = {}
-        self._first_hand: list[Witness] = []
+        self._lacks_outputs = False
         self.resumed: _core.Engine | None = None
         """The run in the file, if that exists."""
         self.saved_state: dict[str, Any] | None = None
@@ -70,18 +70,17 @@ class Checkpoint:
         judge.note_sizes(w.answer for w in [*first, *answer][:2])
         tested = judge.within(A_MOMENT, [*answer, *first], 1 if judge.is_costly else 3)
         require_same("this objective", judge, tested, first * 2 if judge.is_costly else ())
-        if not engine.has_outputs or not answer or len(answer[0].answer.outputs):
-            return
-        # The file is from before outputs were saved, but it knows their violation.
-        if (own := judge.first_hand(answer[0])) is not answer[0]:
+        # A file from before outputs were saved still knows their violation.
+        lacking = [w for w in answer if engine.has_outputs and not len(w.answer.outputs)]
+        self._lacks_outputs = bool(lacking) and not judge.is_noisy
+        for x, own in map(judge.first_hand, lacking):
             then = self._setting.result(engine, with_history=False).maxcv
-            now = engine.violation(own.x, own.answer.outputs)
+            now = engine.violation(x, own.outputs) if len(own.outputs) else then
             if not judge.agree(Answer([then]), Answer([now]), 1000):
                 raise _core.CheckpointError(
-                    f"it is from another problem: its best point broke the limits by {then!r}, "
-                    f"but this objective's outputs break them by {now!r}"
+                    f"it is from another problem: its answer broke the limits by {then!r}, but "
+                    f"this objective's outputs break them by {now!r}"
                 )
-            self._first_hand = [own]
 
     def _first_values(self) -> list[Witness]:
         """Unlike the best, they lie all over the box, and were not picked for their luck."""
@@ -94,10 +93,10 @@ class Checkpoint:
         return [Witness(x, Answer([value])) for x, value in found]
 
     def add_outputs(self) -> None:
-        """An answer that is still the file's gets the outputs that the file lacks."""
-        for own in self._first_hand if self._engine.front_size is None else ():
-            answer = witnesses_in(self._engine)
-            restate(self._engine, [own if (w.x == own.x).all() else w for w in answer])
+        """An answer that is still the file's gets the outputs that the file lacks, if they are known."""
+        if self._lacks_outputs:
+            own = list(map(self._objective.judge.first_hand, witnesses_in(self._engine)))
+            restate(self._engine, own if all(len(w.answer.outputs) for w in own) else [])
 
     @contextlib.contextmanager
     def _refusing(self) -> Iterator[None]:

@@ -6,6 +6,7 @@ import copy
 import dataclasses
 import enum
 import functools
+import io
 import math
 import operator
 import typing
@@ -191,6 +192,7 @@ WRITES = [
     lambda a: operator.setitem(a.astype(float, copy=False), 0, 9),
     lambda a: operator.setitem(a.T.copy().ravel(), 0, 9),
     lambda a: operator.setitem(np.asarray(a), 0, 9),
+    lambda a: operator.setitem(np.ascontiguousarray(a.T), 0, 9),
     lambda a: operator.setitem(np.split(a, 2)[1], 0, 9),
 ]
 ONLY_OF_CONSTANTS = [
@@ -200,6 +202,9 @@ ONLY_OF_CONSTANTS = [
     lambda a: a.resize((4, 1), refcheck=False),
     lambda a: np.einsum("ii->i", a).fill(9),
     lambda a: np.rollaxis(a, 1)[0].fill(9),
+    lambda a: np.random.default_rng(3).shuffle(a.ravel()),
+    lambda a: np.random.default_rng(3).shuffle(a),
+    lambda a: np.random.default_rng(3).random(out=a),
     lambda a: a.mT[0].fill(9),
     lambda a: np.nan_to_num(np.log(a - 2, out=a), copy=False),
     lambda a: np.lib.stride_tricks.as_strided(a, (2,), (24,)).fill(9),
@@ -302,6 +307,9 @@ def with_writes(x):
         lambda x: pd.DataFrame({"u": T * x[0], "v": Y}).sum(axis=1),
         lambda x: FRAME.assign(fit=FRAME.y * x[0]).fit.sum(),
         lambda x: sum((rows.y * x[0]).sum() for _, rows in FRAME.groupby("site")),
+        lambda x: [Y.map(lambda y: y * x[0]).sum(), (Y * x[0]).apply(math.atan).sum()],
+        lambda x: FRAME.apply(lambda row: row.y * x[0] if row.site != "w" else 1, axis=1).std(),
+        lambda x: (pd.read_csv(io.StringIO("a,b\n1,\n2,3")) @ x[:2]).sum(),
         with_a_new_column,
         with_writes,
     ],
@@ -326,6 +334,14 @@ THIN, THICK = Wire(1.0), Wire(2.0)
 PRICE = {THIN: 3, THICK: 5}
 
 
+class Shape(enum.Enum):
+    round = 1
+    square = 2
+
+    def area(self, side):
+        return math.exp(side) * (math.pi if self is Shape.round else self.value)
+
+
 def matched(p):
     match p["c"]:
         case None:
@@ -348,6 +364,9 @@ def matched(p):
         (Metal, lambda p: p["a"] * DENSITY[p["c"]] + p["c"].value),
         (Metal, lambda p: p["a"] * (p["c"] in (Metal.steel, Metal.brass))),
         (Metal, lambda p: (p["c"] == Metal.steel) + (p["c"] != Metal.brass)),
+        (Shape, lambda p: p["c"].area(p["a"]) + (p["c"] is Shape(2)) + len(list(Shape))),
+        (Shape, lambda p: Shape["round"].area(p["a"]) + (p["c"] == Shape.square)),
+        (["sin", "cos"], lambda p: getattr(np, p["c"])(p["a"])),
         ([True, False], lambda p: p["a"] * (p["c"] is True)),
         ([True, False], lambda p: p["a"] * p["c"] + (1 if p["c"] else 2)),
         ([None, 2.0], lambda p: p["a"] if p["c"] is None else p["c"]),
@@ -379,6 +398,14 @@ def test_only_the_choices_that_need_it_are_taken_apart():
         return total if weights is None else 0
 
     assert_same_meaning(func, MANY)
+
+
+def test_numeric_choices_stay_numbers_where_they_can():
+    def func(p):
+        beam = Beam(p["a"] * p["b"])
+        return beam.loads[0] + isinstance(p["a"], int) + (beam.loads is None)
+
+    assert_same_meaning(func, dict.fromkeys("ab", fs.Choice(range(100))))
 
 
 class Part(abc.ABC):
@@ -435,6 +462,14 @@ def table_of(count):
     return np.arange(float(count))
 
 
+@functools.singledispatch
+def size_of(value):
+    return len(value)
+
+
+size_of.register(float, lambda value: math.fabs(value))
+
+
 def with_a_local_class(x):
     class Local(Pump):
         extra = ONE
@@ -454,6 +489,7 @@ def with_a_local_class(x):
         lambda x: Point(x[0], x[1]).angle() + Point(1, 2)._replace(u=x[2]).angle(),
         lambda x: table_of(4) @ x,
         lambda x: np.vectorize(lambda v: math.sin(v), otypes=[object])(x),
+        lambda x: [size_of(x), size_of(x[0]), np.isscalar(x[0]), np.iterable(x[0])],
         with_a_local_class,
     ],
 )
@@ -529,8 +565,7 @@ def is_true(p):
         (is_true, "`is True`"),
         (lambda p: (Y.astype("Float64") * p["a"]).sum(), "missing values as pd.NA"),
         (lambda p: (Y * p["a"]).dropna().sum(), r"\.dropna of pandas"),
-        (lambda p: T.map(lambda t: t * p["a"]).sum(), "pandas"),
-        (lambda p: NUMBERS.apply(lambda row: row.y * p["a"], axis=1).sum(), "pandas"),
+        (lambda p: pd.concat([T, Y * p["a"]]).sum(), "pandas"),
     ],
 )
 def test_what_is_out_of_reach_is_refused_with_its_line(func, reason):
@@ -540,7 +575,7 @@ def test_what_is_out_of_reach_is_refused_with_its_line(func, reason):
 
 def test_too_many_combinations_are_refused():
     with pytest.raises(NotTraced, match=r"line \d+: .*'c5'. There are 729, and the most is 256"):
-        trace_of(lambda p: sum(ord(p[f"c{k}"]) for k in range(12)), MANY)
+        trace_of(lambda p: sum(len(p[f"c{k}"]) for k in range(12)), MANY)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dis
 import functools
 import itertools
@@ -15,7 +16,6 @@ ANYTHING = object()
 _JUMPS_ON_NONE = [name for name in dis.opmap if name.startswith("POP_JUMP") and "NONE" in name]
 _SHAPE_TESTS = ("MATCH_SEQUENCE", "MATCH_MAPPING")
 _TESTS = {dis.opmap[name] for name in ("IS_OP", *_SHAPE_TESTS, *_JUMPS_ON_NONE)}
-_INSPECTORS = {"id", "callable", "is_", "is_not"}
 
 
 def codes_in(code: types.CodeType) -> Iterator[types.CodeType]:
@@ -51,10 +51,14 @@ def may_return_true(code: types.CodeType) -> bool:
     return False
 
 
-def identity_operands(code: types.CodeType, namespace: dict[str, Any]) -> Iterator[Any]:
-    """The objects of which the code asks whether something is that very object."""
-    if not _INSPECTORS.isdisjoint(code.co_names):
-        yield ANYTHING
+def identity_operands(function: Any) -> Iterator[Any]:
+    """The objects of which it asks whether something is that very object."""
+    for code in codes_in(function.__code__):
+        if _steps_if_it_tests(code):
+            yield from _identity_operands(code, function)
+
+
+def _identity_operands(code: types.CodeType, function: Any) -> Iterator[Any]:
     steps = _steps_if_it_tests(code)
     for k, step in enumerate(steps):
         if step.opname in _JUMPS_ON_NONE:
@@ -62,7 +66,7 @@ def identity_operands(code: types.CodeType, namespace: dict[str, Any]) -> Iterat
         elif step.opname in _SHAPE_TESTS:
             yield ANYTHING
         elif step.opname == "IS_OP":
-            yield _operand_before(steps, k, namespace)
+            yield _operand_before(steps, k, function)
 
 
 def line_of_truth_identity(code: types.CodeType) -> int | None:
@@ -85,16 +89,21 @@ def _steps_if_it_tests(code: types.CodeType) -> list[dis.Instruction]:
     return [] if _TESTS.isdisjoint(code.co_code[::2]) else list(dis.get_instructions(code))
 
 
-def _operand_before(steps: list[dis.Instruction], k: int, namespace: dict[str, Any]) -> Any:
+def _operand_before(steps: list[dis.Instruction], k: int, function: Any) -> Any:
     step = steps[k - 1]
     if steps[k].is_jump_target:
         return ANYTHING
     if step.opname == "LOAD_CONST":
         return step.argval
     if step.opname == "LOAD_GLOBAL":
-        return namespace.get(step.argval, ANYTHING)
+        return function.__globals__.get(step.argval, ANYTHING)
+    if step.opname == "LOAD_DEREF" and step.argval in function.__code__.co_freevars:
+        with contextlib.suppress(ValueError):  # an empty cell
+            return function.__closure__[function.__code__.co_freevars.index(step.argval)].cell_contents
+    if step.opname == "LOAD_ATTR" and step.argval == "__class__":
+        return type  # as in the `__eq__` of every dataclass
     if step.opname == "LOAD_ATTR":
-        owner = _operand_before(steps, k - 1, namespace)
+        owner = _operand_before(steps, k - 1, function)
         if isinstance(owner, type | types.ModuleType):
             return getattr(owner, step.argval, ANYTHING)
     return ANYTHING

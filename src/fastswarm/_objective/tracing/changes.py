@@ -43,7 +43,7 @@ def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
         return "" if set(map(twin_of, original)) == twin else "a set"
     before, now = _items(original), _items(twin)
     if len(before) != len(now) or not all(map(is_same, before, now)):
-        return f"a {kind}"
+        return "an array" if isinstance(original, np.ndarray) else f"a {kind}"
     before_by_name = attributes_of(original)
     for name, item in attributes_of(twin).items():
         if not _is_bookkeeping(original, name) and not is_same(before_by_name.get(name, _ABSENT), item):

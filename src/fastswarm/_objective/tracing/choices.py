@@ -21,9 +21,9 @@ from .trace import NeedsOptions, Trace
 MOST_COMBINATIONS = 256
 
 
-def choices_of(space: Space | None) -> frozenset[int]:
+def choices_of(space: Space | None, kinds: tuple[int, ...] = (CHOICE, AMONG)) -> frozenset[int]:
     variables = space.variables if space else []
-    return frozenset(j for j, variable in enumerate(variables) if variable.kind in (CHOICE, AMONG))
+    return frozenset(j for j, variable in enumerate(variables) if variable.kind in kinds)
 
 
 def choices_among(space: Space, operands: Iterable[Any]) -> frozenset[int]:
@@ -36,19 +36,29 @@ def choices_among(space: Space, operands: Iterable[Any]) -> frozenset[int]:
     )
 
 
-def symbol_for(trace: Trace, space: Space, j: int) -> Any:
-    kind, options = space.variables[j].kind, space.options[j]
+def symbol_for(trace: Trace, space: Space, j: int, options: list[Any]) -> Any:
+    kind = space.variables[j].kind
     if kind == CHOICE:
-        return _Chosen(Number(trace, j, symbols.INTEGER, choices=frozenset([j])), options)
+        return Chosen(Number(trace, j, symbols.INTEGER, choices=frozenset([j])), options)
     if kind != AMONG:
         return Number(trace, j, symbols.INTEGER if kind == INTEGER else symbols.FLOAT)
     kinds = set(map(type, options))
+    if kinds == {int, float}:
+        trace.mixed_choices.add(j)
     if kinds <= {int, float}:
         dtype = symbols.INTEGER if kinds == {int} else symbols.FLOAT
         return Number(trace, j, dtype, choices=frozenset([j]))
     if len(kinds) == 1 and kinds <= {np.float64, np.int64}:
         return symbols.Scalar(trace, j, np.dtype(kinds.pop()))
-    return _Chosen(Number(trace, j, choices=frozenset([j])), None)
+    return Chosen(Number(trace, j, choices=frozenset([j])), None)
+
+
+def require_option(value: Any) -> None:
+    """Before something is asked of it that only the option itself can answer."""
+    if type(value) is Chosen:
+        value._ask()
+    if type(value) is Number and value.choices:
+        raise NeedsOptions(value.choices)
 
 
 def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
@@ -56,7 +66,7 @@ def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
     return symbols.Scalar(trace, j) == (variable.values[k] if variable.kind == AMONG else k)
 
 
-class _Chosen:
+class Chosen:
     """A choice whose option is not known. All but a comparison asks for the option."""
 
     def __init__(self, index: Any, options: list[Any] | None) -> None:
@@ -91,4 +101,4 @@ _OTHERS = (
     "index neg abs invert lt le gt ge reduce_ex"
 )
 for _name in (*_OPERATORS.split(), *(f"r{name}" for name in _OPERATORS.split()), *_OTHERS.split()):
-    setattr(_Chosen, f"__{_name}__", _Chosen._ask)
+    setattr(Chosen, f"__{_name}__", Chosen._ask)

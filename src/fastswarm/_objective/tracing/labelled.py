@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import functools
 import operator
+import types
 from typing import Any
 
 import numpy as np
@@ -93,6 +94,8 @@ class Labelled(Symbolic):
     def __getattr__(self, name: str) -> Any:
         if name in _RULES:
             return functools.partial(_RULES[name], self)
+        if name in ("apply", "map") and self.ndim == 1:
+            return lambda func: _labelled(as_array(list(map(func, self))), self.template)
         if name in ("columns", "name", "empty"):
             return getattr(self.template, name)
         if name in getattr(self.template, "columns", ()):
@@ -102,6 +105,9 @@ class Labelled(Symbolic):
         if name.startswith("_") or not hasattr(self.template, name):
             raise AttributeError(f"{type(self.template).__name__!r} has no attribute {name!r}")
         raise Untraceable(f"it uses .{name} of pandas on values that depend on x")
+
+    def __finalize__(self, *_args: Any, **_keywords: Any) -> Labelled:
+        return self  # pandas calls this on what it has constructed
 
     def transpose(self, *_axes: Any) -> Any:
         return _taken(self.values, _positions(self).T)
@@ -124,8 +130,7 @@ class _Indexer:
         else:
             positions = _positions(owner)
             self._of(positions)[fixed_index(key)] = _positions(value) + owner.size
-            both = [np.ravel(owner.values), np.ravel(as_array(_bare(value)))]
-            result = _taken(np.concatenate(both), positions)
+            result = _taken(_joined([owner, value]), positions)
         owner.ids, owner.dtype, owner.template = result.ids, result.dtype, result.template
 
 
@@ -164,6 +169,16 @@ def _positions(value: Any) -> Any:
     shape = np.shape(_bare(value))
     positions = np.arange(float(np.prod(shape))).reshape(shape)
     return _like(_template(value), positions) if is_labelled(value) else positions[()]
+
+
+def _joined(values: list[Any]) -> Any:
+    return np.concatenate([np.ravel(as_array(_bare(value))) for value in values])
+
+
+def _numbered(values: list[Any]) -> list[Any]:
+    """The positions of each among the numbers of all."""
+    starts = np.cumsum([0, *(np.size(_bare(value)) for value in values)])
+    return [_positions(value) + start for value, start in zip(values, starts, strict=False)]
 
 
 def _taken(values: Any, positions: Any) -> Any:
@@ -370,6 +385,22 @@ def _set_column(frame: Any, key: Any, value: Any) -> None:
     frame.__dict__ = vars(table)
 
 
+def _applying(method: Any) -> Rule:
+    """`apply` and `map`. The results are gathered first, and pandas then lays them out."""
+
+    def apply(data: Any, func: Any, *args: Any, **keywords: Any) -> Any:
+        if not isinstance(func, types.FunctionType | types.MethodType | functools.partial):
+            return method(data, func, *args, **keywords)
+        results: list[Any] = []
+        method(data, lambda *a, **k: results.append(func(*a, **k)), *args, **keywords)
+        places = _numbered(results) if is_live(results) else results
+        replay = iter(concrete(places))
+        laid_out = method(data, lambda *_a, **_k: next(replay), *args, **keywords)
+        return _taken(_joined(results), laid_out) if is_live(results) else laid_out
+
+    return apply
+
+
 def _watching(kind: Any) -> Any:
     """A subclass for plain data, whose methods hand over to the rules when they meet a symbol."""
 
@@ -385,12 +416,10 @@ def _watching(kind: Any) -> Any:
         columns = data if isinstance(data, dict) else {None: data}
         if not is_live(list(columns.values())):
             return object.__new__(cls)
-        parts, moved, start = [], {}, 0
-        for key, column in columns.items():
-            moved[key], start = _positions(column) + start, start + np.size(_bare(column))
-            parts.append(np.ravel(as_array(_bare(column))))
-        positions = kind(moved if isinstance(data, dict) else moved[None], *args, **keywords)
-        return _taken(call_function(np.concatenate, (parts,), {}), positions)
+        values = list(columns.values())
+        places = dict(zip(columns, _numbered(values), strict=True))
+        positions = kind(places if isinstance(data, dict) else places[None], *args, **keywords)
+        return _taken(_joined(values), positions)
 
     rules = _RULES | {
         "__matmul__": _dot,
@@ -406,6 +435,8 @@ def _watching(kind: Any) -> Any:
         | {
             ORIGINAL: kind,
             "__new__": new,
+            "apply": _applying(kind.apply),
+            "map": _applying(kind.map),
             "_constructor": property(lambda self: WATCHED[kind]),
             "_constructor_sliced": property(lambda self: WATCHED[pd.Series]),
             "_constructor_expanddim": property(lambda self: WATCHED[pd.DataFrame]),

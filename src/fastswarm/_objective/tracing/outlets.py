@@ -25,7 +25,7 @@ _EVENTS = {
     "os.putenv": "changes the environment",
 }
 _WRITERS = ("write", "writerow", "put", "send", "execute")
-_READERS = ("read", "seek", "tell", "getvalue", "peek", "writable", "isatty", "empty", "qsize")
+_CHANGERS = (*_WRITERS, "recv", "truncate", "close", "commit", "task_done", "get_nowait")
 
 
 def refuse(deed: str, *_args: Any, **_keywords: Any) -> NoReturn:
@@ -52,7 +52,12 @@ def _audit(event: str, args: tuple[Any, ...]) -> None:
 
 def is_outlet(value: Any) -> bool:
     """A stream, a queue, a connection or the like."""
-    return any(hasattr(type(value), name) for name in _WRITERS) or isinstance(value, io.IOBase)
+    return any(hasattr(type(value), name) for name in _WRITERS)
+
+
+def is_stream_or_queue(value: Any) -> bool:
+    """A copy of one might take what is written without complaint."""
+    return isinstance(value, io.IOBase) or hasattr(type(value), "put_nowait")
 
 
 class Outlet:
@@ -64,25 +69,40 @@ class Outlet:
     def __getattr__(self, name: str) -> Any:
         real = self._real
         found = getattr(real, name)
+        refusal = functools.partial(refuse, f"calls {name} of a {type(real).__name__}")
         if not callable(found):
-            return Outlet(found, self._cleanup) if is_outlet(found) else found
-        if name.startswith(_READERS) or (name == "fileno" and not real.writable()):
-            self._keep_place()
-            return found
-        return functools.partial(refuse, f"calls {name} of a {type(real).__name__}")
+            return self._guarded(found)
+        if name == "execute":
+            return lambda query, *args: found(query, *args) if _is_query(query) else refusal()
+        if name.startswith(_CHANGERS) or (name == "get" and is_stream_or_queue(real)):
+            return refusal
+        if name == "fileno" and isinstance(real, io.IOBase) and real.writable():
+            return refusal
+        self._keep_place()
+        return lambda *args, **keywords: self._guarded(found(*args, **keywords))
+
+    def _guarded(self, value: Any) -> Any:
+        return Outlet(value, self._cleanup) if is_outlet(value) and not hasattr(value, "shape") else value
 
     def _keep_place(self) -> None:
         with contextlib.suppress(AttributeError, OSError, ValueError):
             self._cleanup.callback(self._real.seek, self._real.tell())
 
     def __iter__(self) -> Any:
-        return iter(self.readlines())
+        return iter(self.readlines() if isinstance(self._real, io.IOBase) else self._real)
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._real[key]
 
     def __enter__(self) -> Outlet:
         return self
 
     def __exit__(self, *_: object) -> None:
         pass
+
+
+def _is_query(statement: Any) -> bool:
+    return str(statement).lstrip().lower().startswith("select")
 
 
 def silent_logger(logger: logging.Logger) -> logging.Logger:

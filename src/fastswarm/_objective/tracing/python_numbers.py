@@ -16,6 +16,7 @@ from .symbols import (
     FLOAT,
     FUNCTIONS,
     INTEGER,
+    PYTHON_TYPES,
     TRUTH,
     UFUNCS,
     Rule,
@@ -31,7 +32,6 @@ from .symbols import (
 from .trace import CODES, NeedsOptions, Storage, Trace, Untraceable
 from .ufuncs import where
 
-_PLAIN = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 
 class Number(Scalar):
@@ -69,7 +69,7 @@ class Number(Scalar):
 
     def __abs__(self) -> Any:
         dtype = FLOAT if self.dtype is FLOAT else INTEGER
-        return Number(self.trace, _apply("absolute", self).id, dtype, self.when, self.choices)
+        return Number(self.trace, _size(self).id, dtype, self.when, self.choices)
 
     def __invert__(self) -> Any:
         if self.dtype is FLOAT:
@@ -82,14 +82,18 @@ def in_python(value: Any, dtype: np.dtype[Any] | None = None) -> Any:
     """The same number, as Python's."""
     if not isinstance(value, Scalar):
         return value.item() if isinstance(value, np.generic) else value
-    kinds = {"f": FLOAT, "b": TRUTH}
-    dtype = kinds.get(value.dtype.kind, INTEGER) if dtype is None else dtype
+    if dtype is None:
+        dtype = {"f": FLOAT, "b": TRUTH}.get(value.dtype.kind, INTEGER)
     value.trace.has_python_truths |= dtype is TRUTH
-    return Number(value.trace, value.id, dtype, True, getattr(value, "choices", None))
+    return Number(value.trace, value.id, dtype, True, _choices_of(value))
+
+
+def _choices_of(value: Scalar) -> frozenset[int] | None:
+    return value.choices if type(value) is Number else None
 
 
 def _where_python(value: Any) -> Any:
-    return value.when if type(value) is Number else type(value) in _PLAIN
+    return value.when if type(value) is Number else type(value) in PYTHON_TYPES
 
 
 def chosen(condition: Any, a: Any, b: Any) -> Any:
@@ -100,20 +104,25 @@ def chosen(condition: Any, a: Any, b: Any) -> Any:
     if not isinstance(value, Scalar) or (first is False and second is False):
         return value
     result = in_python(value)
-    if first is not True or second is not True:
-        result.when = _apply("where", condition, first, second, dtype=TRUTH)
+    if isinstance(first, bool) and isinstance(second, bool):
+        result.when = (first and second) or _apply("equal", condition, first)
+    else:
+        result.when = elementwise("where", condition, first, second)
     return result
 
 
-def _apply(name: str, a: Any, *others: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
+def _size(value: Scalar) -> Scalar:
+    return _apply("absolute", value, value)  # type: ignore[no-any-return]
+
+
+def _apply(name: str, a: Any, b: Any) -> Any:
     """One of the core's operations on single numbers, without the cost of broadcasting."""
-    b = others[0] if others else a
-    if len(others) > 1 or not (isinstance(a, Scalar) or isinstance(b, Scalar)):
-        return elementwise(name, a, *others, dtype=dtype)
+    if not (isinstance(a, Scalar) or isinstance(b, Scalar)):
+        return getattr(np, name)(a, b)
     trace = a.trace if isinstance(a, Scalar) else b.trace
     first = a.id if isinstance(a, Scalar) else trace.number(float(a))
     second = b.id if isinstance(b, Scalar) else trace.number(float(b))
-    return Scalar(trace, trace.apply(CODES[name], first, second), dtype)
+    return Scalar(trace, trace.apply(CODES[name], first, second))
 
 
 def _raise_if(condition: Any, when: Any = True) -> None:
@@ -129,13 +138,17 @@ def _if_finite(operands: Any, value: Any) -> Any:
     return value
 
 
+def _are_finite(*operands: Any) -> Any:
+    return _apply("equal", _if_finite(operands, 0.0), 0)
+
+
 def _is_infinite(value: Any) -> Any:
-    return _apply("equal", _apply("absolute", value), math.inf)
+    return _apply("equal", _size(value), math.inf)
 
 
 def _is_lost(result: Any, *operands: Any) -> Any:
     """Whether finite operands have given a result that is not finite."""
-    return _apply("less", _if_finite([result], 0.0) == 0, _if_finite(operands, 0.0) == 0)
+    return _apply("less", _are_finite(result), _are_finite(*operands))
 
 
 def _or_numpys(result: Any, when: Any, numpys: Callable[[], Any]) -> Any:
@@ -164,7 +177,7 @@ def _power(a: Any, b: Any, when: Any = True) -> Any:
         _raise_if(_apply("less", _if_finite([a], a), 0), when)
     # What is Python's only at some places is a constant there, which does not overflow.
     if b < 0 or (b > 1 and when is True):
-        size = _apply("absolute", result) if b % 2 == 1 else result
+        size = _size(result) if b % 2 == 1 else result
         _raise_if(_apply("equal", _if_finite([a], size), math.inf), when)
     return result
 
@@ -173,10 +186,9 @@ def _plainly(name: str, swapped: bool = False) -> Rule:
     return lambda a, b, _when: _apply(name, b, a) if swapped else _apply(name, a, b)
 
 
+_QUICK = {"add": "add", "sub": "subtract", "mul": "multiply"}
 _ARITHMETIC: dict[str, Rule] = {
-    "add": _plainly("add"),
-    "sub": _plainly("subtract"),
-    "mul": _plainly("multiply"),
+    **{name: _plainly(operation) for name, operation in _QUICK.items()},
     "truediv": _divided(functools.partial(_apply, "divide")),
     "floordiv": _divided(UFUNCS["floor_divide"]),
     "mod": _divided(UFUNCS["remainder"]),
@@ -204,8 +216,8 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
             choices = choices and other.choices and choices | other.choices
             if other.when is not True:
                 when = other.when if when is True else _apply("multiply", when, other.when)
-        elif type(other) in _PLAIN:
-            kind, operand = _PLAIN[type(other)], other
+        elif type(other) in PYTHON_TYPES:
+            kind, operand = PYTHON_TYPES[type(other)], other
         else:
             return numpys(self, other)
         are_truths = self.dtype is TRUTH and kind is TRUTH
@@ -227,16 +239,34 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
             return _or_numpys(number, when, lambda: _apply("maximum", a, b))
         return number
 
-    return operate
+    if name not in _QUICK:
+        return operate
+    code = CODES[_QUICK[name]]
+
+    def operate_on_floats(self: Number, other: Any) -> Any:
+        """Loops over single numbers spend their time here."""
+        trace, kind = self.trace, type(other)
+        if self.dtype is not FLOAT or self.when is not True or self.choices:
+            return operate(self, other)
+        if kind is Number and other.when is True and other.trace is trace:
+            theirs = other.id
+        elif kind is float or kind is int:
+            theirs = trace.number(float(other))
+        else:
+            return operate(self, other)
+        first, second = (theirs, self.id) if reflected else (self.id, theirs)
+        return Number(trace, trace.apply(code, first, second))
+
+    return operate_on_floats
 
 
 def whole(value: Any, rounding: Any = np.trunc) -> Any:
     """As `int` and `math.floor` give it."""
     if value.dtype is not FLOAT:
         return in_python(value, INTEGER)
-    _raise_if(_if_finite([value], 0.0) != 0)
+    _raise_if(_apply("not_equal", _apply("subtract", value, value), 0))
     rounded = rounding(symbolic(value)) + 0.0
-    return Number(value.trace, rounded.id, INTEGER, True, getattr(value, "choices", None))
+    return Number(value.trace, rounded.id, INTEGER, True, _choices_of(value))
 
 
 def _round(value: Any, digits: int | None) -> Any:
@@ -266,9 +296,9 @@ _RAISES: dict[str, Rule] = {
     "sqrt": lambda _, a: _apply("less", a, 0),
     **dict.fromkeys(("log", "log2", "log10"), lambda _, a: _apply("less_equal", a, 0)),
     "log1p": lambda _, a: _apply("less_equal", a, -1),
-    **dict.fromkeys(("asin", "acos"), lambda _, a: _apply("less", 1, _apply("absolute", a))),
+    **dict.fromkeys(("asin", "acos"), lambda _, a: _apply("less", 1, _size(a))),
     "acosh": lambda _, a: _apply("less", a, 1),
-    "atanh": lambda _, a: _apply("less_equal", 1, _apply("absolute", a)),
+    "atanh": lambda _, a: _apply("less_equal", 1, _size(a)),
     **dict.fromkeys(("sin", "cos", "tan"), lambda _, a: _is_infinite(a)),
     **dict.fromkeys(("exp", "exp2", "expm1", "cosh"), _overflows),
     **dict.fromkeys(("sinh", "lgamma"), _is_lost),

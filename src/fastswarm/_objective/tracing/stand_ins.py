@@ -11,13 +11,14 @@ import functools
 import operator
 import os
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
 from . import writes  # noqa: F401, for its rules
 from .arrays import polyval
+from .choices import require_option
 from .outlets import refuse
 from .python_numbers import Number, chosen, in_python, math_rule, whole
 from .reductions import logsumexp
@@ -41,7 +42,7 @@ from .symbols import (
     trace_in,
     wrapped,
 )
-from .trace import ORIGINAL, NeedsOptions, Trace, Untraceable
+from .trace import ORIGINAL, Trace, Untraceable
 
 _MAKERS = "zeros ones empty eye identity copy zeros_like ones_like empty_like full_like"
 _CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
@@ -63,8 +64,10 @@ def stand_in(value: Any, trace: Trace) -> Any:
             from .labelled import WATCHED
 
             return WATCHED.get(value)
+        if value.__module__.startswith("numpy.random") and hasattr(value, "shuffle"):
+            return _shuffling(value)
         return _CLASSES.get(value)
-    if not callable(value):
+    if not (callable(value) and isinstance(value, Hashable)):
         return None
     name, module = getattr(value, "__name__", ""), str(getattr(value, "__module__", ""))
     if module == "numpy" and name in (*_MAKERS.split(), *_CONVERTERS, "full"):
@@ -73,6 +76,14 @@ def stand_in(value: Any, trace: Trace) -> Any:
         return _if_traced(value, lambda *args, **keywords: call_function(value, args, keywords))
     if (module, name) in _ALWAYS:
         return _ALWAYS[module, name]
+    if module.startswith("pandas") and name.startswith("read_"):
+        from .labelled import watched
+
+        return lambda *args, **keywords: watched(value(*args, **keywords))
+    if module.startswith("numpy.random") and name == "default_rng":
+        return lambda *seed, **named: _shuffling(np.random.Generator)(
+            value(*seed, **named).bit_generator
+        )
     if module == "math":
         rule = math_rule(name)
     else:
@@ -123,7 +134,7 @@ class _Cast(type):
         kind = _original(cls)
         if kind is type and len(args) == 1:
             found = type(_sample(args[0]))
-            return stand_in(found, None) or found  # type: ignore[arg-type]
+            return _CLASSES.get(found, found)
         if len(args) != 1 or not is_live(args[0]) or (kind is bool and type(args[0]) in (list, tuple)):
             return kind(*concrete(args), **keywords)
         if kind is np.float64:
@@ -165,8 +176,8 @@ def _only_item(kind: type, array: Any) -> Any:
 
 def _sample(value: Any) -> Any:
     """Something of the type that it has in Python."""
-    if type(value) is Number and value.choices:
-        raise NeedsOptions(value.choices)
+    if type(value) is not Number or value.trace.mixed_choices.intersection(value.choices or ()):
+        require_option(value)
     if type(value) is Number and value.when is not True:
         return symbolic(value).sample()
     return value.sample() if isinstance(value, Symbolic) else value
@@ -181,6 +192,9 @@ def _make(trace: Trace, func: Any, *args: Any, **keywords: Any) -> Any:
     if name == "full":
         return _full(trace, *args, **keywords)
     if name in _CONVERTERS:
+        is_scattered = name == "ascontiguousarray" and not symbolic(args[0]).ids.flags.c_contiguous
+        if is_scattered:
+            return _converted(False, *args, **keywords).copy()
         return _converted(name == "array", *args, **keywords)
     return call_function(func, args, keywords)
 
@@ -197,7 +211,7 @@ def _converted(
     if dtype is not None and np.dtype(dtype) not in (array.dtype, object):
         array = array.astype(dtype)
     array = array.reshape((1,) * (ndmin - array.ndim) + array.shape)
-    return array.copy() if (copies if copy is None else copy) else array
+    return array.copy("K") if (copies if copy is None else copy) else array
 
 
 def _extreme(original: Any, wins: Callable[[Any, Any], Any]) -> Rule:
@@ -222,10 +236,33 @@ def _isinstance(value: Any, kinds: Any) -> bool:
     return isinstance(_sample(value), (kinds, _original(kinds)))
 
 
+def _of_options(func: Any) -> Rule:
+    def call(*values: Any) -> Any:
+        for value in values:
+            require_option(value)
+        return func(*values)
+
+    return call
+
+
+def real_type(value: Any) -> Any:
+    return _original(type(_sample(value)))
+
+
 @contextlib.contextmanager
 def _suppress(trace: Trace, *kinds: Any) -> Iterator[None]:
     with trace.handled_by("contextlib.suppress"), contextlib.suppress(*kinds):
         yield
+
+
+@functools.cache
+def _shuffling(generator: Any) -> Any:
+    """NumPy would shuffle an Array as it does a list, which loses rows."""
+
+    def shuffle(self: Any, items: Any, *args: Any, **keywords: Any) -> None:
+        generator.shuffle(self, items.ids if isinstance(items, Array) else items, *args, **keywords)
+
+    return type(generator.__name__, (generator,), {ORIGINAL: generator, "shuffle": shuffle})
 
 
 def _require_quiet(settings: dict[str, Any]) -> None:
@@ -270,6 +307,11 @@ _ALWAYS: dict[tuple[str, str], Rule] = {
     ("builtins", "min"): _extreme(builtins.min, operator.lt),
     ("builtins", "sum"): _sum,
     ("builtins", "isinstance"): _isinstance,
+    ("builtins", "callable"): lambda value: callable(_sample(value)),
+    ("builtins", "id"): _of_options(id),
+    ("_operator", "is_"): _of_options(operator.is_),
+    ("_operator", "is_not"): _of_options(operator.is_not),
+    ("numpy", "isscalar"): lambda value: np.isscalar(_sample(value)),
     ("numpy", "seterr"): _quietly(np.seterr),
     ("warnings", "simplefilter"): _filter_warnings,
     ("warnings", "filterwarnings"): _filter_warnings,

@@ -30,6 +30,7 @@ WITH_LABELS: dict[str, Rule] = {}
 """How a "ufunc" and a "function" are called if an argument is one of pandas."""
 
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
+PYTHON_TYPES: dict[type, np.dtype[Any]] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 _METHODS = (
     "all any clip cumprod cumsum diagonal dot max mean min prod put ravel repeat round squeeze "
@@ -91,6 +92,8 @@ class Symbolic:
             raise AttributeError(f"{type(self.sample()).__name__!r} has no attribute {name!r}")
         if is_live(self):
             self._refuse(f"it uses .{name} of a value that depends on x")
+        if name in ("data", "ctypes", "base"):
+            self._refuse(f"it uses .{name} of an array", Storage.NONE)
         if callable(method := getattr(np.ndarray, name)):
             return lambda *args, **keywords: on_copies(method, (self, *args), keywords)
         return on_copies(getattr, (self, name), {})
@@ -215,6 +218,7 @@ class Scalar(Symbolic):
         self.trace, self.id, self.dtype = trace, id_, dtype
 
     ids = property(lambda self: np.array(self.id))
+    __iter__ = None
 
     def __pow__(self, exponent: Any) -> Any:
         if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
@@ -279,6 +283,9 @@ class _Flat(Array):
         self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
 
 
+_UNLABELLED = {Scalar, Array, float, int, np.ndarray}
+
+
 def is_live(value: Any) -> bool:
     """Whether it depends on x. An Array may hold constants only."""
     if isinstance(value, Array):
@@ -301,8 +308,8 @@ def _items(value: Any) -> Any:
 def dtype_of(value: Any) -> np.dtype[Any]:
     if isinstance(value, Symbolic):
         return value.dtype
-    if isinstance(value, float):
-        return FLOAT
+    if type(value) in PYTHON_TYPES:
+        return PYTHON_TYPES[type(value)]
     if trace_in(value):
         return _held_as(np.result_type(*set(map(dtype_of, _items(value)))))
     return _held_as(np.asarray(value).dtype)
@@ -313,7 +320,7 @@ def _held_as(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def is_truth(value: Any) -> bool:
-    return dtype_of(value) == TRUTH
+    return dtype_of(value).kind == "b"
 
 
 def wrapped(trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
@@ -329,7 +336,7 @@ def as_float(value: Any) -> Any:
     if isinstance(value, Scalar):
         return Scalar(value.trace, value.id)
     if isinstance(value, Array):
-        return Array(value.trace, value.ids)
+        return value if value.dtype is FLOAT else Array(value.trace, value.ids)
     return value.astype(float) if isinstance(value, np.ndarray) and is_truth(value) else value
 
 
@@ -370,8 +377,10 @@ def symbolic(value: Any, trace: Trace | None = None) -> Any:
     """A list or a plain array as an Array, and Python's numbers as NumPy's. Plain ones stay."""
     if isinstance(value, Scalar):
         return value if type(value) is Scalar else Scalar(value.trace, value.id, value.dtype)
+    if isinstance(value, Symbolic):
+        return value if isinstance(value, Array) else value.values  # without the labels
     trace = trace or trace_in(value)
-    if trace is None or isinstance(value, Symbolic):
+    if trace is None:
         return value
     return wrapped(trace, ids_of(trace, value), dtype_of(value))
 
@@ -401,6 +410,8 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     if trace is None:  # a rule may combine two of its constants
         return getattr(np, name)(*operands)
     ids = [ids_of(trace, operand) for operand in operands]
+    if not any(part.ndim for part in ids):
+        return Scalar(trace, trace.graph.map(CODES[name], ids, 1).item(), dtype)
     shapes = {part.shape for part in ids} - {()}
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     ids = [
@@ -414,13 +425,14 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
 
 
 def is_labelled(value: Any) -> bool:
-    return hasattr(type(value), "iloc")
+    return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
 
 
 def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
     if any(map(is_labelled, inputs)):
         return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
-    if not is_live([inputs, *keywords.values()]):
+    is_constant = not any(map(is_live, inputs))
+    if is_constant and not any(map(is_live, keywords.values())):
         return on_copies(getattr(ufunc, method), inputs, keywords)
     if method == "at":
         return UFUNC_METHODS["at"](ufunc, *inputs)
@@ -428,7 +440,7 @@ def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -
     (out,) = out if isinstance(out, tuple) else (out,)
     mask = keywords.pop("where", True) if out is not None and method == "__call__" else True
     operands = [symbolic(item) for item in concrete(inputs)]
-    if not is_live(operands):
+    if is_constant:
         result = getattr(ufunc, method)(*concrete(operands), **keywords)
     elif method != "__call__" and method in UFUNC_METHODS:
         result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
@@ -443,8 +455,9 @@ def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -
 
 def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
     name = ufunc.__name__
-    if any(isinstance(item, Symbolic) and item.dtype is FLOAT for item in operands):
-        return UFUNCS[name](*map(as_float, operands))
+    for item in operands:
+        if isinstance(item, Symbolic) and item.dtype is FLOAT:
+            return UFUNCS[name](*map(as_float, operands))
     dtype = np.asarray(ufunc(*samples(inputs))).dtype
     if dtype != TRUTH or (ufunc.nin == 1 and name != "invert"):
         operands = list(map(as_float, operands))
@@ -524,6 +537,7 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     What it changes is written back, and a view of a copy becomes a view of its array.
     """
     copies: dict[int, tuple[Array, Any]] = {}
+    before: dict[int, Any] = {}
 
     def call(stand_in: Rule) -> Any:
         def replaced(value: Any) -> Any:
@@ -536,15 +550,17 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     def copy_of(array: Array) -> Any:
         if id(array) not in copies:
             copy = np.empty_like(array.ids, array.dtype)
-            copy[...] = concrete(array)
+            copy[...] = before[id(array)] = concrete(array)
             copy.flags.writeable = array.ids.flags.writeable
             copies[id(array)] = array, copy
         return copies[id(array)][1]
 
-    def mapped_back(part: Any, of_ids: Callable[[], Any]) -> Any:
+    def mapped_back(part: Any, of_ids: Rule) -> Any:
         if type(part) in (list, tuple) and all(isinstance(item, np.ndarray) for item in part):
-            places = ((item, lambda k=k: of_ids()[k]) for k, item in enumerate(part))
-            return type(part)(mapped_back(*place) for place in places)
+            of_ids = functools.cache(of_ids)
+            return type(part)(
+                mapped_back(item, lambda k=k: of_ids()[k]) for k, item in enumerate(part)
+            )
         for array, copy in copies.values() if isinstance(part, np.ndarray) else ():
             if np.may_share_memory(part, copy):
                 if part.dtype != copy.dtype:
@@ -555,13 +571,14 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     if func is np.ndarray.resize:  # which refuses an array that two names refer to
         keywords = keywords | {"refcheck": False}
     result, trace = call(copy_of), trace_in([args, *keywords.values()])
-    # All are compared before any is written, since they may overlap.
-    for array, copy in [pair for pair in copies.values() if differ(concrete(pair[0]), pair[1])]:
+    for array, copy in copies.values():
+        if not differ(before[id(array)], copy):
+            continue
         if copy.shape == array.shape:
             array.ids[...] = ids_of(array.trace, copy)
         else:
             array.ids = ids_of(array.trace, copy)
-    return mapped_back(result, functools.cache(lambda: call(lambda array: array.ids)))
+    return mapped_back(result, lambda: call(lambda array: array.ids))
 
 
 def differ(a: Any, b: Any) -> bool:

@@ -61,6 +61,8 @@ class Trace:
         self.has_whole_arrays = False
         """Whether it has met an array that only `Storage.ALL` lets symbols into."""
         self.has_python_truths = False
+        self.mixed_choices: set[int] = set()
+        """Those that have both ints and floats, so that the type of their symbol may be wrong."""
         self.failures: int | None = None
         """The id of the number of places at which Python would have raised."""
         self.refusal: Untraceable | None = None

@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import _core
-from ..._problem.space import Space, named_space
+from ..._problem.space import CHOICE, Space, named_space
 from ..plain_data import as_plain
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
-from .choices import MOST_COMBINATIONS, choices_among, choices_of, is_option, symbol_for
+from .choices import MOST_COMBINATIONS, Chosen, choices_among, choices_of, is_option, symbol_for
 from .outlets import watch_files
 from .symbols import Array, Scalar, differ, elementwise, ids_of, wrapped
 from .trace import NeedsOptions, Storage, Trace, Untraceable, call_traced, is_users
@@ -88,6 +88,8 @@ def _next_attempts(
         attempts.append(last._replace(storage=Storage.ALL))
     if isinstance(error, Exception) and any(map(_is_converted, args)):
         attempts.append(last._replace(is_plain=True, storage=Storage.NEW_FLOATS))
+    if isinstance(error, Exception) and last.storage == Storage.NEW_FLOATS:
+        attempts.append(last._replace(storage=Storage.NONE))  # a library may want a true array
     if space and not _too_many(space, choices_of(space)):
         attempts.append(last._replace(fixed=choices_of(space)))
     return attempts
@@ -158,17 +160,20 @@ def _record(
     twins, trace.failures = Twins(trace, writable), None
     x: Any = Array(trace, np.arange(trace.dimension))
     if space is not None:
-        x = {
-            name: twins.of(space.options[j][options[j]]) if j in options else symbol_for(trace, space, j)
-            for j, name in enumerate(space.names)
-        }
+        x = {}
+        for j, name in enumerate(space.names):
+            own = [twins.of(option) for option in space.options[j] or ()]
+            x[name] = own[options[j]] if j in options else symbol_for(trace, space, j, own)
     with twins.cleanup:
         try:
             returned = call_traced(trace, twins.of(func), x, *twins.of(args))
         except NeedsOptions:
             raise
-        except (Untraceable, Exception):
+        except (Untraceable, Exception) as error:
             _require_identities(twins, space, options)  # a wrong answer to `is` may be the cause
+            unordered = choices_of(space, (CHOICE,)) - set(options)
+            if unordered and Chosen.__name__ in str(error):  # code in C has looked at its type
+                raise NeedsOptions(unordered).with_traceback(error.__traceback__) from None
             raise
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
@@ -183,10 +188,8 @@ def _record(
 
 def _require_identities(twins: Twins, space: Space | None, options: dict[int, int]) -> None:
     """No symbol is asked whether it `is` something, so the code is read for that."""
-    for function in twins.functions if space and choices_of(space) - set(options) else ():
-        assert space is not None
-        codes = codes_in(function.__code__)
-        operands = (item for code in codes for item in identity_operands(code, function.__globals__))
+    if space and choices_of(space) - set(options):
+        operands = itertools.chain.from_iterable(map(identity_operands, twins.functions))
         if asked := choices_among(space, operands) - set(options):
             raise NeedsOptions(asked)
 

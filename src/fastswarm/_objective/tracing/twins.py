@@ -27,8 +27,8 @@ import numpy as np
 from ..captured import PLAIN, is_generator, is_library
 from .bytecode import catches_exceptions, codes_in, may_return_true
 from .changes import attributes_of, change_of, slots_of
-from .outlets import Outlet, is_outlet, silent_logger
-from .stand_ins import stand_in
+from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
+from .stand_ins import real_type, stand_in
 from .symbols import Array, is_labelled, is_live, storable
 from .trace import ORIGINAL, Storage, Trace, Untraceable
 
@@ -77,8 +77,10 @@ class Twins:
             return _Module(value, self._namespace(vars(value)), self)
         if isinstance(value, np.ndarray):
             return self._array(value)
-        if isinstance(value, enum.Enum | slice | range):
-            return value
+        if isinstance(value, enum.Enum):
+            return self._member(value)
+        if isinstance(value, types.MappingProxyType):
+            return types.MappingProxyType(self.of(dict(value)))
         if isinstance(value, tuple | list | dict | deque | set | frozenset):
             return self._container(value)
         if isinstance(value, bytearray | array.array):
@@ -92,8 +94,7 @@ class Twins:
         if (replacement := stand_in(value, self._trace)) is not None:
             return replacement
         if isinstance(value, type):
-            is_kept = is_library(value) or issubclass(value, enum.Enum | BaseException | type)
-            return value if is_kept or not _is_written_in_python(value) else self._class(value)
+            return self._class(value) if _needs_twin(value) else value
         if (replacement := self._wrapper(value)) is not None:
             return replacement
         return self._object(value)
@@ -105,6 +106,11 @@ class Twins:
                 return lambda *name: self.of(value(*name))
             if value.__module__ == "logging" and value.__name__ in _LEVELS:
                 return getattr(self.of(logging.root), value.__name__)
+            if {"dispatch", "registry"} <= vars(value).keys():  # made by singledispatch
+                dispatch = vars(value)["dispatch"]
+                return lambda first, *args, **keywords: self.of(dispatch(real_type(first)))(
+                    first, *args, **keywords
+                )
             return value if is_library(value) else self._function(value)
         if isinstance(value, types.MethodType | types.BuiltinMethodType | types.MethodWrapperType):
             return self._method(value)
@@ -145,7 +151,7 @@ class Twins:
         if isinstance(value, types.SimpleNamespace | threading.local) and is_library(kind):
             return self._instance(value, types.SimpleNamespace())
         is_users = self.of(kind) is not kind and not is_library(kind)
-        if not is_users and is_outlet(value):
+        if is_stream_or_queue(value):
             return Outlet(value, self.cleanup)
         if is_users or _is_library_data(value):
             with contextlib.suppress(TypeError):  # it has state in C, which no copy would get
@@ -253,27 +259,50 @@ class Twins:
         for name, member in vars(kind).items():
             is_slot = isinstance(member, types.MemberDescriptorType)
             if not is_slot and name not in (*_NOT_COPIED, *_OF_THE_LAYOUT):
-                type.__setattr__(twin, name, self.of(member))
+                is_enums = isinstance(kind, enum.EnumType) and name.startswith("_value2member")
+                type.__setattr__(twin, name, self._part(name, member, is_enums))
         leave = vars(kind).get("__exit__")
         if isinstance(leave, types.FunctionType) and may_return_true(leave.__code__):
             _mark_as_handler(self._trace, twin)
         return twin  # type: ignore[no-any-return]
 
+    def _member(self, member: enum.Enum) -> Any:
+        kind = self.of(type(member))
+        if id(member) in self._made:  # its class has led back to it
+            return self._made[id(member)][1]
+        return member if kind is type(member) else self._instance(member, object.__new__(kind))
+
     def _instance(self, value: Any, twin: Any) -> Any:
         self._copy_attributes(value, self._note(value, twin))
         return twin
 
+    def _part(self, name: str, item: Any, is_librarys: bool) -> Any:
+        if not is_librarys:
+            return self.of(item)
+        self._libraries.append(name)
+        twin = self.of(item)
+        self._libraries.pop()
+        return twin
+
     def _copy_attributes(self, value: Any, twin: Any) -> None:
         slots = slots_of(type(twin))
-        is_private = is_library(type(value)) and not _holds_users_data(value)
+        is_librarys = is_library(type(value)) and not _holds_users_data(value)
         for name, item in attributes_of(value).items():
-            self._libraries += [name] * is_private
-            own = self.of(item)
-            del self._libraries[len(self._libraries) - is_private :]
+            own = self._part(name, item, is_librarys)
             if name in slots:
                 slots[name].__set__(twin, own)
             else:
                 object.__getattribute__(twin, "__dict__")[name] = own
+
+
+def _needs_twin(kind: type) -> bool:
+    if is_library(kind) or issubclass(kind, BaseException | type):
+        return False
+    if not issubclass(kind, enum.Enum):
+        return _is_written_in_python(kind)
+    own = [member for base in kind.__mro__ if not is_library(base) for member in vars(base).values()]
+    has_code = any(isinstance(member, types.FunctionType) and not is_library(member) for member in own)
+    return has_code and vars(kind).get("_member_type_", object) is object
 
 
 def _is_written_in_python(kind: type) -> bool:

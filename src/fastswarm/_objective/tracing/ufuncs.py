@@ -15,7 +15,7 @@ _LARGEST_MULTIPLIED_POWER = 16
 
 
 def where(condition: Any, a: Any, b: Any) -> Any:
-    return elementwise("where", condition, a, b, dtype=np.result_type(dtype_of(a), dtype_of(b)))
+    return elementwise("where", condition, a, b, dtype=np.promote_types(dtype_of(a), dtype_of(b)))
 
 
 def _keeping_truth(name: str, of_truths: str) -> Rule:

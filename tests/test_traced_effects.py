@@ -41,7 +41,7 @@ def trace_with(deed, *args):
         lambda x: repr(x),
         lambda x: str(x[0]),
         lambda x: f"{x[0]:.3f}",
-        lambda x: "%s" % [x[0]],  # noqa: UP031
+        lambda x: "%s" % [x[0]],
         lambda x: "%g" % x[0],  # noqa: UP031
         lambda x: pickle.dumps(x),
         lambda x: json.dumps(x.tolist()),

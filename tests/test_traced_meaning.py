@@ -79,7 +79,7 @@ def truncated(p):
         lambda p: (p["a"] * np.ones(2) > 0) + (p["b"] > 0),
         lambda p: (max(p["a"], 0) > 1) + (min(p["a"], p["b"]) > -1),
         lambda p: [isinstance(p["n"], int), isinstance(p["a"], float), type(p["a"]) is float],
-        lambda p: [isinstance(p["a"] > 0, bool), isinstance(p["n"] / 2, int), type(2) is int],
+        lambda p: [isinstance(p["a"] > 0, bool), isinstance(p["n"] / 2, int), int is int],
         lambda p: [p["n"] // 2, p["a"] % 2, *divmod(p["n"], 2), 2 ** p["n"], round(p["a"])],
         lambda p: np.arctan2([-p["m"], p["m"] * -1, int(p["a"] / 9)], -1),
         lambda p: [np.floor_divide(p["n"], p["m"]), np.remainder(p["n"], p["m"])],
@@ -276,8 +276,10 @@ def with_writes(x):
     column = T * x[0]
     column["b"], column.iloc[0] = x[1], 7
     column[column > 2] = 0
-    column += Y
-    return column
+    alias, twin = column, copy.copy(column)
+    column += Y[1:]
+    twin -= pd.concat([Y, pd.Series({"z": 1})])
+    return alias, twin
 
 
 @pytest.mark.parametrize(
@@ -310,6 +312,7 @@ def with_writes(x):
         lambda x: [Y.map(lambda y: y * x[0]).sum(), (Y * x[0]).apply(math.atan).sum()],
         lambda x: FRAME.apply(lambda row: row.y * x[0] if row.site != "w" else 1, axis=1).std(),
         lambda x: (pd.read_csv(io.StringIO("a,b\n1,\n2,3")) @ x[:2]).sum(),
+        lambda x: NUMBERS.apply(lambda row: row, axis=1) * x[0],
         with_a_new_column,
         with_writes,
     ],
@@ -490,6 +493,7 @@ def with_a_local_class(x):
         lambda x: table_of(4) @ x,
         lambda x: np.vectorize(lambda v: math.sin(v), otypes=[object])(x),
         lambda x: [size_of(x), size_of(x[0]), np.isscalar(x[0]), np.iterable(x[0])],
+        lambda x: fs.functions.sphere(np.ones(4)) * x + np.poly1d([1, 2])(x[0]),
         with_a_local_class,
     ],
 )

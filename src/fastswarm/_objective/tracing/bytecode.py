@@ -99,7 +99,9 @@ def _operand_before(steps: list[dis.Instruction], k: int, function: Any) -> Any:
         return function.__globals__.get(step.argval, ANYTHING)
     if step.opname == "LOAD_DEREF" and step.argval in function.__code__.co_freevars:
         with contextlib.suppress(ValueError):  # an empty cell
-            return function.__closure__[function.__code__.co_freevars.index(step.argval)].cell_contents
+            return function.__closure__[
+                function.__code__.co_freevars.index(step.argval)
+            ].cell_contents
     if step.opname == "LOAD_ATTR" and step.argval == "__class__":
         return type  # as in the `__eq__` of every dataclass
     if step.opname == "LOAD_ATTR":

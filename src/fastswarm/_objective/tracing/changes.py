@@ -1,4 +1,4 @@
-"""What a function has changed of its own data, from a comparison of the twins with the originals."""
+"""What a function has changed of its own data, by comparing the twins with the originals."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import builtins
 import contextlib
 import functools
 import types
-from collections import deque
+from collections import ChainMap, deque
 from collections.abc import Callable
 from typing import Any
 
@@ -30,14 +30,22 @@ def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
     kind = type(original).__name__
     if isinstance(original, np.ndarray) and not original.dtype.hasobject:
         is_view = isinstance(twin, np.ndarray) and not twin.flags.writeable
-        return "an array" if not is_view and (is_live(twin) or differ(original, concrete(twin))) else ""
+        return (
+            "an array"
+            if not is_view and (is_live(twin) or differ(original, concrete(twin)))
+            else ""
+        )
     if is_labelled(original):
         return "" if is_labelled(twin) and original.equals(type(original)(twin)) else f"a {kind}"
     if isinstance(original, types.CellType):
         return "" if is_same(_held(original), _held(twin)) else "a variable of its closure"
     if hasattr(type(twin), "is_namespace"):
-        known = vars(builtins) | original
-        changed = (k for k, item in twin.items() if k[:2] != "__" and not is_same(known.get(k, _ABSENT), item))
+        known = ChainMap(original, vars(builtins))
+        changed = (
+            k
+            for k, item in twin.items()
+            if k[:2] != "__" and not is_same(known.get(k, _ABSENT), item)
+        )
         return next((f"the global {name!r}" for name in changed), "")
     if isinstance(original, set):
         return "" if set(map(twin_of, original)) == twin else "a set"
@@ -46,7 +54,9 @@ def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
         return "an array" if isinstance(original, np.ndarray) else f"a {kind}"
     before_by_name = attributes_of(original)
     for name, item in attributes_of(twin).items():
-        if not _is_bookkeeping(original, name) and not is_same(before_by_name.get(name, _ABSENT), item):
+        if not _is_bookkeeping(original, name) and not is_same(
+            before_by_name.get(name, _ABSENT), item
+        ):
             owner = getattr(original, "__name__", f"a {kind}")
             return f"the attribute {name!r} of {owner}"
     return ""

@@ -63,7 +63,8 @@ def require_option(value: Any) -> None:
 
 def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
     variable = space.variables[j]
-    return symbols.Scalar(trace, j) == (variable.values[k] if variable.kind == AMONG else k)
+    value = variable.values[k] if variable.kind == AMONG else k
+    return symbols.UFUNCS["equal"](symbols.Scalar(trace, j), value)
 
 
 class Chosen:

@@ -41,7 +41,9 @@ _NEUTRAL = {"sum": 0.0, "prod": 1.0, "min": np.inf, "max": -np.inf, "any": 0.0, 
 _REDUCTIONS = (*_NEUTRAL, "mean", "var", "std", "count")
 _SCANS = {"cumsum": (np.add, 0.0), "cumprod": (np.multiply, 1.0)}
 _SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}  # type: ignore[dict-item]
-_MOVES = "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
+_MOVES = (
+    "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
+)
 _COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
 _OPERATORS = {"add": "add", "sub": "sub", "subtract": "sub", "mul": "mul", "multiply": "mul"}
 _OPERATORS |= {"div": "truediv", "divide": "truediv", "truediv": "truediv", "pow": "pow"}
@@ -62,15 +64,15 @@ class Labelled(Symbolic):
     iat, at = iloc, loc
 
     def to_numpy(self, dtype: Any = None, copy: bool = False) -> Any:
-        return self.values.astype(self.dtype if dtype is None else dtype, copy)
+        return self.values.astype(self.dtype if dtype is None else dtype, copy=copy)
 
     def sample(self) -> Any:
         return _like(self.template, super().sample())
 
     def copy(self, deep: Any = True) -> Any:
-        return Labelled(self.values, self.template)  # its ids are replaced, and never written to
+        return Labelled(self.values.copy(), self.template)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
         return _labelled(self.values.astype(dtype), self.template)
 
     def tolist(self) -> Any:
@@ -186,7 +188,9 @@ def _taken(values: Any, positions: Any) -> Any:
     assert trace is not None
     places = np.nan_to_num(np.asarray(positions, float), nan=-1).astype(int)
     ids = np.append(ids_of(trace, values), trace.number(np.nan))[places]
-    return _labelled(wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions)
+    return _labelled(
+        wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions
+    )
 
 
 def _aligned(a: Any, b: Any, join: str = "outer") -> tuple[Any, Any, Any]:
@@ -236,13 +240,13 @@ def _function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     return _labelled(call_function(func, tuple(map(_bare, args)), bare), template)
 
 
-def _reduce(
-    name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: float = 1
-) -> Any:
+def _reduce(name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: float = 1) -> Any:
     axis = {"index": 0, "columns": 1}.get(axis, axis)
     template = _positions(data).sum(axis=axis) if axis is not None and data.ndim > 1 else None
     values = _bare(data)
-    is_missing = np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
+    is_missing = (
+        np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
+    )
     count = np.sum(~is_missing, axis, keepdims=True)
 
     def folded(name: str, terms: Any) -> Any:
@@ -304,6 +308,13 @@ def _moved(name: str, data: Any, *args: Any, **keywords: Any) -> Any:
     return _taken(_bare(data), getattr(_positions(data), name)(*args, **keywords))
 
 
+def _in_place(data: Labelled, name: str, other: Any) -> Any:
+    """The result has the labels of `data`."""
+    result = _labelled(_beside(data, _operate(name, data, other)), _template(data))
+    data.ids, data.dtype = ids_of(data.trace, _bare(result)), dtype_of(_bare(result))
+    return data
+
+
 def _operate(name: str, data: Any, other: Any) -> Any:
     return getattr(operator, name)(data, other)
 
@@ -326,6 +337,8 @@ _RULES: dict[str, Rule] = {
     "diff": lambda data, periods=1: data - data.shift(periods),
     "to_list": Labelled.tolist,
 }
+for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
+    setattr(Labelled, f"__i{_name}__", functools.partialmethod(_in_place, _name))
 WITH_LABELS.update(ufunc=_ufunc, function=_function)
 
 
@@ -333,7 +346,8 @@ class _Table:
     """What a plain DataFrame turns into when it is given a column that depends on x."""
 
     def __init__(self, frame: Any) -> None:
-        self._frame, self._live = frame, {}
+        self._frame = frame
+        self._live: dict[Any, Any] = {}
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if not is_live(value):
@@ -385,6 +399,11 @@ def _set_column(frame: Any, key: Any, value: Any) -> None:
     frame.__dict__ = vars(table)
 
 
+def _kept(result: Any) -> Any:
+    """pandas uses one Series for all rows."""
+    return result.copy() if is_labelled(result) else result
+
+
 def _applying(method: Any) -> Rule:
     """`apply` and `map`. The results are gathered first, and pandas then lays them out."""
 
@@ -392,7 +411,7 @@ def _applying(method: Any) -> Rule:
         if not isinstance(func, types.FunctionType | types.MethodType | functools.partial):
             return method(data, func, *args, **keywords)
         results: list[Any] = []
-        method(data, lambda *a, **k: results.append(func(*a, **k)), *args, **keywords)
+        method(data, lambda *a, **k: results.append(_kept(func(*a, **k))), *args, **keywords)
         places = _numbered(results) if is_live(results) else results
         replay = iter(concrete(places))
         laid_out = method(data, lambda *_a, **_k: next(replay), *args, **keywords)
@@ -421,13 +440,15 @@ def _watching(kind: Any) -> Any:
         positions = kind(places if isinstance(data, dict) else places[None], *args, **keywords)
         return _taken(_joined(values), positions)
 
-    rules = _RULES | {
+    rules: dict[str, Any] = _RULES | {
         "__matmul__": _dot,
         "__rmatmul__": lambda a, b: _dot(b, a),
         "__setitem__": _set_column,
         "assign": lambda frame, **columns: _Table(frame).assign(**columns),
     }
-    members = {name: handing_over(name, rule) for name, rule in rules.items() if hasattr(kind, name)}
+    members = {
+        name: handing_over(name, rule) for name, rule in rules.items() if hasattr(kind, name)
+    }
     return type(
         kind.__name__,
         (kind,),

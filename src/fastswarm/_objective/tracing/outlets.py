@@ -11,7 +11,7 @@ import sys
 import traceback
 from typing import Any, NoReturn
 
-from .trace import CURRENT, Untraceable
+from .trace import CURRENT, Untraceable, call_traced
 
 _WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 _EVENTS = {
@@ -44,7 +44,7 @@ def _audit(event: str, args: tuple[Any, ...]) -> None:
     if event == "open" and not args[2] & _WRITING_FLAGS:
         return
     for frame, _ in traceback.walk_stack(sys._getframe()):
-        if frame.f_globals.get("__name__") == "fastswarm._objective.tracing.tracer":
+        if frame.f_code is call_traced.__code__:
             refuse(_EVENTS[event])
         if frame.f_code.co_filename.startswith("<frozen importlib"):
             return  # an import happens once in Python too, and may store its bytecode
@@ -82,7 +82,11 @@ class Outlet:
         return lambda *args, **keywords: self._guarded(found(*args, **keywords))
 
     def _guarded(self, value: Any) -> Any:
-        return Outlet(value, self._cleanup) if is_outlet(value) and not hasattr(value, "shape") else value
+        return (
+            Outlet(value, self._cleanup)
+            if is_outlet(value) and not hasattr(value, "shape")
+            else value
+        )
 
     def _keep_place(self) -> None:
         with contextlib.suppress(AttributeError, OSError, ValueError):

@@ -24,14 +24,12 @@ from .symbols import (
     Symbolic,
     as_array,
     concrete,
-    dtype_of,
     elementwise,
     is_live,
     symbolic,
 )
 from .trace import CODES, NeedsOptions, Storage, Trace, Untraceable
 from .ufuncs import where
-
 
 
 class Number(Scalar):
@@ -226,6 +224,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
         own = Scalar(trace, self.id)
         a, b = (operand, own) if reflected else (own, operand)
         result = rule(a, b, when)
+        dtype: np.dtype[Any]
         if not is_arithmetic:
             dtype, trace.has_python_truths = TRUTH, True
         elif self.dtype is FLOAT or kind is FLOAT or name == "truediv":

@@ -45,7 +45,9 @@ def _fold(name: str, a: Any, axis: Any = None, dtype: Any = None, *, keepdims: b
     run = math.prod(a.shape[k] for k in axes)
     ids = a.trace.graph.fold(CODES[name], a.ids.transpose(*others, *axes), run)
     shape = [1 if k in axes else n for k, n in enumerate(a.shape) if keepdims or k in others]
-    return wrapped(a.trace, ids.reshape(shape), a.dtype if name in ("minimum", "maximum") else FLOAT)
+    return wrapped(
+        a.trace, ids.reshape(shape), a.dtype if name in ("minimum", "maximum") else FLOAT
+    )
 
 
 def _scan(name: str, a: Any, axis: Any = None, dtype: Any = None) -> Any:
@@ -186,7 +188,9 @@ FUNCTIONS.update(
         np.cumprod: functools.partial(_scan, "multiply"),
         np.any: _of_truths("maximum"),
         np.all: _of_truths("minimum"),
-        np.count_nonzero: lambda *args, **keywords: _of_truths("add")(*args, **keywords).astype(INTEGER),
+        np.count_nonzero: lambda *args, **keywords: _of_truths("add")(*args, **keywords).astype(
+            INTEGER
+        ),
         np.nansum: _nansum,
         np.ptp: lambda a, axis=None: np.max(symbolic(a), axis) - np.min(symbolic(a), axis),
         np.mean: _mean,

@@ -11,7 +11,7 @@ import functools
 import operator
 import os
 import types
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ def stand_in(value: Any, trace: Trace) -> Any:
     if value is np.r_:
         return _Joiner()
     if isinstance(value, np.errstate):
-        _require_quiet(value(np.geterr)())
+        _require_quiet(*value(np.geterr)().values())
         return value
     if value is contextlib.suppress:
         return functools.partial(_suppress, trace)
@@ -67,7 +67,7 @@ def stand_in(value: Any, trace: Trace) -> Any:
         if value.__module__.startswith("numpy.random") and hasattr(value, "shuffle"):
             return _shuffling(value)
         return _CLASSES.get(value)
-    if not (callable(value) and isinstance(value, Hashable)):
+    if not callable(value) or type(value).__hash__ is None:
         return None
     name, module = getattr(value, "__name__", ""), str(getattr(value, "__module__", ""))
     if module == "numpy" and name in (*_MAKERS.split(), *_CONVERTERS, "full"):
@@ -135,7 +135,11 @@ class _Cast(type):
         if kind is type and len(args) == 1:
             found = type(_sample(args[0]))
             return _CLASSES.get(found, found)
-        if len(args) != 1 or not is_live(args[0]) or (kind is bool and type(args[0]) in (list, tuple)):
+        if (
+            len(args) != 1
+            or not is_live(args[0])
+            or (kind is bool and type(args[0]) in (list, tuple))
+        ):
             return kind(*concrete(args), **keywords)
         if kind is np.float64:
             return as_array(args[0]).astype(float)
@@ -265,14 +269,14 @@ def _shuffling(generator: Any) -> Any:
     return type(generator.__name__, (generator,), {ORIGINAL: generator, "shuffle": shuffle})
 
 
-def _require_quiet(settings: dict[str, Any]) -> None:
-    if {"raise", "call"} & set(settings.values()):
+def _require_quiet(*settings: Any) -> None:
+    if {"raise", "call"} & set(settings):
         raise Untraceable("it has NumPy raise on errors (np.errstate), which is a branch")
 
 
 def _quietly(func: Any) -> Rule:
     def call(*args: Any, **keywords: Any) -> Any:
-        _require_quiet(dict(enumerate(args)) | keywords)  # type: ignore[arg-type]
+        _require_quiet(*args, *keywords.values())
         return func(*args, **keywords)
 
     return call

@@ -135,7 +135,7 @@ class Symbolic:
         return self._like(self.ids.view())
 
     def __copy__(self) -> Any:
-        return self.copy("K") if isinstance(self, Array) else self
+        return self if isinstance(self, Scalar) else self.copy("K")
 
     def __deepcopy__(self, _memo: Any) -> Any:
         return self.__copy__()
@@ -148,12 +148,12 @@ class Symbolic:
             return [self._like(ids).tolist() for ids in self.ids]
         return FUNCTIONS[np.generic.item](self)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
         kind = np.dtype(dtype)
-        if kind == self.dtype and not copy:
+        if kind == self.dtype and self.ids.astype(INTEGER, order, copy=copy) is self.ids:
             return self
         if kind in (FLOAT, self.dtype) or (kind.kind in "iu" and self.dtype == TRUTH):
-            return wrapped(self.trace, self.ids.copy("K"), kind)
+            return wrapped(self.trace, self.ids.copy(order), kind)
         if not is_live(self):
             return storable(self.trace, concrete(self).astype(kind))
         if kind.kind not in "bi":
@@ -196,6 +196,9 @@ class Symbolic:
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         return self._plain("it pickles a value that depends on x").__reduce_ex__(protocol)
+
+    def __round__(self, digits: int = 0) -> Any:
+        return np.round(self, digits)  # type: ignore[call-overload]
 
     def __divmod__(self: Any, other: Any) -> Any:
         return self // other, self % other
@@ -467,7 +470,7 @@ def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
     elif dtype.kind in "iu" and name == "reciprocal":
         result = np.trunc(result)
     elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
-        result.trace.raises_if(np.any(operands[1] < 0).id)
+        result.trace.raises_if(symbolic(np.any(operands[1] < 0)).id)
     return _as_result(result, dtype)
 
 
@@ -495,7 +498,7 @@ def _as_result(value: Any, dtype: np.dtype[Any]) -> Any:
     if not isinstance(value, Symbolic) or value.dtype == dtype:
         return value
     if dtype == TRUTH:
-        return value != 0
+        return UFUNCS["not_equal"](value, 0)
     if dtype.kind in "iu" and dtype.itemsize < 8:
         least = float(np.iinfo(dtype).min)
         value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least

@@ -178,7 +178,10 @@ def _record(
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
     is_listed = isinstance(returned, tuple | list)
-    items = [np.ravel(ids_of(trace, item)) for item in (returned if is_listed and returned else [returned])]
+    items = [
+        np.ravel(ids_of(trace, item))
+        for item in (returned if is_listed and returned else [returned])
+    ]
     ids = np.concatenate(items)
     if trace.failures is not None:
         ids = elementwise("where", Scalar(trace, trace.failures), math.nan, Array(trace, ids)).ids
@@ -206,10 +209,14 @@ def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
 
 def _explained(error: Any, func: Any, ending: str = "") -> str:
     reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
-    own = [(frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)]
+    own = [
+        (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)
+    ]
     if not own:
         code = getattr(func, "__code__", None)
-        return (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
+        return (
+            (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
+        )
     place = traceback.StackSummary.extract(own[-1:])[0]
     return f"{place.filename}, line {place.lineno}: {reason}{ending}" + (
         f"\n    {place.line}" if place.line else ""

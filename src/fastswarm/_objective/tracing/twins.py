@@ -299,9 +299,14 @@ def _needs_twin(kind: type) -> bool:
     if is_library(kind) or issubclass(kind, BaseException | type):
         return False
     if not issubclass(kind, enum.Enum):
-        return _is_written_in_python(kind)
-    own = [member for base in kind.__mro__ if not is_library(base) for member in vars(base).values()]
-    has_code = any(isinstance(member, types.FunctionType) and not is_library(member) for member in own)
+        makers = (maker for maker in inspect.getmro(type(kind)) if maker not in (type, object))
+        return all(map(_is_written_in_python, (kind, *makers)))
+    own = [
+        member for base in kind.__mro__ if not is_library(base) for member in vars(base).values()
+    ]
+    has_code = any(
+        isinstance(member, types.FunctionType) and not is_library(member) for member in own
+    )
     return has_code and vars(kind).get("_member_type_", object) is object
 
 
@@ -351,7 +356,13 @@ def _catching(trace: Trace, function: Any) -> Any:
         if is_live([args, *keywords.values()]):
             raise Untraceable(f"{name} catches exceptions, which is a branch")
         trace.has_handlers = True
-        result = function(*args, **keywords)
+        # Its handlers must not hide what goes wrong only because an array is not a true one.
+        storage = trace.storage
+        trace.storage = Storage.NONE if storage == Storage.NEW_FLOATS else storage
+        try:
+            result = function(*args, **keywords)
+        finally:
+            trace.storage = storage
         return suspended(result) if inspect.isgeneratorfunction(function) else result
 
     call.__name__ = function.__name__

@@ -231,6 +231,29 @@ def test_writes_to_an_array_that_depends_on_x(write):
     assert_same_meaning(func)
 
 
+def test_views_and_copies_are_numpys():
+    def func(x):
+        by_columns = x.reshape(2, 2).T * 2
+        by_columns.ravel()[0] = 9
+        plain = np.arange(4.0)
+        np.atleast_1d(plain, x)[0][0] = 7
+        return by_columns, plain * x
+
+    assert_same_meaning(func)
+
+
+def test_a_view_that_a_library_made_is_never_stale():
+    def func(x, value):
+        a = np.zeros(4)
+        view = np.lib.stride_tricks.as_strided(a, (2,), (16,))
+        a[2] = value
+        return view * x[0]
+
+    assert_same_meaning(lambda x: func(x, 5))
+    with pytest.raises(NotTraced, match="shares an array with a library"):
+        trace_of(lambda x: func(x, x[1]))
+
+
 @pytest.mark.parametrize(
     "make",
     [
@@ -313,6 +336,7 @@ def with_writes(x):
         lambda x: FRAME.apply(lambda row: row.y * x[0] if row.site != "w" else 1, axis=1).std(),
         lambda x: (pd.read_csv(io.StringIO("a,b\n1,\n2,3")) @ x[:2]).sum(),
         lambda x: NUMBERS.apply(lambda row: row, axis=1) * x[0],
+        lambda x: [Y.rsub(x[0]).sum(), Y.gt(x[0]).sum()],
         with_a_new_column,
         with_writes,
     ],
@@ -566,6 +590,7 @@ def is_true(p):
         (within(forgiving), "forgiving .* catches exceptions"),
         (within(lambda: np.errstate(all="raise")), "np.errstate"),
         (lambda p: strict(p), "np.errstate"),
+        (lambda p: operator.iadd(T.copy(), p["a"]), "into plain data of pandas"),
         (is_true, "`is True`"),
         (lambda p: (Y.astype("Float64") * p["a"]).sum(), "missing values as pd.NA"),
         (lambda p: (Y * p["a"]).dropna().sum(), r"\.dropna of pandas"),

@@ -17,6 +17,7 @@ from .symbols import (
     ids_of,
     is_live,
     is_truth,
+    samples,
     storable,
     trace_in,
     wrapped,
@@ -54,8 +55,11 @@ def _rearrangement(
         settings[data] = [ids] if joins else [part - zero for part in ids] if fills else ids
         result = func(*settings, **keywords)
         if isinstance(result, list | tuple):
-            pairs = zip(result, itertools.cycle(dtypes))
-            return type(result)(wrapped(trace, part, dtype) for part, dtype in pairs)
+            parts = list(map(wrapped, itertools.repeat(trace), result, itertools.cycle(dtypes)))
+            if len(arrays) > 1 and func is not np.meshgrid:  # a plain array's view stays its view
+                views = zip(arrays, parts, func(*samples(args)), strict=True)
+                parts = [part if trace_in(array) else view for array, part, view in views]
+            return type(result)(parts)
         return wrapped(trace, result + zero if fills else result, np.result_type(*dtypes))
 
     return rule

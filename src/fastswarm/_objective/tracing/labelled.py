@@ -8,7 +8,7 @@ from __future__ import annotations
 import functools
 import operator
 import types
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,7 @@ _SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}  # t
 _MOVES = (
     "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
 )
+_IN_PLACE = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
 _COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
 _OPERATORS = {"add": "add", "sub": "sub", "subtract": "sub", "mul": "mul", "multiply": "mul"}
 _OPERATORS |= {"div": "truediv", "divide": "truediv", "truediv": "truediv", "pow": "pow"}
@@ -221,7 +222,7 @@ def _ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> An
     else:
         *operands, template = _aligned(*inputs)
     if any(map(is_labelled, keywords.get("out", ()) if type(keywords.get("out")) is tuple else ())):
-        raise Untraceable("it writes values that depend on x into an object of pandas")
+        _refuse_write()
     result = call_ufunc(ufunc, method, operands, keywords)
     return result if "out" in keywords else _labelled(result, template)
 
@@ -319,12 +320,24 @@ def _operate(name: str, data: Any, other: Any) -> Any:
     return getattr(operator, name)(data, other)
 
 
+def _reflect(name: str, data: Any, other: Any) -> Any:
+    return _operate(name, other, data)
+
+
+def _refuse_write(*_: Any) -> NoReturn:
+    raise Untraceable(
+        "it writes values that depend on x into plain data of pandas; s = s + ... can be traced"
+    )
+
+
 _BOUNDS = {"a_min": "lower", "min": "lower", "a_max": "upper", "max": "upper"}
 _RULES: dict[str, Rule] = {
     **{name: functools.partial(_reduce, name) for name in _REDUCTIONS},
     **{name: functools.partial(_scan, name) for name in _SCANS},
     **{name: functools.partial(_moved, name) for name in _MOVES.split()},
     **{name: functools.partial(_operate, meant) for name, meant in _OPERATORS.items()},
+    **{f"r{name}": functools.partial(_reflect, meant) for name, meant in _OPERATORS.items()},
+    **{name: getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")},
     **dict.fromkeys(("isna", "isnull"), np.isnan),
     **dict.fromkeys(("notna", "notnull"), lambda data: ~np.isnan(data)),
     "abs": np.abs,
@@ -337,7 +350,7 @@ _RULES: dict[str, Rule] = {
     "diff": lambda data, periods=1: data - data.shift(periods),
     "to_list": Labelled.tolist,
 }
-for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
+for _name in _IN_PLACE:
     setattr(Labelled, f"__i{_name}__", functools.partialmethod(_in_place, _name))
 WITH_LABELS.update(ufunc=_ufunc, function=_function)
 
@@ -392,7 +405,7 @@ class _Table:
 
 def _set_column(frame: Any, key: Any, value: Any) -> None:
     if frame.ndim == 1 or not isinstance(key, str | int):
-        raise Untraceable("it writes values that depend on x into an object of pandas")
+        _refuse_write()
     table = _Table(frame.copy())
     table[key] = value
     object.__setattr__(frame, "__class__", _Table)
@@ -444,6 +457,7 @@ def _watching(kind: Any) -> Any:
         "__matmul__": _dot,
         "__rmatmul__": lambda a, b: _dot(b, a),
         "__setitem__": _set_column,
+        **{f"__i{name}__": _refuse_write for name in _IN_PLACE},
         "assign": lambda frame, **columns: _Table(frame).assign(**columns),
     }
     members = {

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import math
 import sys
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -60,21 +61,26 @@ class Symbolic:
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if not is_live(self):
             plain = np.asarray(concrete(self), dtype)
-            if not copy and plain.dtype == self.dtype:
-                self.trace.lent.append((plain, plain.copy()))
-            return plain
+            return plain if copy or plain.dtype != self.dtype else self._lent(plain)
         if dtype not in (None, object) or self.size > 10_000:
             self._refuse(_INTO_PLAIN, Storage.ALL_FLOATS)
         self._keep_from_pandas()
         self.trace.require_no_handler()  # a library may raise only because these are objects
-        return self.objects()
-
-    def objects(self) -> Any:
-        """A plain array of symbols, on which a library's arithmetic still works."""
-        objects = np.empty(self.size, object)
+        objects = np.empty(self.size, object)  # on which a library's arithmetic still works
         for k, id_ in enumerate(self.ids.flat):
             objects[k] = wrapped(self.trace, id_, self.dtype)
         return objects.reshape(self.shape)
+
+    def _lent(self, plain: Any) -> Any:
+        """A library takes this copy for the array, so neither may change while it is held."""
+        ids, values = self.ids.copy(), plain.copy()
+
+        def take_back() -> None:
+            self.trace.has_stale_copy |= differ(ids, self.ids) or differ(values, plain)
+
+        lent = np.asarray(plain.data)  # which every view of it keeps alive
+        self.trace.loans.append(weakref.finalize(lent, take_back))
+        return lent
 
     def _keep_from_pandas(self) -> None:
         """It would hold symbols as objects, and never see that one is NaN."""
@@ -198,7 +204,7 @@ class Symbolic:
         return self._plain("it pickles a value that depends on x").__reduce_ex__(protocol)
 
     def __round__(self, digits: int = 0) -> Any:
-        return np.round(self, digits)  # type: ignore[call-overload]
+        return np.round(self, digits)
 
     def __divmod__(self: Any, other: Any) -> Any:
         return self // other, self % other
@@ -415,6 +421,7 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     ids = [ids_of(trace, operand) for operand in operands]
     if not any(part.ndim for part in ids):
         return Scalar(trace, trace.graph.map(CODES[name], ids, 1).item(), dtype)
+    is_by_columns = all(part.flags.fnc for part in ids if part.ndim > 1)  # as NumPy keeps it
     shapes = {part.shape for part in ids} - {()}
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     ids = [
@@ -424,7 +431,8 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     result = trace.graph.map(CODES[name], ids, math.prod(shape))
     if result.size and result[-1] > trace.last_id:
         trace.too_long()
-    return wrapped(trace, result.reshape(shape), dtype)
+    result = result.reshape(shape)
+    return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
 
 
 def is_labelled(value: Any) -> bool:

@@ -68,12 +68,17 @@ class Trace:
         self.refusal: Untraceable | None = None
         """The last one, which a bare `except` may have swallowed."""
         self.has_handlers = False
-        self.lent: list[tuple[Any, Any]] = []
-        """Plain copies of arrays that a library was given, each with what it held then."""
+        self.loans: list[Any] = []
+        """For each plain copy of an array that a library was given, what ends the loan."""
+        self.has_stale_copy = False
         self._handlers: list[str] = []
 
     def too_long(self) -> NoReturn:
         raise Untraceable(f"its loops make over {self.last_id >> 32} operations; use arrays")
+
+    def end_loans(self) -> None:
+        while self.loans:
+            self.loans.pop()()
 
     def raises_if(self, truth: int) -> None:
         self.require_no_handler()

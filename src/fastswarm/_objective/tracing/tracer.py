@@ -17,7 +17,7 @@ from ..plain_data import as_plain
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
 from .choices import MOST_COMBINATIONS, Chosen, choices_among, choices_of, is_option, symbol_for
 from .outlets import watch_files
-from .symbols import Array, Scalar, differ, elementwise, ids_of, wrapped
+from .symbols import Array, Scalar, elementwise, ids_of, wrapped
 from .trace import NeedsOptions, Storage, Trace, Untraceable, call_traced, is_users
 from .twins import Twins
 
@@ -165,6 +165,7 @@ def _record(
             own = [twins.of(option) for option in space.options[j] or ()]
             x[name] = own[options[j]] if j in options else symbol_for(trace, space, j, own)
     with twins.cleanup:
+        twins.cleanup.callback(trace.end_loans)
         try:
             returned = call_traced(trace, twins.of(func), x, *twins.of(args))
         except NeedsOptions:
@@ -200,8 +201,8 @@ def _require_identities(twins: Twins, space: Space | None, options: dict[int, in
 def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
     if trace.refusal is not None and trace.has_handlers:
         raise trace.refusal
-    if any(differ(*pair) for pair in trace.lent):
-        raise Untraceable("it has a library write into one of its arrays", Storage.NONE)
+    if trace.has_stale_copy:
+        raise Untraceable("it shares an array with a library, and one writes to it", Storage.NONE)
     for function in twins.functions if trace.has_python_truths else ():
         for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")

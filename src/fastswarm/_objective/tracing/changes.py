@@ -6,6 +6,7 @@ import array
 import builtins
 import contextlib
 import functools
+import operator
 import types
 from collections import ChainMap, deque
 from collections.abc import Callable
@@ -50,7 +51,8 @@ def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
     if isinstance(original, set):
         return "" if set(map(twin_of, original)) == twin else "a set"
     before, now = _items(original), _items(twin)
-    if len(before) != len(now) or not all(map(is_same, before, now)):
+    is_untouched = all(map(operator.is_, before, now))  # quick, for a long list of numbers
+    if len(before) != len(now) or not (is_untouched or all(map(is_same, before, now))):
         return "an array" if isinstance(original, np.ndarray) else f"a {kind}"
     before_by_name = attributes_of(original)
     for name, item in attributes_of(twin).items():

@@ -6,6 +6,7 @@ import copy
 import dataclasses
 import enum
 import functools
+import io
 import math
 import operator
 import typing
@@ -78,7 +79,7 @@ def truncated(p):
         lambda p: (p["a"] * np.ones(2) > 0) + (p["b"] > 0),
         lambda p: (max(p["a"], 0) > 1) + (min(p["a"], p["b"]) > -1),
         lambda p: [isinstance(p["n"], int), isinstance(p["a"], float), type(p["a"]) is float],
-        lambda p: [isinstance(p["a"] > 0, bool), isinstance(p["n"] / 2, int), type(2) is int],
+        lambda p: [isinstance(p["a"] > 0, bool), isinstance(p["n"] / 2, int), int is int],
         lambda p: [p["n"] // 2, p["a"] % 2, *divmod(p["n"], 2), 2 ** p["n"], round(p["a"])],
         lambda p: np.arctan2([-p["m"], p["m"] * -1, int(p["a"] / 9)], -1),
         lambda p: [np.floor_divide(p["n"], p["m"]), np.remainder(p["n"], p["m"])],
@@ -191,6 +192,7 @@ WRITES = [
     lambda a: operator.setitem(a.astype(float, copy=False), 0, 9),
     lambda a: operator.setitem(a.T.copy().ravel(), 0, 9),
     lambda a: operator.setitem(np.asarray(a), 0, 9),
+    lambda a: operator.setitem(np.ascontiguousarray(a.T), 0, 9),
     lambda a: operator.setitem(np.split(a, 2)[1], 0, 9),
 ]
 ONLY_OF_CONSTANTS = [
@@ -200,6 +202,9 @@ ONLY_OF_CONSTANTS = [
     lambda a: a.resize((4, 1), refcheck=False),
     lambda a: np.einsum("ii->i", a).fill(9),
     lambda a: np.rollaxis(a, 1)[0].fill(9),
+    lambda a: np.random.default_rng(3).shuffle(a.ravel()),
+    lambda a: np.random.default_rng(3).shuffle(a),
+    lambda a: np.random.default_rng(3).random(out=a),
     lambda a: a.mT[0].fill(9),
     lambda a: np.nan_to_num(np.log(a - 2, out=a), copy=False),
     lambda a: np.lib.stride_tricks.as_strided(a, (2,), (24,)).fill(9),
@@ -224,6 +229,29 @@ def test_writes_to_an_array_that_depends_on_x(write):
         return x
 
     assert_same_meaning(func)
+
+
+def test_views_and_copies_are_numpys():
+    def func(x):
+        by_columns = x.reshape(2, 2).T * 2
+        by_columns.ravel()[0] = 9
+        plain = np.arange(4.0)
+        np.atleast_1d(plain, x)[0][0] = 7
+        return by_columns, plain * x
+
+    assert_same_meaning(func)
+
+
+def test_a_view_that_a_library_made_is_never_stale():
+    def func(x, value):
+        a = np.zeros(4)
+        view = np.lib.stride_tricks.as_strided(a, (2,), (16,))
+        a[2] = value
+        return view * x[0]
+
+    assert_same_meaning(lambda x: func(x, 5))
+    with pytest.raises(NotTraced, match="shares an array with a library"):
+        trace_of(lambda x: func(x, x[1]))
 
 
 @pytest.mark.parametrize(
@@ -271,8 +299,10 @@ def with_writes(x):
     column = T * x[0]
     column["b"], column.iloc[0] = x[1], 7
     column[column > 2] = 0
-    column += Y
-    return column
+    alias, twin = column, copy.copy(column)
+    column += Y[1:]
+    twin -= pd.concat([Y, pd.Series({"z": 1})])
+    return alias, twin
 
 
 @pytest.mark.parametrize(
@@ -302,6 +332,11 @@ def with_writes(x):
         lambda x: pd.DataFrame({"u": T * x[0], "v": Y}).sum(axis=1),
         lambda x: FRAME.assign(fit=FRAME.y * x[0]).fit.sum(),
         lambda x: sum((rows.y * x[0]).sum() for _, rows in FRAME.groupby("site")),
+        lambda x: [Y.map(lambda y: y * x[0]).sum(), (Y * x[0]).apply(math.atan).sum()],
+        lambda x: FRAME.apply(lambda row: row.y * x[0] if row.site != "w" else 1, axis=1).std(),
+        lambda x: (pd.read_csv(io.StringIO("a,b\n1,\n2,3")) @ x[:2]).sum(),
+        lambda x: NUMBERS.apply(lambda row: row, axis=1) * x[0],
+        lambda x: [Y.rsub(x[0]).sum(), Y.gt(x[0]).sum()],
         with_a_new_column,
         with_writes,
     ],
@@ -326,6 +361,14 @@ THIN, THICK = Wire(1.0), Wire(2.0)
 PRICE = {THIN: 3, THICK: 5}
 
 
+class Shape(enum.Enum):
+    round = 1
+    square = 2
+
+    def area(self, side):
+        return math.exp(side) * (math.pi if self is Shape.round else self.value)
+
+
 def matched(p):
     match p["c"]:
         case None:
@@ -348,6 +391,9 @@ def matched(p):
         (Metal, lambda p: p["a"] * DENSITY[p["c"]] + p["c"].value),
         (Metal, lambda p: p["a"] * (p["c"] in (Metal.steel, Metal.brass))),
         (Metal, lambda p: (p["c"] == Metal.steel) + (p["c"] != Metal.brass)),
+        (Shape, lambda p: p["c"].area(p["a"]) + (p["c"] is Shape(2)) + len(list(Shape))),
+        (Shape, lambda p: Shape["round"].area(p["a"]) + (p["c"] == Shape.square)),
+        (["sin", "cos"], lambda p: getattr(np, p["c"])(p["a"])),
         ([True, False], lambda p: p["a"] * (p["c"] is True)),
         ([True, False], lambda p: p["a"] * p["c"] + (1 if p["c"] else 2)),
         ([None, 2.0], lambda p: p["a"] if p["c"] is None else p["c"]),
@@ -379,6 +425,14 @@ def test_only_the_choices_that_need_it_are_taken_apart():
         return total if weights is None else 0
 
     assert_same_meaning(func, MANY)
+
+
+def test_numeric_choices_stay_numbers_where_they_can():
+    def func(p):
+        beam = Beam(p["a"] * p["b"])
+        return beam.loads[0] + isinstance(p["a"], int) + (beam.loads is None)
+
+    assert_same_meaning(func, dict.fromkeys("ab", fs.Choice(range(100))))
 
 
 class Part(abc.ABC):
@@ -435,6 +489,14 @@ def table_of(count):
     return np.arange(float(count))
 
 
+@functools.singledispatch
+def size_of(value):
+    return len(value)
+
+
+size_of.register(float, lambda value: math.fabs(value))
+
+
 def with_a_local_class(x):
     class Local(Pump):
         extra = ONE
@@ -454,6 +516,8 @@ def with_a_local_class(x):
         lambda x: Point(x[0], x[1]).angle() + Point(1, 2)._replace(u=x[2]).angle(),
         lambda x: table_of(4) @ x,
         lambda x: np.vectorize(lambda v: math.sin(v), otypes=[object])(x),
+        lambda x: [size_of(x), size_of(x[0]), np.isscalar(x[0]), np.iterable(x[0])],
+        lambda x: fs.functions.sphere(np.ones(4)) * x + np.poly1d([1, 2])(x[0]),
         with_a_local_class,
     ],
 )
@@ -526,11 +590,11 @@ def is_true(p):
         (within(forgiving), "forgiving .* catches exceptions"),
         (within(lambda: np.errstate(all="raise")), "np.errstate"),
         (lambda p: strict(p), "np.errstate"),
+        (lambda p: operator.iadd(T.copy(), p["a"]), "into plain data of pandas"),
         (is_true, "`is True`"),
         (lambda p: (Y.astype("Float64") * p["a"]).sum(), "missing values as pd.NA"),
         (lambda p: (Y * p["a"]).dropna().sum(), r"\.dropna of pandas"),
-        (lambda p: T.map(lambda t: t * p["a"]).sum(), "pandas"),
-        (lambda p: NUMBERS.apply(lambda row: row.y * p["a"], axis=1).sum(), "pandas"),
+        (lambda p: pd.concat([T, Y * p["a"]]).sum(), "pandas"),
     ],
 )
 def test_what_is_out_of_reach_is_refused_with_its_line(func, reason):
@@ -540,7 +604,7 @@ def test_what_is_out_of_reach_is_refused_with_its_line(func, reason):
 
 def test_too_many_combinations_are_refused():
     with pytest.raises(NotTraced, match=r"line \d+: .*'c5'. There are 729, and the most is 256"):
-        trace_of(lambda p: sum(ord(p[f"c{k}"]) for k in range(12)), MANY)
+        trace_of(lambda p: sum(len(p[f"c{k}"]) for k in range(12)), MANY)
 
 
 @pytest.mark.parametrize(

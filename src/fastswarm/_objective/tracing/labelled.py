@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import functools
 import operator
-from typing import Any
+import types
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,10 @@ _NEUTRAL = {"sum": 0.0, "prod": 1.0, "min": np.inf, "max": -np.inf, "any": 0.0, 
 _REDUCTIONS = (*_NEUTRAL, "mean", "var", "std", "count")
 _SCANS = {"cumsum": (np.add, 0.0), "cumprod": (np.multiply, 1.0)}
 _SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}  # type: ignore[dict-item]
-_MOVES = "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
+_MOVES = (
+    "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
+)
+_IN_PLACE = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
 _COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
 _OPERATORS = {"add": "add", "sub": "sub", "subtract": "sub", "mul": "mul", "multiply": "mul"}
 _OPERATORS |= {"div": "truediv", "divide": "truediv", "truediv": "truediv", "pow": "pow"}
@@ -61,15 +65,15 @@ class Labelled(Symbolic):
     iat, at = iloc, loc
 
     def to_numpy(self, dtype: Any = None, copy: bool = False) -> Any:
-        return self.values.astype(self.dtype if dtype is None else dtype, copy)
+        return self.values.astype(self.dtype if dtype is None else dtype, copy=copy)
 
     def sample(self) -> Any:
         return _like(self.template, super().sample())
 
     def copy(self, deep: Any = True) -> Any:
-        return Labelled(self.values, self.template)  # its ids are replaced, and never written to
+        return Labelled(self.values.copy(), self.template)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
         return _labelled(self.values.astype(dtype), self.template)
 
     def tolist(self) -> Any:
@@ -93,6 +97,8 @@ class Labelled(Symbolic):
     def __getattr__(self, name: str) -> Any:
         if name in _RULES:
             return functools.partial(_RULES[name], self)
+        if name in ("apply", "map") and self.ndim == 1:
+            return lambda func: _labelled(as_array(list(map(func, self))), self.template)
         if name in ("columns", "name", "empty"):
             return getattr(self.template, name)
         if name in getattr(self.template, "columns", ()):
@@ -102,6 +108,9 @@ class Labelled(Symbolic):
         if name.startswith("_") or not hasattr(self.template, name):
             raise AttributeError(f"{type(self.template).__name__!r} has no attribute {name!r}")
         raise Untraceable(f"it uses .{name} of pandas on values that depend on x")
+
+    def __finalize__(self, *_args: Any, **_keywords: Any) -> Labelled:
+        return self  # pandas calls this on what it has constructed
 
     def transpose(self, *_axes: Any) -> Any:
         return _taken(self.values, _positions(self).T)
@@ -124,8 +133,7 @@ class _Indexer:
         else:
             positions = _positions(owner)
             self._of(positions)[fixed_index(key)] = _positions(value) + owner.size
-            both = [np.ravel(owner.values), np.ravel(as_array(_bare(value)))]
-            result = _taken(np.concatenate(both), positions)
+            result = _taken(_joined([owner, value]), positions)
         owner.ids, owner.dtype, owner.template = result.ids, result.dtype, result.template
 
 
@@ -166,12 +174,24 @@ def _positions(value: Any) -> Any:
     return _like(_template(value), positions) if is_labelled(value) else positions[()]
 
 
+def _joined(values: list[Any]) -> Any:
+    return np.concatenate([np.ravel(as_array(_bare(value))) for value in values])
+
+
+def _numbered(values: list[Any]) -> list[Any]:
+    """The positions of each among the numbers of all."""
+    starts = np.cumsum([0, *(np.size(_bare(value)) for value in values)])
+    return [_positions(value) + start for value, start in zip(values, starts, strict=False)]
+
+
 def _taken(values: Any, positions: Any) -> Any:
     trace = trace_in(values) or CURRENT.get()
     assert trace is not None
     places = np.nan_to_num(np.asarray(positions, float), nan=-1).astype(int)
     ids = np.append(ids_of(trace, values), trace.number(np.nan))[places]
-    return _labelled(wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions)
+    return _labelled(
+        wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions
+    )
 
 
 def _aligned(a: Any, b: Any, join: str = "outer") -> tuple[Any, Any, Any]:
@@ -202,7 +222,7 @@ def _ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> An
     else:
         *operands, template = _aligned(*inputs)
     if any(map(is_labelled, keywords.get("out", ()) if type(keywords.get("out")) is tuple else ())):
-        raise Untraceable("it writes values that depend on x into an object of pandas")
+        _refuse_write()
     result = call_ufunc(ufunc, method, operands, keywords)
     return result if "out" in keywords else _labelled(result, template)
 
@@ -221,13 +241,13 @@ def _function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     return _labelled(call_function(func, tuple(map(_bare, args)), bare), template)
 
 
-def _reduce(
-    name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: float = 1
-) -> Any:
+def _reduce(name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: float = 1) -> Any:
     axis = {"index": 0, "columns": 1}.get(axis, axis)
     template = _positions(data).sum(axis=axis) if axis is not None and data.ndim > 1 else None
     values = _bare(data)
-    is_missing = np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
+    is_missing = (
+        np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
+    )
     count = np.sum(~is_missing, axis, keepdims=True)
 
     def folded(name: str, terms: Any) -> Any:
@@ -289,8 +309,25 @@ def _moved(name: str, data: Any, *args: Any, **keywords: Any) -> Any:
     return _taken(_bare(data), getattr(_positions(data), name)(*args, **keywords))
 
 
+def _in_place(data: Labelled, name: str, other: Any) -> Any:
+    """The result has the labels of `data`."""
+    result = _labelled(_beside(data, _operate(name, data, other)), _template(data))
+    data.ids, data.dtype = ids_of(data.trace, _bare(result)), dtype_of(_bare(result))
+    return data
+
+
 def _operate(name: str, data: Any, other: Any) -> Any:
     return getattr(operator, name)(data, other)
+
+
+def _reflect(name: str, data: Any, other: Any) -> Any:
+    return _operate(name, other, data)
+
+
+def _refuse_write(*_: Any) -> NoReturn:
+    raise Untraceable(
+        "it writes values that depend on x into plain data of pandas; s = s + ... can be traced"
+    )
 
 
 _BOUNDS = {"a_min": "lower", "min": "lower", "a_max": "upper", "max": "upper"}
@@ -299,6 +336,8 @@ _RULES: dict[str, Rule] = {
     **{name: functools.partial(_scan, name) for name in _SCANS},
     **{name: functools.partial(_moved, name) for name in _MOVES.split()},
     **{name: functools.partial(_operate, meant) for name, meant in _OPERATORS.items()},
+    **{f"r{name}": functools.partial(_reflect, meant) for name, meant in _OPERATORS.items()},
+    **{name: getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")},
     **dict.fromkeys(("isna", "isnull"), np.isnan),
     **dict.fromkeys(("notna", "notnull"), lambda data: ~np.isnan(data)),
     "abs": np.abs,
@@ -311,6 +350,8 @@ _RULES: dict[str, Rule] = {
     "diff": lambda data, periods=1: data - data.shift(periods),
     "to_list": Labelled.tolist,
 }
+for _name in _IN_PLACE:
+    setattr(Labelled, f"__i{_name}__", functools.partialmethod(_in_place, _name))
 WITH_LABELS.update(ufunc=_ufunc, function=_function)
 
 
@@ -318,7 +359,8 @@ class _Table:
     """What a plain DataFrame turns into when it is given a column that depends on x."""
 
     def __init__(self, frame: Any) -> None:
-        self._frame, self._live = frame, {}
+        self._frame = frame
+        self._live: dict[Any, Any] = {}
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if not is_live(value):
@@ -363,11 +405,32 @@ class _Table:
 
 def _set_column(frame: Any, key: Any, value: Any) -> None:
     if frame.ndim == 1 or not isinstance(key, str | int):
-        raise Untraceable("it writes values that depend on x into an object of pandas")
+        _refuse_write()
     table = _Table(frame.copy())
     table[key] = value
     object.__setattr__(frame, "__class__", _Table)
     frame.__dict__ = vars(table)
+
+
+def _kept(result: Any) -> Any:
+    """pandas uses one Series for all rows."""
+    return result.copy() if is_labelled(result) else result
+
+
+def _applying(method: Any) -> Rule:
+    """`apply` and `map`. The results are gathered first, and pandas then lays them out."""
+
+    def apply(data: Any, func: Any, *args: Any, **keywords: Any) -> Any:
+        if not isinstance(func, types.FunctionType | types.MethodType | functools.partial):
+            return method(data, func, *args, **keywords)
+        results: list[Any] = []
+        method(data, lambda *a, **k: results.append(_kept(func(*a, **k))), *args, **keywords)
+        places = _numbered(results) if is_live(results) else results
+        replay = iter(concrete(places))
+        laid_out = method(data, lambda *_a, **_k: next(replay), *args, **keywords)
+        return _taken(_joined(results), laid_out) if is_live(results) else laid_out
+
+    return apply
 
 
 def _watching(kind: Any) -> Any:
@@ -385,20 +448,21 @@ def _watching(kind: Any) -> Any:
         columns = data if isinstance(data, dict) else {None: data}
         if not is_live(list(columns.values())):
             return object.__new__(cls)
-        parts, moved, start = [], {}, 0
-        for key, column in columns.items():
-            moved[key], start = _positions(column) + start, start + np.size(_bare(column))
-            parts.append(np.ravel(as_array(_bare(column))))
-        positions = kind(moved if isinstance(data, dict) else moved[None], *args, **keywords)
-        return _taken(call_function(np.concatenate, (parts,), {}), positions)
+        values = list(columns.values())
+        places = dict(zip(columns, _numbered(values), strict=True))
+        positions = kind(places if isinstance(data, dict) else places[None], *args, **keywords)
+        return _taken(_joined(values), positions)
 
-    rules = _RULES | {
+    rules: dict[str, Any] = _RULES | {
         "__matmul__": _dot,
         "__rmatmul__": lambda a, b: _dot(b, a),
         "__setitem__": _set_column,
+        **{f"__i{name}__": _refuse_write for name in _IN_PLACE},
         "assign": lambda frame, **columns: _Table(frame).assign(**columns),
     }
-    members = {name: handing_over(name, rule) for name, rule in rules.items() if hasattr(kind, name)}
+    members = {
+        name: handing_over(name, rule) for name, rule in rules.items() if hasattr(kind, name)
+    }
     return type(
         kind.__name__,
         (kind,),
@@ -406,6 +470,8 @@ def _watching(kind: Any) -> Any:
         | {
             ORIGINAL: kind,
             "__new__": new,
+            "apply": _applying(kind.apply),
+            "map": _applying(kind.map),
             "_constructor": property(lambda self: WATCHED[kind]),
             "_constructor_sliced": property(lambda self: WATCHED[pd.Series]),
             "_constructor_expanddim": property(lambda self: WATCHED[pd.DataFrame]),

@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import math
 import sys
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -30,6 +31,7 @@ WITH_LABELS: dict[str, Rule] = {}
 """How a "ufunc" and a "function" are called if an argument is one of pandas."""
 
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
+PYTHON_TYPES: dict[type, np.dtype[Any]] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 _METHODS = (
     "all any clip cumprod cumsum diagonal dot max mean min prod put ravel repeat round squeeze "
@@ -59,21 +61,26 @@ class Symbolic:
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if not is_live(self):
             plain = np.asarray(concrete(self), dtype)
-            if not copy and plain.dtype == self.dtype:
-                self.trace.lent.append((plain, plain.copy()))
-            return plain
+            return plain if copy or plain.dtype != self.dtype else self._lent(plain)
         if dtype not in (None, object) or self.size > 10_000:
             self._refuse(_INTO_PLAIN, Storage.ALL_FLOATS)
         self._keep_from_pandas()
         self.trace.require_no_handler()  # a library may raise only because these are objects
-        return self.objects()
-
-    def objects(self) -> Any:
-        """A plain array of symbols, on which a library's arithmetic still works."""
-        objects = np.empty(self.size, object)
+        objects = np.empty(self.size, object)  # on which a library's arithmetic still works
         for k, id_ in enumerate(self.ids.flat):
             objects[k] = wrapped(self.trace, id_, self.dtype)
         return objects.reshape(self.shape)
+
+    def _lent(self, plain: Any) -> Any:
+        """A library takes this copy for the array, so neither may change while it is held."""
+        ids, values = self.ids.copy(), plain.copy()
+
+        def take_back() -> None:
+            self.trace.has_stale_copy |= differ(ids, self.ids) or differ(values, plain)
+
+        lent = np.asarray(plain.data)  # which every view of it keeps alive
+        self.trace.loans.append(weakref.finalize(lent, take_back))
+        return lent
 
     def _keep_from_pandas(self) -> None:
         """It would hold symbols as objects, and never see that one is NaN."""
@@ -91,6 +98,8 @@ class Symbolic:
             raise AttributeError(f"{type(self.sample()).__name__!r} has no attribute {name!r}")
         if is_live(self):
             self._refuse(f"it uses .{name} of a value that depends on x")
+        if name in ("data", "ctypes", "base"):
+            self._refuse(f"it uses .{name} of an array", Storage.NONE)
         if callable(method := getattr(np.ndarray, name)):
             return lambda *args, **keywords: on_copies(method, (self, *args), keywords)
         return on_copies(getattr, (self, name), {})
@@ -132,7 +141,7 @@ class Symbolic:
         return self._like(self.ids.view())
 
     def __copy__(self) -> Any:
-        return self.copy("K") if isinstance(self, Array) else self
+        return self if isinstance(self, Scalar) else self.copy("K")
 
     def __deepcopy__(self, _memo: Any) -> Any:
         return self.__copy__()
@@ -145,12 +154,12 @@ class Symbolic:
             return [self._like(ids).tolist() for ids in self.ids]
         return FUNCTIONS[np.generic.item](self)
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
+    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
         kind = np.dtype(dtype)
-        if kind == self.dtype and not copy:
+        if kind == self.dtype and self.ids.astype(INTEGER, order, copy=copy) is self.ids:
             return self
         if kind in (FLOAT, self.dtype) or (kind.kind in "iu" and self.dtype == TRUTH):
-            return wrapped(self.trace, self.ids.copy("K"), kind)
+            return wrapped(self.trace, self.ids.copy(order), kind)
         if not is_live(self):
             return storable(self.trace, concrete(self).astype(kind))
         if kind.kind not in "bi":
@@ -194,6 +203,9 @@ class Symbolic:
     def __reduce_ex__(self, protocol: Any) -> Any:
         return self._plain("it pickles a value that depends on x").__reduce_ex__(protocol)
 
+    def __round__(self, digits: int = 0) -> Any:
+        return np.round(self, digits)
+
     def __divmod__(self: Any, other: Any) -> Any:
         return self // other, self % other
 
@@ -215,6 +227,7 @@ class Scalar(Symbolic):
         self.trace, self.id, self.dtype = trace, id_, dtype
 
     ids = property(lambda self: np.array(self.id))
+    __iter__ = None
 
     def __pow__(self, exponent: Any) -> Any:
         if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
@@ -279,6 +292,9 @@ class _Flat(Array):
         self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
 
 
+_UNLABELLED = {Scalar, Array, float, int, np.ndarray}
+
+
 def is_live(value: Any) -> bool:
     """Whether it depends on x. An Array may hold constants only."""
     if isinstance(value, Array):
@@ -301,8 +317,8 @@ def _items(value: Any) -> Any:
 def dtype_of(value: Any) -> np.dtype[Any]:
     if isinstance(value, Symbolic):
         return value.dtype
-    if isinstance(value, float):
-        return FLOAT
+    if type(value) in PYTHON_TYPES:
+        return PYTHON_TYPES[type(value)]
     if trace_in(value):
         return _held_as(np.result_type(*set(map(dtype_of, _items(value)))))
     return _held_as(np.asarray(value).dtype)
@@ -313,7 +329,7 @@ def _held_as(dtype: np.dtype[Any]) -> np.dtype[Any]:
 
 
 def is_truth(value: Any) -> bool:
-    return dtype_of(value) == TRUTH
+    return dtype_of(value).kind == "b"
 
 
 def wrapped(trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
@@ -329,7 +345,7 @@ def as_float(value: Any) -> Any:
     if isinstance(value, Scalar):
         return Scalar(value.trace, value.id)
     if isinstance(value, Array):
-        return Array(value.trace, value.ids)
+        return value if value.dtype is FLOAT else Array(value.trace, value.ids)
     return value.astype(float) if isinstance(value, np.ndarray) and is_truth(value) else value
 
 
@@ -370,8 +386,10 @@ def symbolic(value: Any, trace: Trace | None = None) -> Any:
     """A list or a plain array as an Array, and Python's numbers as NumPy's. Plain ones stay."""
     if isinstance(value, Scalar):
         return value if type(value) is Scalar else Scalar(value.trace, value.id, value.dtype)
+    if isinstance(value, Symbolic):
+        return value if isinstance(value, Array) else value.values  # without the labels
     trace = trace or trace_in(value)
-    if trace is None or isinstance(value, Symbolic):
+    if trace is None:
         return value
     return wrapped(trace, ids_of(trace, value), dtype_of(value))
 
@@ -401,6 +419,9 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     if trace is None:  # a rule may combine two of its constants
         return getattr(np, name)(*operands)
     ids = [ids_of(trace, operand) for operand in operands]
+    if not any(part.ndim for part in ids):
+        return Scalar(trace, trace.graph.map(CODES[name], ids, 1).item(), dtype)
+    is_by_columns = all(part.flags.fnc for part in ids if part.ndim > 1)  # as NumPy keeps it
     shapes = {part.shape for part in ids} - {()}
     shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else next(iter(shapes), ())
     ids = [
@@ -410,17 +431,19 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     result = trace.graph.map(CODES[name], ids, math.prod(shape))
     if result.size and result[-1] > trace.last_id:
         trace.too_long()
-    return wrapped(trace, result.reshape(shape), dtype)
+    result = result.reshape(shape)
+    return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
 
 
 def is_labelled(value: Any) -> bool:
-    return hasattr(type(value), "iloc")
+    return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
 
 
 def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
     if any(map(is_labelled, inputs)):
         return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
-    if not is_live([inputs, *keywords.values()]):
+    is_constant = not any(map(is_live, inputs))
+    if is_constant and not any(map(is_live, keywords.values())):
         return on_copies(getattr(ufunc, method), inputs, keywords)
     if method == "at":
         return UFUNC_METHODS["at"](ufunc, *inputs)
@@ -428,7 +451,7 @@ def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -
     (out,) = out if isinstance(out, tuple) else (out,)
     mask = keywords.pop("where", True) if out is not None and method == "__call__" else True
     operands = [symbolic(item) for item in concrete(inputs)]
-    if not is_live(operands):
+    if is_constant:
         result = getattr(ufunc, method)(*concrete(operands), **keywords)
     elif method != "__call__" and method in UFUNC_METHODS:
         result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
@@ -443,8 +466,9 @@ def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -
 
 def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
     name = ufunc.__name__
-    if any(isinstance(item, Symbolic) and item.dtype is FLOAT for item in operands):
-        return UFUNCS[name](*map(as_float, operands))
+    for item in operands:
+        if isinstance(item, Symbolic) and item.dtype is FLOAT:
+            return UFUNCS[name](*map(as_float, operands))
     dtype = np.asarray(ufunc(*samples(inputs))).dtype
     if dtype != TRUTH or (ufunc.nin == 1 and name != "invert"):
         operands = list(map(as_float, operands))
@@ -454,7 +478,7 @@ def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
     elif dtype.kind in "iu" and name == "reciprocal":
         result = np.trunc(result)
     elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
-        result.trace.raises_if(np.any(operands[1] < 0).id)
+        result.trace.raises_if(symbolic(np.any(operands[1] < 0)).id)
     return _as_result(result, dtype)
 
 
@@ -482,7 +506,7 @@ def _as_result(value: Any, dtype: np.dtype[Any]) -> Any:
     if not isinstance(value, Symbolic) or value.dtype == dtype:
         return value
     if dtype == TRUTH:
-        return value != 0
+        return UFUNCS["not_equal"](value, 0)
     if dtype.kind in "iu" and dtype.itemsize < 8:
         least = float(np.iinfo(dtype).min)
         value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least
@@ -524,6 +548,7 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     What it changes is written back, and a view of a copy becomes a view of its array.
     """
     copies: dict[int, tuple[Array, Any]] = {}
+    before: dict[int, Any] = {}
 
     def call(stand_in: Rule) -> Any:
         def replaced(value: Any) -> Any:
@@ -536,15 +561,17 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     def copy_of(array: Array) -> Any:
         if id(array) not in copies:
             copy = np.empty_like(array.ids, array.dtype)
-            copy[...] = concrete(array)
+            copy[...] = before[id(array)] = concrete(array)
             copy.flags.writeable = array.ids.flags.writeable
             copies[id(array)] = array, copy
         return copies[id(array)][1]
 
-    def mapped_back(part: Any, of_ids: Callable[[], Any]) -> Any:
+    def mapped_back(part: Any, of_ids: Rule) -> Any:
         if type(part) in (list, tuple) and all(isinstance(item, np.ndarray) for item in part):
-            places = ((item, lambda k=k: of_ids()[k]) for k, item in enumerate(part))
-            return type(part)(mapped_back(*place) for place in places)
+            of_ids = functools.cache(of_ids)
+            return type(part)(
+                mapped_back(item, lambda k=k: of_ids()[k]) for k, item in enumerate(part)
+            )
         for array, copy in copies.values() if isinstance(part, np.ndarray) else ():
             if np.may_share_memory(part, copy):
                 if part.dtype != copy.dtype:
@@ -555,13 +582,14 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     if func is np.ndarray.resize:  # which refuses an array that two names refer to
         keywords = keywords | {"refcheck": False}
     result, trace = call(copy_of), trace_in([args, *keywords.values()])
-    # All are compared before any is written, since they may overlap.
-    for array, copy in [pair for pair in copies.values() if differ(concrete(pair[0]), pair[1])]:
+    for array, copy in copies.values():
+        if not differ(before[id(array)], copy):
+            continue
         if copy.shape == array.shape:
             array.ids[...] = ids_of(array.trace, copy)
         else:
             array.ids = ids_of(array.trace, copy)
-    return mapped_back(result, functools.cache(lambda: call(lambda array: array.ids)))
+    return mapped_back(result, lambda: call(lambda array: array.ids))
 
 
 def differ(a: Any, b: Any) -> bool:

@@ -61,17 +61,24 @@ class Trace:
         self.has_whole_arrays = False
         """Whether it has met an array that only `Storage.ALL` lets symbols into."""
         self.has_python_truths = False
+        self.mixed_choices: set[int] = set()
+        """Those that have both ints and floats, so that the type of their symbol may be wrong."""
         self.failures: int | None = None
         """The id of the number of places at which Python would have raised."""
         self.refusal: Untraceable | None = None
         """The last one, which a bare `except` may have swallowed."""
         self.has_handlers = False
-        self.lent: list[tuple[Any, Any]] = []
-        """Plain copies of arrays that a library was given, each with what it held then."""
+        self.loans: list[Any] = []
+        """For each plain copy of an array that a library was given, what ends the loan."""
+        self.has_stale_copy = False
         self._handlers: list[str] = []
 
     def too_long(self) -> NoReturn:
         raise Untraceable(f"its loops make over {self.last_id >> 32} operations; use arrays")
+
+    def end_loans(self) -> None:
+        while self.loans:
+            self.loans.pop()()
 
     def raises_if(self, truth: int) -> None:
         self.require_no_handler()

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import _core
-from ..._problem.space import Space, named_space
+from ..._problem.space import CHOICE, Space, named_space
 from ..plain_data import as_plain
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
-from .choices import MOST_COMBINATIONS, choices_among, choices_of, is_option, symbol_for
+from .choices import MOST_COMBINATIONS, Chosen, choices_among, choices_of, is_option, symbol_for
 from .outlets import watch_files
-from .symbols import Array, Scalar, differ, elementwise, ids_of, wrapped
+from .symbols import Array, Scalar, elementwise, ids_of, wrapped
 from .trace import NeedsOptions, Storage, Trace, Untraceable, call_traced, is_users
 from .twins import Twins
 
@@ -88,6 +88,8 @@ def _next_attempts(
         attempts.append(last._replace(storage=Storage.ALL))
     if isinstance(error, Exception) and any(map(_is_converted, args)):
         attempts.append(last._replace(is_plain=True, storage=Storage.NEW_FLOATS))
+    if isinstance(error, Exception) and last.storage == Storage.NEW_FLOATS:
+        attempts.append(last._replace(storage=Storage.NONE))  # a library may want a true array
     if space and not _too_many(space, choices_of(space)):
         attempts.append(last._replace(fixed=choices_of(space)))
     return attempts
@@ -158,22 +160,29 @@ def _record(
     twins, trace.failures = Twins(trace, writable), None
     x: Any = Array(trace, np.arange(trace.dimension))
     if space is not None:
-        x = {
-            name: twins.of(space.options[j][options[j]]) if j in options else symbol_for(trace, space, j)
-            for j, name in enumerate(space.names)
-        }
+        x = {}
+        for j, name in enumerate(space.names):
+            own = [twins.of(option) for option in space.options[j] or ()]
+            x[name] = own[options[j]] if j in options else symbol_for(trace, space, j, own)
     with twins.cleanup:
+        twins.cleanup.callback(trace.end_loans)
         try:
             returned = call_traced(trace, twins.of(func), x, *twins.of(args))
         except NeedsOptions:
             raise
-        except (Untraceable, Exception):
+        except (Untraceable, Exception) as error:
             _require_identities(twins, space, options)  # a wrong answer to `is` may be the cause
+            unordered = choices_of(space, (CHOICE,)) - set(options)
+            if unordered and Chosen.__name__ in str(error):  # code in C has looked at its type
+                raise NeedsOptions(unordered).with_traceback(error.__traceback__) from None
             raise
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
     is_listed = isinstance(returned, tuple | list)
-    items = [np.ravel(ids_of(trace, item)) for item in (returned if is_listed and returned else [returned])]
+    items = [
+        np.ravel(ids_of(trace, item))
+        for item in (returned if is_listed and returned else [returned])
+    ]
     ids = np.concatenate(items)
     if trace.failures is not None:
         ids = elementwise("where", Scalar(trace, trace.failures), math.nan, Array(trace, ids)).ids
@@ -183,10 +192,8 @@ def _record(
 
 def _require_identities(twins: Twins, space: Space | None, options: dict[int, int]) -> None:
     """No symbol is asked whether it `is` something, so the code is read for that."""
-    for function in twins.functions if space and choices_of(space) - set(options) else ():
-        assert space is not None
-        codes = codes_in(function.__code__)
-        operands = (item for code in codes for item in identity_operands(code, function.__globals__))
+    if space and choices_of(space) - set(options):
+        operands = itertools.chain.from_iterable(map(identity_operands, twins.functions))
         if asked := choices_among(space, operands) - set(options):
             raise NeedsOptions(asked)
 
@@ -194,8 +201,8 @@ def _require_identities(twins: Twins, space: Space | None, options: dict[int, in
 def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
     if trace.refusal is not None and trace.has_handlers:
         raise trace.refusal
-    if any(differ(*pair) for pair in trace.lent):
-        raise Untraceable("it has a library write into one of its arrays", Storage.NONE)
+    if trace.has_stale_copy:
+        raise Untraceable("it shares an array with a library, and one writes to it", Storage.NONE)
     for function in twins.functions if trace.has_python_truths else ():
         for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")
@@ -203,10 +210,14 @@ def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
 
 def _explained(error: Any, func: Any, ending: str = "") -> str:
     reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
-    own = [(frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)]
+    own = [
+        (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)
+    ]
     if not own:
         code = getattr(func, "__code__", None)
-        return (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
+        return (
+            (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
+        )
     place = traceback.StackSummary.extract(own[-1:])[0]
     return f"{place.filename}, line {place.lineno}: {reason}{ending}" + (
         f"\n    {place.line}" if place.line else ""

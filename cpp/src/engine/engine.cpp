@@ -7,7 +7,10 @@ using std::size_t;
 Engine::Engine(Domain domain, Options options)
     : setup_(std::move(domain), std::move(options)),
       pacer_(setup_.options.threads, std::min(0.02, setup_.limits.seconds.value_or(1) / 50)),
-      restarter_(setup_) {
+      restarter_(setup_),
+      evidence_(setup_.options.noisy && !setup_.returned.empty()
+                    ? std::make_unique<Evidence>(setup_.space, setup_.returned)
+                    : nullptr) {
   start_episode();
 }
 
@@ -28,20 +31,34 @@ void Engine::start_episode() {
   batch_.resize(episode_->longest_batch());
 }
 
+void Engine::start_retest() {
+  const std::int64_t left = setup_.limits.evaluations - tally_.evaluations();
+  const std::int64_t least = ending_ == Status::target ? 32 : 8;
+  const std::int64_t wanted = ending_ == Status::max_evaluations
+                                  ? left
+                                  : std::max(least, Limits::retest_for(tally_.evaluations()));
+  Numbers candidates = finalists_.list(episode_->swarm(), tally_.best_point());
+  if (evidence_) candidates = evidence_->shortlist(candidates);
+  retest_.emplace(episode_->scene(), std::move(candidates), std::min(wanted, left),
+                  evidence_.get());
+}
+
+void Engine::repeat_leader_if_due() {
+  const Swarm& swarm = episode_->swarm();
+  if (!swarm.best_scores.back().valid()) return;
+  const std::int64_t repeats = std::min(evidence_->take_repeats(), referee_.evaluations_left());
+  if (repeats <= 0) return;
+  Numbers x(swarm.bests[swarm.leader()], swarm.bests[swarm.leader()] + dimension());
+  setup_.space.round_integers(x.data());
+  retest_.emplace(episode_->scene(), std::move(x), repeats);
+}
+
 void Engine::open_batch() {
   if (batch_.is_open()) return;
-  if (ending_ != Status::running) {
-    if (!retest_) {
-      const std::int64_t left = setup_.limits.evaluations - tally_.evaluations();
-      const std::int64_t least = ending_ == Status::target ? 32 : 8;
-      const std::int64_t wanted = ending_ == Status::max_evaluations
-                                      ? left
-                                      : std::max(least, Limits::retest_for(tally_.evaluations()));
-      retest_.emplace(episode_->scene(), finalists_.list(episode_->swarm(), tally_.best_point()),
-                      std::min(wanted, left));
-    }
-    return batch_.open(*retest_, retest_->batch(), tally_.best());
-  }
+  if (ending_ != Status::running && !retest_) start_retest();
+  if (evidence_ && !retest_ && !episode_->begun() && tally_.in_iteration() == 0)
+    repeat_leader_if_due();
+  if (retest_) return batch_.open(*retest_, retest_->batch(), tally_.best());
   if (restart_due_) {
     restarter_.plan_next();
     start_episode();
@@ -59,6 +76,7 @@ void Engine::record(size_t last) {
     batch_.close();
     if (retest_) {
       retest_->close();
+      if (ending_ == Status::running && retest_->finished()) retest_.reset();
       tally_.skip_to_next_iteration();
       return judge();
     }
@@ -69,6 +87,7 @@ void Engine::record(size_t last) {
 
 void Engine::end_iteration() {
   tally_.end_iteration(episode_->swarm());
+  if (evidence_) evidence_->review(episode_->swarm());
   if (options().noisy) finalists_.observe(episode_->swarm());
   const Method& method = options().method;
   const bool hands_over =
@@ -97,11 +116,14 @@ void Engine::judge() {
 
 void Engine::judge_noisy(Status verdict) {
   if (ending_ == Status::running) {
-    const bool can_retest = tally_.best().acceptable() &&
+    // Outputs that seemed to break a limit may yet turn out to hold it.
+    const bool can_retest = (evidence_ ? tally_.best().valid() : tally_.best().acceptable()) &&
                             tally_.evaluations() < setup_.limits.evaluations &&
                             verdict != Status::unbounded;
     (can_retest ? ending_ : status_) = verdict;
-    if (ending_ != Status::running) batch_.close();  // the rest of it is given up
+    if (ending_ == Status::running) return;
+    batch_.close();  // the rest of it is given up
+    retest_.reset();
     return;
   }
   if (!retest_ || !retest_->finished()) {
@@ -109,7 +131,9 @@ void Engine::judge_noisy(Status verdict) {
     return;
   }
   const double at_worst = retest_->mean() + 2 * retest_->standard_error();
-  if (ending_ == Status::target && !(at_worst <= setup_.limits.target.value_or(infinity))) {
+  const bool has_reached =
+      at_worst <= setup_.limits.target.value_or(infinity) && retest_->violation() == 0;
+  if (ending_ == Status::target && !has_reached) {
     referee_.postpone_target();
     verdict = referee_.verdict(episode_->swarm(), false);
   } else if (ending_ == Status::target) {
@@ -142,7 +166,7 @@ Result Engine::result(bool with_history) const {
   Result result = tally_.result(episode_->swarm(), status_, with_history);
   if (options().noisy) result.fun_error = Score().value;
   if (options().noisy && !restated_) report_retest(result);
-  if (tally_.best().acceptable()) {
+  if (std::isfinite(result.fun) && result.maxcv == 0) {
     // The value of a noisy minimum is mostly luck, so only the one that was measured is listed.
     const Optima none(setup_.space);
     result.optima = (options().noisy ? none : restarter_.optima()).list({result.x, result.fun});
@@ -186,11 +210,18 @@ Front Engine::front() const {
 }
 
 void Engine::report_retest(Result& result) const {
-  if (retest_ && !std::isnan(retest_->mean())) {
+  if (retest_ && ending_ != Status::running && !std::isnan(retest_->mean())) {
     result.x.assign(retest_->point().begin(), retest_->point().end());
     result.fun = retest_->mean();
-    result.outputs.clear();
     result.fun_error = retest_->standard_error();
+    result.outputs = retest_->outputs();
+    if (result.outputs.empty()) return;
+    result.maxcv = std::max(evidence_->stated_at(result.x).largest, retest_->violation());
+    tally_.pronounce(result);
+    if (retest_->violation() == 0) return;
+    result.message =
+        text("No feasible point was found: the mean outputs at the best one break a limit by ",
+             retest_->violation(), ", which is more than noise explains. ", describe(status_));
   } else if (result.success) {
     result.success = false;
     result.message = "The best value could not be repeated. " + result.message;

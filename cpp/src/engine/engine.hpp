@@ -97,6 +97,8 @@ class Engine {
  private:
   void start_episode();
   void open_batch();
+  void start_retest();
+  void repeat_leader_if_due();
   void open_loan(std::size_t slot);
   std::size_t batch_end() const {
     return batch_.end(retest_ ? setup_.limits.evaluations - tally_.evaluations()
@@ -119,11 +121,13 @@ class Engine {
   Pacer pacer_;
   Restarter restarter_;
   std::unique_ptr<Episode> episode_;
-  OpenBatch batch_{setup_, pacer_};
+  std::unique_ptr<Evidence> evidence_;  ///< of a noisy run with outputs
+  OpenBatch batch_{setup_, pacer_, evidence_.get()};
   Tally tally_{setup_};
   Referee referee_{setup_, tally_};
   std::optional<Loans> loans_;
   Finalists finalists_{setup_};
+  /// While the search goes on, it only repeats the leader a few times, to learn the noise.
   std::optional<Retest> retest_;
   std::optional<Restatement> restated_;
   Status ending_ = Status::running;  ///< why the search of a noisy run has given way to a retest

@@ -206,7 +206,14 @@ size_t OpenBatch::accept_replies(Requests& requests, size_t count) {
   for (size_t i = counted_; i < last; ++i) {
     const Answer& answer = requests.answers()[i];
     values_[i] = leading_value(answer.values);
-    setup_.returned.measure(answer.outputs, violations_[i], largest_[i]);
+    if (evidence_ == nullptr || is_barred(i)) {
+      setup_.returned.measure(answer.outputs, violations_[i], largest_[i]);
+      continue;
+    }
+    const auto [total, largest] = evidence_->add(points(i, i + 1)[0], {violations_[i], largest_[i]},
+                                                 values_[i], answer.outputs);
+    violations_[i] = total;
+    largest_[i] = largest;
   }
   if (last > counted_) stage_->accept(counted_, last, outcomes());
   return last;

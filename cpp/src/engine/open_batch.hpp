@@ -4,6 +4,7 @@
 
 #include "engine/pacer.hpp"
 #include "engine/requests.hpp"
+#include "rules/evidence.hpp"
 #include "stages/stage.hpp"
 
 namespace fastswarm::detail {
@@ -19,7 +20,9 @@ class OpenBatch {
     std::exception_ptr error;  ///< what the objective threw at that slot, if it did
   };
 
-  OpenBatch(const Setup& setup, const Pacer& pacer) : setup_(setup), pacer_(pacer) {
+  /// With `evidence`, outputs are judged by their means.
+  OpenBatch(const Setup& setup, const Pacer& pacer, Evidence* evidence)
+      : setup_(setup), pacer_(pacer), evidence_(evidence) {
     if (setup.needs_requests()) requests_.emplace(setup);
   }
 
@@ -100,6 +103,7 @@ class OpenBatch {
 
   const Setup& setup_;
   const Pacer& pacer_;
+  Evidence* evidence_;
   /// Rows that are moved, evaluated and accepted together: few enough to stay in the cache, and
   /// enough to hide the calls between the three.
   std::size_t block_rows_ = 1 + 4096 / setup_.space.stride;

@@ -115,10 +115,14 @@ void Engine::transfer_state(Archive archive) {
     archive.choice("ending", ending_,
                    {"running", "maxiter", "maxfev", "maxtime", "target", "patience", "tol",
                     "converged", "callback", "interrupted", "exhausted"});
-    if (archive.is_reading() && archive.has("retest"))
-      retest_.emplace(episode_->scene(), tally_.best_point(), 1);
+    if (evidence_) evidence_->transfer(archive.section("evidence"));
+    if (archive.is_reading() && archive.has("retest")) {
+      retest_.emplace(episode_->scene(), tally_.best_point(), 1,
+                      ending_ == Status::running ? nullptr : evidence_.get());
+    }
     if (retest_) retest_->transfer(archive.section("retest"));
-    require(!retest_ || ending_ != Status::running, "a retest has no cause");
+    require(!retest_ || ending_ != Status::running || (evidence_ && !retest_->finished()),
+            "a retest has no cause");
   }
 
   bool open = batch_.is_open();

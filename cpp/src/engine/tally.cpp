@@ -81,9 +81,9 @@ void Tally::restate(const Restatement& restated) {
             std::abs(best_.value - first) > 1e-12 * std::abs(first);
 }
 
-bool Tally::misses_target(Status status) const {
-  return status == Status::target &&
-         !(best_.acceptable() && best_.value <= setup_.limits.target.value_or(infinity));
+bool Tally::misses_target(const Result& result) const {
+  return result.status == Status::target &&
+         !(result.maxcv == 0 && result.fun <= setup_.limits.target.value_or(infinity));
 }
 
 void Tally::end_iteration(const Swarm& swarm) {
@@ -119,18 +119,25 @@ Result Tally::result(const Swarm& swarm, Status status, bool with_history) const
     result.population_energies.push_back(score.value);
 
   result.status = status;
+  pronounce(result);
+  return result;
+}
+
+void Tally::pronounce(Result& result) const {
+  const Status status = result.status;
   const bool ended_itself = status != Status::running && status != Status::callback &&
                             status != Status::interrupted && status != Status::unbounded;
   // A constant objective is the usual way to ask for any point that meets the constraints.
   const bool uninformed = is_flat() && status != Status::target && setup_.constraints.empty() &&
                           setup_.returned.empty() && status != Status::exhausted;
-  result.success = best_.acceptable() && ended_itself && !uninformed && !misses_target(status);
-  result.message = message(status);
-  return result;
+  result.success = std::isfinite(result.fun) && result.maxcv == 0 && ended_itself && !uninformed &&
+                   !misses_target(result);
+  result.message = message(result);
 }
 
-std::string Tally::message(Status status) const {
-  if (misses_target(status))
+std::string Tally::message(const Result& result) const {
+  const Status status = result.status;
+  if (misses_target(result))
     return "The run stopped at the target, but its best point did not reach that a second time.";
   if (points_ == 0 || status == Status::target) return describe(status);
   if (status == Status::unbounded) {
@@ -145,8 +152,8 @@ std::string Tally::message(Status status) const {
     return text("No finite value was found: all ", evaluations(), " values were NaN or infinite. ",
                 describe(status));
   }
-  if (best_.violation > 0) {
-    return text("No feasible point was found: the least violation is ", largest_violation_, ". ",
+  if (result.maxcv > 0) {
+    return text("No feasible point was found: the least violation is ", result.maxcv, ". ",
                 describe(status));
   }
   if (!is_flat()) return describe(status);

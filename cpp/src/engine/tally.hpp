@@ -50,6 +50,8 @@ class Tally {
   /// lie all over the box, and were not picked for their luck.
   const std::vector<Sample>& samples() const { return samples_; }
   Result result(const Swarm& swarm, Status status, bool with_history) const;
+  /// Sets `success` and `message` by the result's value, violation and status.
+  void pronounce(Result& result) const;
 
   /// Studies measure when a run first has a feasible value at or below a threshold.
   void watch_for(double threshold) { threshold_ = threshold; }
@@ -63,8 +65,8 @@ class Tally {
   void note_requests(const OpenBatch& batch, std::size_t first, std::size_t last);
   void note_samples(const OpenBatch& batch, std::size_t last);
   /// Only a restated best can.
-  bool misses_target(Status status) const;
-  std::string message(Status status) const;
+  bool misses_target(const Result& result) const;
+  std::string message(const Result& result) const;
   void note_first_hit(const Outcomes& outcomes, std::size_t first, std::size_t last);
   void add_history(const Swarm& swarm, Result& histories) const;
   void transfer_history(Archive archive);

@@ -28,6 +28,7 @@ Evidence::Violation Evidence::add(std::span<const double> x, Violation stated, d
                                   const Numbers& outputs) {
   if (quantities_ == 0 && outputs.empty()) return stated;
   if (quantities_ == 0) quantities_ = 1 + outputs.size();
+  spreads_.resize(quantities_ - 1);
   if (size() >= std::clamp<size_t>(4'000'000 / row_length(), 64, most_kept)) make_room();
   const size_t row = size();
   draws_.insert(draws_.end(), x.begin(), x.end());
@@ -131,8 +132,8 @@ Evidence::Violation Evidence::violation(const Entry& entry) const {
   Violation found = entry.second.stated;
   for (size_t k = 0; k + 1 < quantities_; ++k) {
     const auto [mean, error] = estimate(entry, k + 1);
-    // No search can follow a band that is narrower than the error of what it sees.
-    const double half_band = std::min(2 * error, noise_at(entry.first, k + 1) / 2);
+    // A swarm cannot follow a band that is narrower than itself, or than the error of what it sees.
+    const double half_band = error > 0 ? std::max(error, spreads_[k]) : 0;
     const double slack = std::max(half_band - limits_.half_width(k), 0.0);
     const double beyond = std::max(limits_.excess(k, mean) - slack, 0.0);
     found.total += beyond;
@@ -156,7 +157,7 @@ Score Evidence::score(const Entry& entry, double caution) const {
       found.violation += limits_.excess(k - 1, mean);
     } else {
       // Where the limits leave no room for the margin, their middle will do, if it is well known.
-      const double middle = 0.05 * noise - std::max(error - 0.25 * noise, 0.0);
+      const double middle = std::min(error / 4, 0.3 * noise - error);
       const double inset = std::min(margin, limits_.half_width(k - 1) - middle);
       found.violation +=
           std::max({limits_.lower(k - 1) + inset - mean, mean + inset - limits_.upper(k - 1), 0.0});
@@ -177,24 +178,43 @@ const Evidence::Entry* Evidence::best(double caution) const {
   return found;
 }
 
+Numbers Evidence::point_at(const double* position) const {
+  Numbers x(position, position + space_.dimension);
+  space_.round_integers(x.data());
+  return x;
+}
+
+const Evidence::Entry* Evidence::valued_at(const double* position) const {
+  const auto entry = pools_.find(point_at(position));
+  return entry != pools_.end() && entry->second.quantities[0].count > 0 ? &*entry : nullptr;
+}
+
+void Evidence::measure_spreads(const Swarm& swarm) {
+  for (size_t k = 0; k < spreads_.size(); ++k) {
+    Moments means;
+    for (size_t i = 0; i < swarm.size; ++i) {
+      if (const Entry* entry = valued_at(swarm.positions[i]))
+        means.add(estimate(*entry, k + 1).mean);
+    }
+    const double spread = std::sqrt(means.squares / means.count);
+    spreads_[k] = std::isfinite(spread) ? spread : 0;
+  }
+}
+
 void Evidence::review(Swarm& swarm) {
   if (size() <= surveyed_ + std::max<size_t>(size() / 32, 8)) return;
-  const auto point = [&](const double* position) {
-    Numbers x(position, position + space_.dimension);
-    space_.round_integers(x.data());
-    return x;
-  };
   const std::vector<std::uint32_t> order = ranking(swarm.scores);
-  std::vector<Numbers> centres = {point(swarm.positions[order[0]]),
-                                  point(swarm.bests[swarm.leader()])};
-  for (size_t rank = 1; rank < swarm.size / 2; ++rank)
-    centres.push_back(point(swarm.positions[order[rank]]));
+  std::vector<Numbers> centres = {point_at(swarm.bests[swarm.leader()])};
+  for (size_t rank = 0; rank < (swarm.size + 1) / 2; ++rank)
+    centres.push_back(point_at(swarm.positions[order[rank]]));
+  std::swap(centres[0], centres[1]);
   survey(centres);
+  measure_spreads(swarm);
 
   // A best that held the limits by luck would otherwise lead the swarm for ever.
   for (size_t i = 0; i <= swarm.size; ++i) {
-    const auto entry = pools_.find(point(swarm.bests[i]));
-    if (entry == pools_.end() || entry->second.quantities[0].count == 0) continue;
+    const Entry* const entry = valued_at(swarm.bests[i]);
+    if (entry == nullptr) continue;
     swarm.best_scores[i].violation = violation(*entry).total;
     swarm.bars[i] = swarm.best_scores[i].bar();
   }
@@ -251,13 +271,15 @@ void Evidence::transfer(Archive archive) {
   archive.count("surveyed", surveyed_, size());
   archive.count("drawn", drawn_, Archive::largest_count / 2);
   archive.count("next_repeats", next_repeats_);
+  archive.field("spreads", spreads_);
   Numbers fitted = joined_points(centres());
   archive.field("centres", fitted);
   if (!archive.is_reading()) return;
 
   const auto is_finite = [](double v) { return std::isfinite(v); };
   const bool is_blank = quantities_ == 0 && draws_.empty() && fitted.empty();
-  require(is_blank || (quantities_ > 1 && limits_.fits(quantities_ - 1) && !draws_.empty()),
+  require(is_blank || (quantities_ == spreads_.size() + 1 && limits_.fits(spreads_.size()) &&
+                       !draws_.empty()),
           "the draws do not fit the outputs");
   require(draws_.size() % row_length() == 0 && fitted.size() % space_.dimension == 0,
           "a draw is cut short");

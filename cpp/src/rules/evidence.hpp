@@ -47,6 +47,10 @@ class Evidence {
   std::size_t row_length() const { return space_.dimension + 2 + quantities_; }
   std::size_t size() const { return draws_.size() / row_length(); }
   const Entry& pool_draw(std::size_t row);
+  Numbers point_at(const double* position) const;
+  /// Null unless the point has had a finite value.
+  const Entry* valued_at(const double* position) const;
+  void measure_spreads(const Swarm& swarm);
   /// Forgets the older half of the draws.
   void make_room();
   /// Fits the draws so far around the first few of these points that no earlier fit covers.
@@ -68,6 +72,7 @@ class Evidence {
   Numbers draws_;
   std::map<Numbers, Pool> pools_;
   std::vector<LocalFit> fits_;
+  Numbers spreads_;           ///< the deviation of each mean output over the swarm
   std::size_t surveyed_ = 0;  ///< the draws that the fits have seen
   std::int64_t drawn_ = 0, next_repeats_ = 1;
 };

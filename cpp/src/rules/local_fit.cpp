@@ -10,8 +10,6 @@ using std::size_t;
 
 // With more variables than these, the terms would be too many to pay for.
 constexpr size_t most_for_products = 4, most_for_squares = 25, most_for_slopes = 100;
-/// A misfit of this share of the noise goes unseen, so no estimate is held to be better.
-constexpr double unseen_misfit = 0.1;
 
 /// How many times its expectation a variance with so many degrees of freedom can be by chance.
 double chance_factor(double freedom) { return 1 + 2 * std::sqrt(2 / freedom); }
@@ -144,8 +142,10 @@ std::optional<Estimate> LocalFit::at(const double* x, size_t k) const {
   const Parabola& parabola = parabolas_[k];
   if (!(distance(x) <= parabola.reach)) return std::nullopt;
   const Numbers terms = divided(parabola.factor, terms_at(x));
+  // Some misfit goes unseen in the scatter of so many draws. Both are shares of the variance.
+  const double leverage = dot(terms, terms), misfit = 0.15 / std::sqrt(parabola.scatter.freedom);
   const Estimate found{parabola.offset + dot(terms, parabola.weights),
-                       noise(k) * std::sqrt(dot(terms, terms) + unseen_misfit * unseen_misfit)};
+                       noise(k) * std::sqrt(leverage + misfit)};
   return std::isfinite(found.mean + found.error) ? std::optional(found) : std::nullopt;
 }
 

@@ -63,7 +63,8 @@ class Result:
     success, status, message
         `success` means that `x` is finite and feasible and the run ended by one of its own rules.
     maxcv
-        The largest constraint violation at `x`.
+        The largest constraint violation at `x`. With `noisy=True`, a mean output that holds its
+        limit within its error adds none.
     n_invalid
         How many values were NaN or infinite.
     seed

@@ -1,5 +1,5 @@
 add_executable(fastswarm_tests main.cpp api_test.cpp checkpoint_test.cpp front_test.cpp machine_test.cpp
-                               math_test.cpp traced_test.cpp variables_test.cpp)
+                               math_test.cpp outputs_test.cpp traced_test.cpp variables_test.cpp)
 target_link_libraries(fastswarm_tests PRIVATE fastswarm)
 target_include_directories(fastswarm_tests PRIVATE ${fastswarm_SOURCE_DIR}/cpp/src)
 target_compile_definitions(fastswarm_tests PRIVATE TEST_DATA="${fastswarm_SOURCE_DIR}/tests/data")

@@ -74,12 +74,14 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
   const TemporaryFolder folder;
   long refused = 0, ran = 0;
   for (const char* name : {"auto", "noisy", "eigen", "pso-hs", "pso-rpb", "l-psoclus", "clpso",
-                           "repso", "spso2011", "named", "front"}) {
-    const bool noisy = name == std::string("noisy");
+                           "repso", "spso2011", "named", "front", "outputs"}) {
+    const bool has_outputs = name == std::string("outputs");
+    const bool noisy = name == std::string("noisy") || has_outputs;
     const bool is_named = name == std::string("named"), is_front = name == std::string("front");
     Options options = short_run(noisy || is_named || is_front ? "auto" : name);
     options.noisy = noisy;
     if (noisy) options.max_iterations = 8;  // so that it is saved in its retest
+    if (has_outputs) options.returned = Returned{{0}, {1}};
     options.swarm_size = 6;
     if (!is_named) options.integrality = {true, false, false};
     if (is_front) options.pareto = Pareto{.front_size = 5};
@@ -93,6 +95,7 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
       for (std::size_t i = 0; i < points.size(); ++i) {
         answers[i].values = {bowl(points[i]), points[i][1], -points[i][1]};
         answers[i].values.resize(is_front ? 3 : 1);
+        if (has_outputs) answers[i].outputs = {points[i][1] + static_cast<double>(i % 2)};
       }
       return answers;
     };
@@ -119,8 +122,10 @@ TEST(a_spoiled_checkpoint_is_refused_or_runs) {
         ++ran;
       } catch (const CheckpointError&) {
         ++refused;
-      } catch (const std::invalid_argument& error) {  // it now claims other objectives
-        CHECK(is_front && std::string(error.what()).find("must return") != std::string::npos);
+      } catch (const std::invalid_argument& error) {  // it now claims other objectives or outputs
+        const std::string_view what = error.what();
+        CHECK((is_front && what.find("must return") != what.npos) ||
+              (has_outputs && what.find("outputs") != what.npos));
       } catch (const MemoryError&) {
         ++refused;
       }

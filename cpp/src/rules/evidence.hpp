@@ -25,7 +25,7 @@ class Evidence {
   Violation add(std::span<const double> x, Violation stated, double value, const Numbers& outputs);
   /// After an iteration: now and then fits the draws around the swarm, and judges its bests anew.
   void review(Swarm& swarm);
-  /// How often to repeat a point now, to learn the noise. That is seldom more than never.
+  /// How often to repeat a point now, to learn the noise. Most of the time it is 0.
   std::int64_t take_repeats();
   /// Point after point: first the best that safely holds the limits, then the best that may hold
   /// them, then those of the candidates that have not been tried, and then the others by rank.

@@ -219,7 +219,7 @@ def hold(case, result):
         values, outputs = returned if "outputs" in case.limits else (returned, None)
         fun = result.fun[k] if is_front else result.fun
         if case.noise:
-            assert 0 < result.fun_error and abs(np.ravel(values)[0] - fun) < 5 * case.noise
+            assert result.fun_error > 0 and abs(np.ravel(values)[0] - fun) < 5 * case.noise
         else:
             assert np.array_equal(np.ravel(values), np.ravel(fun))
         assert case.limits in ("none", "outputs") or margin(point) >= 0

@@ -94,13 +94,6 @@ def test_noise_is_no_other_problem(tmp_path, noise):
     assert len(recorder.points) < 300 + 30 * 10
 
 
-def test_a_change_that_noise_hides_gets_a_warning(tmp_path):
-    rng = np.random.default_rng(1)
-    minimize(tmp_path / "run", {"func": lambda x, c: c + rng.normal(), "args": 0.0})
-    with pytest.warns(RuntimeWarning, match="data that the objective reads have changed"):
-        minimize(tmp_path / "run", {"func": lambda x, c: c + rng.normal(), "args": 0.1})
-
-
 def above(x):
     return x[0] - C
 

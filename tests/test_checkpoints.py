@@ -43,7 +43,7 @@ def test_the_same_call_resumes_and_repeats_three_evaluations_only(path, method):
     for _ in range(2):  # the second finds the run finished
         objective = failing_at(0, recorder, None)
         assert_same_run(fs.minimize(objective, method=method, checkpoint=path, **OPTIONS), expected)
-    assert len(recorder.points) == 700 + 4 * 3
+    assert len(recorder.points) == 700 + 2 + 3 * 3  # at first the best is one of the first two
 
 
 def test_a_run_without_a_seed_resumes_with_the_saved_one(path):

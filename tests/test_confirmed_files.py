@@ -52,7 +52,7 @@ def test_a_log_does_not_outlive_its_data(log, holder):
 
     assert run(make(1)).fun == run(make(1)).fun
     before = log.read_bytes()
-    with pytest.raises(fs.CheckpointError, match="another problem: at x = .* the function now"):
+    with pytest.raises(fs.CheckpointError, match=r"another problem: at x = .* the function now"):
         run(make(3))
     assert log.read_bytes() == before
 

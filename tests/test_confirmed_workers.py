@@ -321,5 +321,5 @@ def test_workers_within_a_task_of_dask_and_a_client_that_is_closed(tmp_path):
     with cluster(n_workers=1) as client, ThreadPoolExecutor(1) as pool:
         assert client.submit(nested).result(120) == 20
         pool.submit(close_once_begun)
-        with pytest.raises(RuntimeError, match="closed|closing"):
+        with pytest.raises(RuntimeError, match=r"closed|closing"):
             solve(cost, workers=client)

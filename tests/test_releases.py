@@ -28,7 +28,10 @@ def test_the_same_call_continues_a_checkpoint(files, call):
     before = fs.Optimizer.load(path, constraints=stored.CALLS[call].get("constraints")).result
     after = stored.minimize(call, path, 3000)
     assert before.nfev == 130 < after.nfev and after.success
-    assert stored.bowl(after.x) < stored.bowl(before.x) or before.fun == after.fun == 0
+    if call == "noisy":  # the run is not told so, and seeks the luckiest value
+        assert after.fun < before.fun
+    else:
+        assert stored.bowl(after.x) < stored.bowl(before.x) or before.fun == after.fun == 0
     np.testing.assert_array_equal(after.history[: before.nit], before.history[:-1])
 
 

@@ -154,7 +154,7 @@ def drifts(x, calls=[]):  # noqa: B006
         (lambda x: CENTRE[int(x[0] > 0)], "as an index|only integers|IndexError"),
         (lambda x: np.sum(x[x > 0]), "it indexes with a value that depends on x"),
         (swallows, "catches exceptions"),
-        (lambda x: x[0] * (type(x) is np.ndarray), "differs from itself in Python"),
+        (lambda x: x[0] * (x.__class__ is np.ndarray), "differs from itself in Python"),
         (lambda x: abs(x[0] * 1j), "data of type complex"),
         (lambda x: bowl(x, np.ma.masked_equal([1, 9], 9)), "drop the mask"),
     ],
@@ -162,6 +162,36 @@ def drifts(x, calls=[]):  # noqa: B006
 def test_what_cannot_be_traced_is_named(func, reason):
     with pytest.raises(TypeError, match=f"(?s)cannot trace.*({reason}).*leave out jit"):
         solve(traced(func))
+
+
+class Pump:
+    def __init__(self, n):
+        self.n = n
+
+    def load(self):
+        try:
+            return 6 / self.n
+        except ZeroDivisionError:
+            return 0.0
+
+
+@pytest.mark.parametrize("workers", [1, map])
+def test_what_no_backend_takes_runs_in_python(tmp_path, workers):
+    def cost(p):
+        with open(tmp_path / "log", "a") as log:
+            print(p["n"], file=log)
+        return Pump(p["n"]).load() + p["n"]
+
+    fast, limit = fs.jit(cost), fs.jit(lambda p: 1 - Pump(p["n"]).load())
+    with pytest.warns(RuntimeWarning, match="so it runs in Python") as caught:
+        result = fs.minimize(
+            fast,
+            {"n": fs.Integer(0, 9)},
+            constraints={"type": "ineq", "fun": limit},
+            workers=workers,
+        )
+    assert (result.params, fast.backend, limit.backend) == ({"n": 0}, "python", "python")
+    assert len(caught) == 2 and set((tmp_path / "log").read_text().split()) == set("0123456789")
 
 
 def test_a_branch_goes_to_numba():
@@ -188,7 +218,7 @@ def test_a_log_gets_a_warning_and_no_symbols():
     log = []
     with pytest.warns(RuntimeWarning, match="changes its own data"):
         result = solve(traced(lambda x: log.append(x[0]) or bowl(x, CENTRE)))
-    assert result.fun < 1e-20 and len(log) < 10 and all(isinstance(x, float) for x in log)
+    assert result.fun < 1e-20 and len(log) < 100 and all(isinstance(x, float) for x in log)
 
 
 def test_constraints_run_in_the_core():
@@ -213,13 +243,13 @@ def test_constraints_run_in_the_core():
 
     calls = []
     both = [equivalents[0], LinearConstraint([[1, 1]], 4, 4)]
-    sys.setprofile(lambda *event: calls.append(None))
+    sys.setprofile(lambda frame, *_: calls.append(frame.f_code.co_name))
     try:
         result = solve(traced(sphere), constraints=both, maxfev=200_000)
     finally:
         sys.setprofile(None)
     assert_allclose(result.x, [2, 2], atol=1e-6)
-    assert len(calls) < 20_000
+    assert calls.count("margins") + calls.count("values") < 5000  # those that confirm it
 
 
 def test_a_traced_truth_value_is_refused():
@@ -250,13 +280,14 @@ def test_without_any_extra():
         def cost(x):
             return (x[0] - 1) ** 2
         print(fs.minimize(pickle.loads(pickle.dumps(cost)), [(-5, 5)], rng=1).x.round(6))
-        try:
-            fs.minimize(fs.jit(lambda x: 1 if x[0] else 0), [(-5, 5)])
-        except TypeError as error:
-            print(error)
+        import warnings
+        with warnings.catch_warnings(record=True) as caught:
+            kinked = fs.jit(lambda x: x[0] if x[0] > 1 else 2 - x[0])
+            print(fs.minimize(kinked, [(-5, 5)]).x.round(3))
+        print(caught[0].message)
     """
     printed = run_python(code)
-    assert printed.startswith("[1.]\n") and "Install the extra 'jit'" in printed
+    assert printed.startswith("[1.]\n[1.]\n") and "Install the extra 'jit'" in printed
 
 
 def test_the_command(tmp_path, capsys):

@@ -26,7 +26,7 @@ void check_variable(Variable& variable, const std::string& label) {
   const double low = variable.lower, high = variable.upper;
   if (variable.kind == choice) {
     require(high >= 0, label, " must have something to choose from, got nothing");
-    require(low == 0 && high < 1e6 && high == std::floor(high), label,
+    require(low == 0 && high <= 1e6 && high == std::floor(high), label,
             " must have a whole number of options, up to a million");
   }
   const auto demand = [&](bool condition, const char* what) {

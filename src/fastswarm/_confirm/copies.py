@@ -106,11 +106,10 @@ class Copy:
                     self.error = self.error or found.outcome
                 continue
             self.has_run, self.error = True, ""
-            if judge.agree(claimed, found) or self.rounding_explains(x, found):
+            if judge.agree(claimed, found):
                 continue
-            difference = judge.first_difference([Witness(x, claimed)])
-            if judge.has_varied:  # no two draws of noise need agree
+            if judge.varies_at(x):  # no two draws of noise need agree
                 return None
-            if difference is not None:
-                return difference
+            if not self.rounding_explains(x, found):
+                return Difference(x, claimed, found)
         return None

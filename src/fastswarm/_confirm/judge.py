@@ -125,6 +125,11 @@ class Judge:
             self._known[key] = self._draw(x)
         return self._known[key]
 
+    def varies_at(self, x: Floats) -> bool:
+        first, second = self.answer(x), self._draw(x)
+        self.has_varied |= first.is_sound and not self.agree(first, second, slack=0)
+        return self.has_varied
+
     def first_hand(self, witness: Witness) -> Witness:
         """With the function's own answer, if it has been tested and has one."""
         answer = self._known.get(key_of(witness.x))

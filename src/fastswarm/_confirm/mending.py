@@ -15,7 +15,7 @@ from .. import _core
 from .._convert import Floats
 from .._problem.answer import Answer
 from .copies import Answers, Copy
-from .judge import Witness
+from .judge import Difference, Witness
 from .places import Places, scattered
 
 _Flags: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
@@ -74,9 +74,11 @@ class Mender:
     def _first_hand(self, witness: Witness) -> Witness:
         if self._copy is None:
             return witness
-        found = self._copy.judge.answer(witness.x)
+        judge = self._copy.judge
+        found = judge.answer(witness.x)
         cannot_run = not len(found.values) and self._copy.error
-        return witness if cannot_run else Witness(witness.x, found)
+        is_noise = not judge.agree(witness.answer, found) and judge.varies_at(witness.x)
+        return witness if cannot_run or is_noise else Witness(witness.x, found)
 
     def _is_only_rounding(self, claim: Witness, found: Witness, agrees: bool) -> bool:
         copies = [] if agrees or self._copy is None else [(self._copy, claim.answer)]
@@ -85,8 +87,8 @@ class Mender:
             own = copy.judge.answer(claim.x)
             if copy.error or copy.judge.agree(claimed, own) or copy.rounding_explains(claim.x, own):
                 continue
-            if (difference := copy.judge.first_difference([Witness(claim.x, claimed)])) is not None:
-                self.doubt = self.doubt or copy.told(difference)
+            if not copy.judge.varies_at(claim.x):
+                self.doubt = self.doubt or copy.told(Difference(claim.x, claimed, own))
                 return False
         return True
 

@@ -21,6 +21,8 @@ from .._confirm.places import Places
 from .._convert import SEVERAL, Floats, import_extra, one_of
 from .._problem.answer import Answer, failed
 from .._problem.constraints import InCore
+from .._problem.space import taking_arrays
+from .kinds import direct
 from .objective import Direct
 from .original import Original, Read
 from .plain_data import as_plain, joined
@@ -53,7 +55,7 @@ class _Job(NamedTuple):
 class Jit:
     """What `jit` returns. Calling it from Python calls the function itself.
 
-    Its `backend` is the one that the last run used, "trace" or "numba", and None before any.
+    Its `backend` is the one that the last run used, "trace", "numba" or "python", and else None.
     """
 
     __module__ = "fastswarm._jit"
@@ -106,11 +108,13 @@ class Jit:
                 function = self._compiler.of_x_alone(job.args, domain)
                 objective = Direct(_core.python_answers(function, (), False, task.answer), False)
             else:
-                trials = np.empty((0, 0)) if places is None else places.landmarks()[:3]
-                objective = self._compiler.objective(job.args, domain, trials)
+                objective = self._compiler.objective(job.args, domain, _trials(job))
             return objective, self._checked_numba(job, lambda x: objective.answers(x[None])[0])
 
-        return self._by_a_backend(job, by_tracing, by_numba)
+        def in_python() -> tuple[Direct, Copy | None]:
+            return direct(task._replace(func=self._source, vectorized=False), domain), None
+
+        return self._by_a_backend(job, by_tracing, by_numba, in_python)
 
     def _bind_constraint(self, args: tuple[Any, ...], domain: _core.Domain) -> InCore:
         job = _Job(args, domain, _all_as_values, Places(domain, None), time.perf_counter())
@@ -126,10 +130,18 @@ class Jit:
             copy = self._checked_numba(job, lambda x: Answer(*job.read(function(x.copy()))))
             return InCore(function, None, copy)
 
-        return self._by_a_backend(job, by_tracing, by_numba)
+        def in_python() -> InCore:
+            function = taking_arrays(self._source, domain, False)
+            return InCore(lambda x: function(x, *args), None, None)
+
+        return self._by_a_backend(job, by_tracing, by_numba, in_python)
 
     def _by_a_backend(
-        self, job: _Job, by_tracing: Callable[[Traced], _T], by_numba: Callable[[], _T]
+        self,
+        job: _Job,
+        by_tracing: Callable[[Traced], _T],
+        by_numba: Callable[[], _T],
+        in_python: Callable[[], _T],
     ) -> _T:
         """A trace is never kept: only the function itself can say what it does now."""
         from .tracing.tracer import NotTraced, traced
@@ -150,9 +162,24 @@ class Jit:
             if has_fallback:
                 try:
                     return by_numba()
-                except TypeError as error:
+                except (TypeError, ValueError) as error:
                     way_out = str(error)
-        raise TypeError(f"jit cannot trace this function. {reason}\n{way_out}")
+        if self._wanted == "trace" or not self._runs_in_python(job):
+            raise TypeError(f"jit cannot trace this function. {reason}\n{way_out}")
+        way_out = "Numba cannot take it either." if self._may_use_numba() else way_out
+        _warn(f"jit cannot trace this function, so it runs in Python. {reason}\n{way_out}")
+        self.backend = "python"
+        return in_python()
+
+    def _runs_in_python(self, job: _Job) -> bool:
+        """If it does not, it may be written for Numba, whose complaint is then the one to show."""
+        function = taking_arrays(self._source, job.domain, False)
+        trials = _trials(job)
+        for x in trials:
+            with contextlib.suppress(Exception), np.errstate(all="ignore"):
+                function(x, *job.args)
+                return True
+        return not len(trials)
 
     def _may_use_numba(self) -> bool:
         if self._wanted != "auto":
@@ -220,6 +247,10 @@ class Jit:
         return copy
 
 
+def _trials(job: _Job) -> Floats:
+    return np.empty((0, 0)) if job.places is None else job.places.landmarks()[:3]
+
+
 def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:
     count = found.program.outputs
     if task.has_outputs and len(found.parts) != 2:
@@ -262,8 +293,9 @@ def jit(func: Callable[..., Any] | None = None, backend: str = "auto") -> Any:
 
     With `backend="trace"`, the function is called once on symbols, and the core repeats its
     arithmetic with one particle in each vector lane. With "numba", which needs the extra "jit", it
-    is compiled and called point by point. "auto" traces where it can. Either way, the result is
-    checked against the function itself. docs/native.md lists what can be traced.
+    is compiled and called point by point. "auto" tries them in that order, and else leaves it in
+    Python, with a warning. The function itself confirms the answer. docs/native.md lists what can
+    be traced.
 
     Examples
     --------

@@ -93,7 +93,7 @@ class Checkpoint:
         return [Witness(x, Answer([value])) for x, value in found]
 
     def add_outputs(self) -> None:
-        """An answer that is still the file's gets the outputs that the file lacks, if they are known."""
+        """An answer that is still the file's gets the outputs that the file lacks."""
         if self._lacks_outputs:
             own = list(map(self._objective.judge.first_hand, witnesses_in(self._engine)))
             restate(self._engine, own if all(len(w.answer.outputs) for w in own) else [])

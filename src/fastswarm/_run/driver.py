@@ -114,6 +114,10 @@ def _search(
         engine.forget_failures()
         engine.stop(STATUSES.index(Status.INTERRUPTED))
         return str(reason)
+    except RuntimeError as error:  # which is what a generator makes of the objective's own
+        if isinstance(error.__cause__, StopIteration) and str(error).startswith("generator"):
+            raise error.__cause__ from None
+        raise
     finally:
         moving.close()
     return ""

@@ -80,6 +80,8 @@ def _on_workers(
     task = setting.task
     if is_pointer(task.func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
+    if isinstance(task.func, Jit) and task.func.backend == "python":
+        task = task._replace(func=task.func._source, vectorized=False)
     is_compiled = isinstance(task.func, Jit)
     if is_compiled:  # the workers need not find out again which backend it takes
         task = task._replace(func=Jit(task.func._source, task.func.backend))

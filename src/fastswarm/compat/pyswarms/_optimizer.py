@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -20,7 +19,6 @@ from .backend.topology import Topology
 from .utils.reporter import Reporter
 
 _HISTORIES = ("cost", "mean_pbest", "mean_neighbor", "pos", "velocity")
-_ITERATIONS_PER_TEST = 10
 
 
 class ToHistory(NamedTuple):
@@ -97,8 +95,6 @@ class Optimizer:
         """Calls objective_func(positions, **kwargs) `iters` times. Returns cost and position."""
         iters = count("iters", iters)
         with open_evaluation(objective_func, (), kwargs, True, n_processes) as evaluate:
-            is_same = self._gives_the_same_costs(evaluate, iters)
-            self._keep_bests(evaluate) if is_same else self._forget_bests()
             try:
                 self._fly(evaluate, iters, verbose)
             finally:
@@ -106,21 +102,34 @@ class Optimizer:
         cost, position = self._best
         return np.float64(cost), np.array(position)
 
-    def _gives_the_same_costs(self, evaluate: Evaluate, iters: int) -> bool:
-        """At the bests of the call before. A short call can afford only the leader and the last."""
+    def _first_costs(self, evaluate: Evaluate) -> Any:
+        """The bests of the call before are kept if the objective still gives their costs."""
+        swarm = self.swarm
         if self._left is None or not np.isfinite(self._left[1]).any():
-            return False
-        positions, costs = self._left
-        ranked = np.argsort(costs)[: np.isfinite(costs).sum()]
-        everyone = np.arange(len(costs))
-        for rows in ([ranked[[0, -1]]] if iters < _ITERATIONS_PER_TEST else []) + [everyone]:
-            known = np.isfinite(costs[rows])
-            judge = Judge(lambda x, known=known: Answer(evaluate(x)[known].tolist()))  # type: ignore[misc]
-            claim = Witness(positions[rows], Answer(costs[rows][known].tolist()))
-            judge.note_sizes([claim.answer])
-            with contextlib.suppress(Exception):  # as when it needs a whole swarm, or is another
-                return judge.first_difference([claim]) is None
-        return False
+            self._forget_bests()
+            return evaluate(swarm.position)
+        positions, known = self._left
+        ends = np.argsort(np.where(np.isfinite(known), known, np.inf))[: np.isfinite(known).sum()]
+        ends, size = ends[[0, -1]], len(swarm.position)
+        try:  # two more rows need no more calls
+            rows = np.vstack([swarm.position, positions[ends]]).astype(swarm.position.dtype)
+            costs = evaluate(rows)
+            swarm.position[:], first = rows[:size], [costs[size:]]
+        except Exception:  # it needs a whole swarm, or has another size
+            costs, first = None, []
+
+        def own(_: Any) -> Answer:
+            return Answer((first.pop() if first else evaluate(positions.copy())[ends]).tolist())
+
+        judge, claim = Judge(own, is_costly=True), Answer(known[ends].tolist())
+        judge.note_sizes([claim])
+        fits = positions.shape == swarm.position.shape
+        if fits and judge.first_difference([Witness(positions[ends[0]], claim)]) is None:
+            self._keep_bests(evaluate)
+        else:
+            self._forget_bests()
+            costs = None  # in case they depend on the other rows
+        return evaluate(swarm.position) if costs is None else costs[:size]
 
     def _forget_bests(self) -> None:
         swarm = self.swarm
@@ -153,7 +162,7 @@ class Optimizer:
                 handler.memory = self.swarm.position.copy()  # type: ignore[union-attr]
         steps, quiet_for = steps_for(self, iters), 0
         for step in self.rep.pbar(iters, self.name) if verbose else range(iters):
-            costs = evaluate(self.swarm.position)
+            costs = evaluate(self.swarm.position) if step else self._first_costs(evaluate)
             swarm = self.swarm
             swarm.current_cost, previous = costs, float(swarm.best_cost)
             if not steps.fits():

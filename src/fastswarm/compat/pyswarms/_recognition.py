@@ -1,5 +1,6 @@
-"""The name under which pickles of 0.2.0 hold a digest of the objective, which nothing reads."""
+"""The class under which earlier releases pickled the last call of `optimize`. Nothing reads it."""
 
 
 class Call:
-    pass
+    def __init__(self, *_: object) -> None:
+        pass

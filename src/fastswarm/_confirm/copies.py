@@ -16,9 +16,9 @@ from .places import Places, scattered
 Answers = Callable[[Floats], list[Answer]]
 
 _MOST_SHARE = 1 / 7  # of a run, which with the work around the calls makes less than a fifth
-_USUAL_SHARE = 1 / 25  # for points beyond the first few dozen
+_USUAL_SHARE = 1 / 50  # for points beyond the first few dozen
 _BLOCK, _MOST_BLOCKS = 12, 100
-_NUDGES = 12
+_AROUND, _NUDGES = 5, 12
 
 
 class Copy:
@@ -44,20 +44,21 @@ class Copy:
 
     def difference_before_run(self) -> Difference | None:
         points = np.vstack([self.places.landmarks(), self.places.anywhere(_BLOCK, 0)])
-        first = self._witnesses(points[:3])
+        witnesses = self._in_blocks(points)
+        first = list(itertools.islice(witnesses, 3))
         self.judge.note_sizes((answer for _, answer in first), np.inf)
-        return self._first_difference(itertools.chain(first, self._in_blocks(points[3:])))
+        return self._first_difference(itertools.chain(first, witnesses))
 
     def difference_after_run(self, answer: Floats, visited: Floats) -> Difference | None:
         """Away from the answer, where a wrong value may have hidden a better one."""
         spread = visited[:: 1 + len(visited) // _BLOCK]
-        near = np.vstack([self.places.allowed(spread), self.places.around(answer, _BLOCK // 2)])
+        near = np.vstack([self.places.allowed(spread), self.places.around(answer, _AROUND)])
 
         def further() -> Iterator[Witness]:
             for block in range(1, _MOST_BLOCKS):
-                yield from self._witnesses(self.places.anywhere(_BLOCK, block * _BLOCK))
                 if self.judge.seconds > _USUAL_SHARE * self._elapsed():
                     return
+                yield from self._witnesses(self.places.anywhere(_BLOCK, block * _BLOCK))
 
         return self._first_difference(itertools.chain(self._in_blocks(near), further()))
 
@@ -93,6 +94,7 @@ class Copy:
         for first in range(0, len(points), 4 * _BLOCK):
             yield from self._witnesses(points[first : first + 4 * _BLOCK])
 
+    @np.errstate(all="ignore")
     def _first_difference(self, witnesses: Iterable[Witness]) -> Difference | None:
         judge = self.judge
         allowance = max(A_MOMENT, _MOST_SHARE * self._elapsed())
@@ -100,7 +102,7 @@ class Copy:
         for x, claimed in judge.within(allowance, witnesses, least):
             if not len(claimed.values):  # the run will raise it, if it ever comes here
                 continue
-            found = judge.answer(x)
+            found = judge.draw(x)
             if not len(found.values):  # Python raises at some places where compiled code goes on
                 if claimed.is_sound and not self.has_run:
                     self.error = self.error or found.outcome

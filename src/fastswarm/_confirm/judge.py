@@ -65,17 +65,17 @@ def witnesses_in(engine: _core.Engine, in_order: bool = False) -> list[Witness]:
     """A run's answer: its best point, or its whole front, with the ends and the middle first."""
     is_front = engine.front_size is not None
     result = front_of(engine, None, ()) if is_front else result_of(engine, with_history=False)
-    points = np.atleast_2d(result.x)
-    if not len(points):
-        return []
-    values = np.reshape(result.fun, (len(points), -1)).tolist()
-    outputs = np.reshape(np.nan if result.outputs is None else result.outputs, -1)
-    outputs = np.resize(outputs, (len(points), max(1, outputs.size // len(points)))).tolist()
+    points, outputs = result.x, result.outputs
+    if not is_front:
+        answer = Answer([float(result.fun)], () if outputs is None else outputs.tolist())
+        return [Witness(points, answer)] if answer.is_sound else []
+    values = np.asarray(result.fun).tolist()
+    rows = [()] * len(points) if outputs is None else outputs.tolist()
     found = [
         Witness(x, Answer(given, () if all(map(math.isnan, beside)) else beside))
-        for x, given, beside in zip(points, values, outputs, strict=True)
+        for x, given, beside in zip(points, values, rows, strict=True)
     ]
-    if in_order:
+    if in_order or not found:
         return found
     first = dict.fromkeys([0, len(found) - 1, len(found) // 2])
     # Steps of the golden ratio spread the rest evenly, wherever the tests have to stop.
@@ -122,11 +122,11 @@ class Judge:
     def answer(self, x: Floats) -> Answer:
         """No point is paid for twice."""
         if (key := key_of(x)) not in self._known:
-            self._known[key] = self._draw(x)
+            self._known[key] = self.draw(x)
         return self._known[key]
 
     def varies_at(self, x: Floats) -> bool:
-        first, second = self.answer(x), self._draw(x)
+        first, second = self.answer(x), self.draw(x)
         self.has_varied |= first.is_sound and not self.agree(first, second, slack=0)
         return self.has_varied
 
@@ -143,6 +143,8 @@ class Judge:
 
     def agree(self, claimed: Answer, found: Answer, slack: float = 1.0) -> bool:
         """To within `slack` times the tolerance. What is not finite is the same as a failure."""
+        if len(claimed.values) == 1 == len(found.values) and not len(claimed.outputs):
+            return self._are_close(claimed.values[0], found.values[0], slack)  # the usual case
         if not (claimed.is_sound and found.is_sound):
             return claimed.is_sound == found.is_sound
         pairs = _paired(claimed, found)
@@ -176,7 +178,7 @@ class Judge:
                 doubts += [Difference(*witness, found)] if verdict is _Verdict.DOUBTFUL else []
         return doubts[0] if len(doubts) > max(1, heard / 2) else None
 
-    def _draw(self, x: Floats) -> Answer:
+    def draw(self, x: Floats) -> Answer:
         started = time.perf_counter()
         answer = self._own(x.copy())
         self.seconds += answer.seconds or time.perf_counter() - started
@@ -192,7 +194,7 @@ class Judge:
     def _draw_again(self, witness: Witness, first: Answer) -> _Verdict:
         claimed, draws, verdict = witness.answer, [first], _Verdict.CERTAIN
         while len(draws) < self._most_draws(draws, verdict):
-            draws.append(self._draw(witness.x))
+            draws.append(self.draw(witness.x))
             if self.agree(claimed, draws[-1]):
                 self.has_varied |= first.is_sound
                 self._known[key_of(witness.x)] = draws[-1]

@@ -55,10 +55,11 @@ class Mender:
         self._limits = limits
         self.doubt = ""
 
+    @np.errstate(all="ignore")
     def confirmed(self, witnesses: Sequence[Witness], visited: Floats) -> list[Witness]:
         """What may take their place. If one cannot be mended, `doubt` says why."""
         own = [self._first_hand(witness) for witness in witnesses]
-        was_feasible, is_feasible = self._are_feasible(witnesses), self._are_feasible(own)
+        was_feasible, is_feasible = self._are_feasible([*witnesses, *own]).reshape(2, -1)
         kept: list[Witness] = []
         for claim, found, was, still in zip(witnesses, own, was_feasible, is_feasible, strict=True):
             agrees = self._copy is None or self._copy.judge.agree(claim.answer, found.answer)

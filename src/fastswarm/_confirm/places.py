@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import numpy as np
 
 from .. import _core
@@ -13,8 +15,9 @@ _MOST_CORNERS = 16
 _MOST_OPTIONS = 1000
 
 
+@functools.lru_cache(maxsize=8)
 def scattered(count: int, dimension: int, first: int = 0) -> Floats:
-    """Points of the unit cube, with no pattern, that are the same in every run."""
+    """Points of the unit cube, with no pattern, that are the same in every run. Do not write."""
     numbers = np.arange(first * dimension + 1, (first + count) * dimension + 1)
     return np.reshape(np.sin(numbers * 12.9898) * 43758.5453 % 1, (count, dimension))
 
@@ -55,7 +58,7 @@ class Places:
         """The probes, every option of each choice, and corners."""
         d = len(self.lower)
         most = min(max(map(len, self._options.values()), default=0), _MOST_OPTIONS)
-        options = scattered(most, d)
+        options = scattered(most, d).copy()
         for j, listed in self._options.items():
             options[:, j] = (np.arange(most) * max(1, len(listed) // most) + 0.5) / len(listed) % 1
         if 2**d <= _MOST_CORNERS:
@@ -72,7 +75,7 @@ class Places:
     def around(self, x: Floats, count: int) -> Floats:
         """From a thousandth of the box away to a third."""
         far = self._at(scattered(count, len(x)))
-        shares = np.geomspace(1e-3, 0.3, count)[:, None] * self.is_continuous
+        shares = 1e-3 * 300 ** (np.arange(count)[:, None] / (count - 1)) * self.is_continuous
         return self.allowed(np.clip(x + shares * (far - x), self.lower, self.upper))
 
     def units_at(self, x: Floats) -> Floats:
@@ -100,4 +103,4 @@ class Places:
         for j, listed in self._options.items():
             ranks = (units[:, j] * len(listed)).astype(int)
             points[:, j] = listed[np.minimum(ranks, len(listed) - 1)]
-        return np.asarray(np.clip(points, self.lower, self.upper))
+        return np.asarray(np.minimum(np.maximum(points, self.lower), self.upper))

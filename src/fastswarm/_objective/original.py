@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from .. import _core
 from .._convert import Floats
 from .._problem.answer import Answer, failed
@@ -27,8 +25,7 @@ class Original:
         errors = []
         for convert in (tuple, as_plain):  # it may be written for lists as they are once compiled
             try:
-                with np.errstate(all="ignore"):
-                    returned = self._func(x.copy(), *convert(self._args))
+                returned = self._func(x.copy(), *convert(self._args))
             except Exception as error:
                 errors.append(error)
                 if not self._args:

@@ -36,6 +36,12 @@ def domain_of(bounds: Any, integrality: Any = None) -> _core.Domain:
     """From any form of bounds."""
     if isinstance(bounds, _core.Domain):
         return bounds
+    if type(bounds) is list and integrality is None and set(map(type, bounds)) == {tuple}:
+        try:  # the usual form, which a short run should not wait for
+            lower, upper = zip(*bounds, strict=True)
+            return _core.Domain(lower, upper, ())
+        except (TypeError, ValueError):
+            pass
     if has_kinds(bounds):
         return space_of(bounds, _flags(integrality, len(bounds)))
     lower, upper = ends_of(bounds).tolist()

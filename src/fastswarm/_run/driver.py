@@ -42,18 +42,17 @@ def run(given: Arguments) -> Any:
             setting.options.seed = objective.seed
             engine = setting.new_engine()
         try:
-            with interruptible():
+            with interruptible(True):
                 objective.start(engine, file.saved_state if file else None)
                 if file is not None:
                     file.start(engine, objective)
                     watchers.append(file.save_if_due)
-            try:
-                with interruptible():
+                try:
                     doubt = _search(engine, objective, setting, watchers, cleanup)
-            finally:
-                if file is not None:
-                    file.save()
-            with interruptible():
+                finally:
+                    if file is not None:
+                        with interruptible(False):
+                            file.save()
                 if file is not None:
                     file.add_outputs()
                 doubt = doubt or objective.conclude(engine)
@@ -71,8 +70,8 @@ def run(given: Arguments) -> Any:
 
 def _heed_the_ending_signal(
     given: Arguments, watchers: list[Watcher], cleanup: contextlib.ExitStack
-) -> Callable[[], contextlib.AbstractContextManager[Any]]:
-    """If there are files or processes to look after. Gives a context in which it interrupts."""
+) -> Callable[[bool], contextlib.AbstractContextManager[Any]]:
+    """If there are files or processes to look after. Gives `Termination.interruptible`."""
     if given.checkpoint is None and not is_simulation(given.func) and is_serial(given.workers):
         return contextlib.nullcontext
     from .termination import Termination

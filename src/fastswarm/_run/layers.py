@@ -56,7 +56,7 @@ def with_copies(
     objective: Objective, copy: Copy | None, setting: Setting, engine: _core.Engine
 ) -> Objective:
     """`copy` is the objective's, if that is compiled. The constraints have their own."""
-    if copy is None and not any(condition.copy for condition in setting.conditions):
+    if copy is None and not [condition for condition in setting.conditions if condition.copy]:
         return objective
     from .._confirm.mending import Limit
     from .._confirm.places import Places

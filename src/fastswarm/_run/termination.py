@@ -43,14 +43,15 @@ class Termination:
             die_of_ending_signal()
 
     @contextlib.contextmanager
-    def interruptible(self) -> Iterator[None]:
-        """Outside this, as during the last save, the signal waits."""
-        self._interruptible = True
+    def interruptible(self, is_so: bool = True) -> Iterator[None]:
+        """Where it is not, as during the last save, the signal waits."""
+        before, self._interruptible = self._interruptible, is_so
         try:
-            self.check()
+            if is_so:
+                self.check()
             yield
         finally:
-            self._interruptible = False
+            self._interruptible = before and not self._received
 
     def check(self) -> None:
         """For when an objective has swallowed the exception."""

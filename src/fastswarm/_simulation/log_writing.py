@@ -154,6 +154,8 @@ class LogFile:
         return self._dialect.separator.join(texts) + self._dialect.line_end
 
     def _cell(self, value: Any) -> str:
+        if type(value) is float and self._dialect.decimal == "." and math.isfinite(value):
+            return repr(value)  # the usual case
         if isinstance(value, str) or math.isinf(value):
             # A spreadsheet that expects another separator would split at these, quoted or not.
             text = re.sub(r'([,;|][\s"]*)(?=[=+@]|-\D)', r"\1'", defused(visible(str(value))))

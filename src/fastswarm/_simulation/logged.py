@@ -13,10 +13,12 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import A_MOMENT, Witness, restate, witnesses_in
+from .._convert import Floats
 from .._objective.objective import Ask, Layer, Objective, Question, Refused, Replies
 from .._objective.task import Task
 from .._problem.answer import Answer, key_of
 from .._problem.space import Space
+from .log_format import visible
 from .log_writing import LogFile
 from .retries import Retries
 from .sheet import Row, Sheet
@@ -128,7 +130,7 @@ class Logged(Layer):
 
     def replies(self, ask: Ask, expected: int) -> Replies:
         ready: deque[tuple[Question, Answer]] = deque()
-        under_way: dict[int, tuple[Row | None, float]] = {}
+        under_way: dict[int, tuple[bytes, Row | None, float]] = {}
         twins: dict[bytes, list[Question]] = {}  # particles that are lent may meet
 
         def ask_for_new(most: int) -> list[Question]:
@@ -139,7 +141,7 @@ class Logged(Layer):
                 if key in twins:
                     twins[key].append(question)
                 elif row is None or not (Answer(row.values).is_sound or self._is_believed(row)):
-                    under_way[question.ticket] = row, time.perf_counter()
+                    under_way[question.ticket] = key, row, time.perf_counter()
                     twins.update({} if self._engine.is_noisy else {key: []})
                     new.append(question)
                 else:
@@ -150,9 +152,10 @@ class Logged(Layer):
         replies = self.inner.replies(ask_for_new, expected)
         try:
             for question, answer in replies:
-                self._record(question, answer, *under_way.pop(question.ticket))
-                asked = [question, *twins.pop(key_of(question.x), ())]
-                ready += [(each, answer) for each in asked]
+                key, before, asked = under_way.pop(question.ticket)
+                if before is None or self._is_news(before, answer, time.perf_counter() - asked):
+                    self._record(key, question.x, answer)
+                ready += [(each, answer) for each in (question, *twins.pop(key, ()))]
                 yield from _drained(ready)
         except Refused as refusal:
             raise Refused(f"{refusal}{self._set_aside()}") from None
@@ -169,15 +172,17 @@ class Logged(Layer):
             return found.popleft() if found else None
         return found and self._unused.pop(key)  # type: ignore[return-value]
 
-    def _record(self, question: Question, answer: Answer, before: Row | None, asked: float) -> None:
-        if before is not None:
-            self._retries.note(before, answer, time.perf_counter() - asked)
-            if not answer.is_sound and before.outcome.split() == answer.outcome.split():
-                return
+    def _is_news(self, failure: Row, answer: Answer, seconds: float) -> bool:
+        self._retries.note(failure, answer, seconds)
+        return (
+            answer.is_sound or visible(failure.outcome).split() != visible(answer.outcome).split()
+        )
+
+    def _record(self, key: bytes, x: Floats, answer: Answer) -> None:
         values, outputs = tuple(answer.values), tuple(answer.outputs)
-        violation = self._engine.violation(question.x, outputs) if values else math.nan
+        violation = self._engine.violation(x, outputs) if values else math.nan
         seconds = float(f"{answer.seconds:.4g}")
-        row = Row(key_of(question.x), values, outputs, seconds, answer.outcome, violation)
+        row = Row(key, values, outputs, seconds, answer.outcome, violation)
         self._sheet.add(row)
         if self._file is not None:
             self._file.add(row)

@@ -1,6 +1,7 @@
 """`jit` by tracing: what it follows, what it refuses, and where it can be used."""
 
 import collections
+import contextlib
 import dataclasses
 import functools
 import math
@@ -164,15 +165,10 @@ def test_what_cannot_be_traced_is_named(func, reason):
         solve(traced(func))
 
 
-class Pump:
-    def __init__(self, n):
-        self.n = n
-
-    def load(self):
-        try:
-            return 6 / self.n
-        except ZeroDivisionError:
-            return 0.0
+def load(pumps):
+    with contextlib.suppress(ZeroDivisionError):
+        return 6 / pumps
+    return 0.0
 
 
 @pytest.mark.parametrize("workers", [1, map])
@@ -180,9 +176,9 @@ def test_what_no_backend_takes_runs_in_python(tmp_path, workers):
     def cost(p):
         with open(tmp_path / "log", "a") as log:
             print(p["n"], file=log)
-        return Pump(p["n"]).load() + p["n"]
+        return load(p["n"]) + p["n"]
 
-    fast, limit = fs.jit(cost), fs.jit(lambda p: 1 - Pump(p["n"]).load())
+    fast, limit = fs.jit(cost), fs.jit(lambda p: 1 - load(p["n"]))
     with pytest.warns(RuntimeWarning, match="so it runs in Python") as caught:
         result = fs.minimize(
             fast,

@@ -83,6 +83,13 @@ def witnesses_in(engine: _core.Engine, in_order: bool = False) -> list[Witness]:
     return [found[k] for k in (*first, *rest) if found[k].answer.is_sound]
 
 
+def are_same(these: Sequence[Witness], those: Sequence[Witness]) -> bool:
+    def numbers(witnesses: Sequence[Witness]) -> list[object]:
+        return [(key_of(x), [*answer.values, *answer.outputs]) for x, answer in witnesses]
+
+    return numbers(these) == numbers(those)
+
+
 def restate(engine: _core.Engine, witnesses: Sequence[Witness]) -> None:
     """Makes the best of them the answer of a run, which is over from then on."""
     if witnesses:
@@ -136,6 +143,19 @@ class Judge:
         if answer is None or not answer.is_sound or self.is_noisy:
             return witness
         return Witness(witness.x, answer)
+
+    def have_the_last_word(self, engine: _core.Engine, is_flagged: bool = False) -> None:
+        """Puts its own answers, where it has given any, into that of the run. Rounding alone must
+        not make a feasible answer break a limit, so that is left to a run that `is_flagged`."""
+        claims = witnesses_in(engine)
+        own = list(map(self.first_hand, claims))
+        if are_same(own, claims) or any(len(a.outputs) < engine.has_outputs for _, a in own):
+            return
+        if is_flagged or all(
+            engine.violation(x, a.outputs) == 0 or engine.violation(x, claim.answer.outputs) > 0
+            for (x, a), claim in zip(own, claims, strict=True)
+        ):
+            restate(engine, own)
 
     def note_sizes(self, answers: Iterable[Answer], most: float = 1.0) -> None:
         sizes = (max(map(abs, answer.values)) for answer in answers if answer.is_sound)

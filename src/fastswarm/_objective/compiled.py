@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from .. import _core
 from .._confirm.copies import Copy
-from .._confirm.judge import Witness, restate, witnesses_in
+from .._confirm.judge import Witness, are_same, restate, witnesses_in
 from .._confirm.mending import Limit, Mender
 from .._confirm.places import Places, visited_by
 from .._convert import Floats
@@ -31,7 +31,7 @@ class Compiled(Layer):
         visited = visited_by(engine)
         if not engine.is_noisy:  # the value of a noisy run is a mean, which no call gives
             own, doubt = self.confirmed(engine, witnesses, visited)
-            if not _are_same(own, witnesses):
+            if not are_same(own, witnesses):
                 restate(engine, own)
         return doubt or self.doubt_elsewhere(witnesses[0].x, visited)
 
@@ -49,11 +49,3 @@ class Compiled(Layer):
             if (difference := copy.difference_after_run(answer, visited)) is not None:
                 return copy.told(difference)
         return ""
-
-
-def _are_same(these: Sequence[Witness], those: Sequence[Witness]) -> bool:
-    return len(these) == len(those) and all(
-        a.x is b.x
-        and [*a.answer.values, *a.answer.outputs] == [*b.answer.values, *b.answer.outputs]
-        for a, b in zip(these, those, strict=True)
-    )

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .. import _core
-from .._confirm.judge import A_MOMENT, Judge, Witness, restate, witnesses_in
+from .._confirm.judge import A_MOMENT, Judge, Witness, witnesses_in
 from .._convert import Floats
 from .._objective.objective import Objective, Pausing, Question, Refused
 from .._problem.answer import Answer, failed
@@ -79,10 +79,7 @@ class Checked(Pausing):
         doubt = self._doubt([*self._suspects, *witnesses[:1]]) or self._doubt(
             self.judge.within(allowance, witnesses[1:], least=0)
         )
-        own = list(map(self.judge.first_hand, witnesses))
-        # Rounding alone must not turn a feasible answer into one that breaks a limit.
-        if doubt or not (engine.has_outputs or self.judge.is_noisy or self.judge.is_waived):
-            restate(engine, own)
+        self.judge.have_the_last_word(engine, is_flagged=bool(doubt))
         return doubt
 
     def doubt_of_lowest(self) -> str:

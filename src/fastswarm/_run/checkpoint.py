@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import _core
-from .._confirm.judge import A_MOMENT, Witness, restate, witnesses_in
+from .._confirm.judge import A_MOMENT, Witness, witnesses_in
 from .._confirm.stored import check_problem, outline, require_same, saved_identity
 from .._convert import number
 from .._objective.objective import Objective
@@ -32,7 +32,6 @@ class Checkpoint:
         self._path = os.path.abspath(path)  # the objective may change the working directory
         self._setting = setting
         self._identity: dict[str, Any] = {}
-        self._lacks_outputs = False
         self.resumed: _core.Engine | None = None
         """The run in the file, if that exists."""
         self.saved_state: dict[str, Any] | None = None
@@ -72,7 +71,6 @@ class Checkpoint:
         require_same("this objective", judge, tested, first * 2 if judge.is_costly else ())
         # A file from before outputs were saved still knows their violation.
         lacking = [w for w in answer if engine.has_outputs and not len(w.answer.outputs)]
-        self._lacks_outputs = bool(lacking) and not judge.is_noisy
         for x, own in map(judge.first_hand, lacking):
             then = self._setting.result(engine, with_history=False).maxcv
             now = engine.violation(x, own.outputs) if len(own.outputs) else then
@@ -91,12 +89,6 @@ class Checkpoint:
             pairs = zip(best.population, best.population_energies, strict=True)
             found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
         return [Witness(x, Answer([value])) for x, value in found]
-
-    def add_outputs(self) -> None:
-        """An answer that is still the file's gets the outputs that the file lacks."""
-        if self._lacks_outputs:
-            own = list(map(self._objective.judge.first_hand, witnesses_in(self._engine)))
-            restate(self._engine, own if all(len(w.answer.outputs) for w in own) else [])
 
     @contextlib.contextmanager
     def _refusing(self) -> Iterator[None]:

@@ -53,8 +53,8 @@ def run(given: Arguments) -> Any:
                     if file is not None:
                         with interruptible(False):
                             file.save()
-                if file is not None:
-                    file.add_outputs()
+                if resumed:  # the answer may still be the file's, which was tested at the start
+                    objective.judge.have_the_last_word(engine)
                 doubt = doubt or objective.conclude(engine)
         except (_core.CheckpointError, Refused):
             raise  # its best point is not one of this problem

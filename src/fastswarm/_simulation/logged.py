@@ -201,9 +201,10 @@ class Logged(Layer):
         logged = self._replayed | {key_of(x) for x, _ in self._best}
         second_hand = self._allowed([w for w in answer if key_of(w.x) in logged])
         tested = judge.within(max(A_MOMENT, self._allowance), second_hand, int(len(answer) == 1))
-        if (difference := judge.first_difference(tested)) is None:
+        difference = judge.first_difference(tested)
+        judge.have_the_last_word(engine, is_flagged=difference is not None)
+        if difference is None:
             return ""
-        restate(engine, list(map(judge.first_hand, answer)))
         return f"The log is of another problem: {difference.told('it has', 'the function now')}."
 
     def _set_aside(self) -> str:

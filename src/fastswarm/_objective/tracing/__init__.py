@@ -1,1 +1,3 @@
 """Calling a function once on symbols, so that the core can repeat its arithmetic."""
+
+from . import dispatch  # noqa: F401, for the operators of symbols

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .dispatch import samples
 from .symbols import (
     FUNCTIONS,
     REARRANGEMENTS,
@@ -17,7 +18,6 @@ from .symbols import (
     ids_of,
     is_live,
     is_truth,
-    samples,
     storable,
     trace_in,
     wrapped,

@@ -15,7 +15,8 @@ from typing import Any
 import numpy as np
 
 from ..captured import PLAIN, is_library
-from .symbols import concrete, differ, is_labelled, is_live
+from .dispatch import is_labelled
+from .symbols import concrete, differ, is_live
 
 _ABSENT = object()
 

@@ -13,24 +13,20 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from .dispatch import WITH_LABELS, call_function, call_ufunc, is_labelled, samples
 from .symbols import (
     FLOAT,
-    WITH_LABELS,
     Array,
     Rule,
     Symbolic,
     as_array,
     as_float,
-    call_function,
-    call_ufunc,
     concrete,
     dtype_of,
     fixed_index,
     ids_of,
-    is_labelled,
     is_live,
     is_truth,
-    samples,
     symbolic,
     trace_in,
     wrapped,

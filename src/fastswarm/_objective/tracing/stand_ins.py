@@ -19,6 +19,7 @@ import numpy as np
 from . import writes  # noqa: F401, for its rules
 from .arrays import polyval
 from .choices import require_option
+from .dispatch import call_function, call_ufunc, is_labelled
 from .outlets import refuse
 from .python_numbers import Number, chosen, in_python, math_rule, whole
 from .reductions import logsumexp
@@ -30,12 +31,9 @@ from .symbols import (
     Scalar,
     Symbolic,
     as_array,
-    call_function,
-    call_ufunc,
     concrete,
     dtype_of,
     ids_of,
-    is_labelled,
     is_live,
     storable,
     symbolic,

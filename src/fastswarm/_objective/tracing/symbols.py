@@ -1,7 +1,7 @@
 """What stands in for numbers and arrays that depend on x.
 
 An array holds the ids of its numbers in a NumPy array. Indexing, views and assignment are then
-NumPy's own. ufuncs.py and arrays.py fill in the rules for everything else.
+NumPy's own. dispatch.py adds the operators, and ufuncs.py and arrays.py fill in the rules.
 """
 
 from __future__ import annotations
@@ -27,9 +27,6 @@ FUNCTIONS: dict[Any, Rule] = {}
 REARRANGEMENTS: dict[Any, Rule] = {}
 """These are given every Array as it is, since they may write to it or give a view of it."""
 
-WITH_LABELS: dict[str, Rule] = {}
-"""How a "ufunc" and a "function" are called if an argument is one of pandas."""
-
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
 PYTHON_TYPES: dict[type, np.dtype[Any]] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
@@ -38,7 +35,7 @@ _METHODS = (
     "std sum swapaxes take trace var"
 )
 _MULTIPLY = CODES["multiply"]
-_INTO_PLAIN = "it puts values that depend on x into a plain array"
+INTO_PLAIN = "it puts values that depend on x into a plain array"
 _INTO_PANDAS = "it gives a value that depends on x to a part of pandas for which there is no rule"
 
 
@@ -52,18 +49,12 @@ class Symbolic:
     dtype: np.dtype[Any]
     ids: Any
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
-        return call_ufunc(ufunc, method, inputs, keywords)
-
-    def __array_function__(self, func: Any, _types: Any, args: Any, keywords: Any) -> Any:
-        return call_function(func, args, keywords)
-
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         if not is_live(self):
             plain = np.asarray(concrete(self), dtype)
             return plain if copy or plain.dtype != self.dtype else self._lent(plain)
         if dtype not in (None, object) or self.size > 10_000:
-            self._refuse(_INTO_PLAIN, Storage.ALL_FLOATS)
+            self._refuse(INTO_PLAIN, Storage.ALL_FLOATS)
         self._keep_from_pandas()
         self.trace.require_no_handler()  # a library may raise only because these are objects
         objects = np.empty(self.size, object)  # on which a library's arithmetic still works
@@ -165,7 +156,7 @@ class Symbolic:
         if kind.kind not in "bi":
             self._refuse(f"it converts a value that depends on x to {kind}")
         value = as_float(self)
-        return value != 0 if kind == TRUTH else _as_result(np.trunc(value) + 0.0, kind)
+        return value != 0 if kind == TRUTH else as_result(np.trunc(value) + 0.0, kind)
 
     def _plain(self, reason: str, storage: Storage | None = None) -> Any:
         if is_live(self):
@@ -212,9 +203,6 @@ class Symbolic:
     def __rdivmod__(self: Any, other: Any) -> Any:
         return other // self, other % self
 
-    def __ne__(self, other: object) -> Any:
-        return call_ufunc(np.not_equal, "__call__", (self, other), {})
-
 
 class Scalar(Symbolic):
     """One of NumPy's numbers."""
@@ -232,7 +220,7 @@ class Scalar(Symbolic):
     def __pow__(self, exponent: Any) -> Any:
         if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
             return Scalar(self.trace, self.trace.apply(_MULTIPLY, self.id, self.id))
-        return call_ufunc(np.power, "__call__", (self, exponent), {})
+        return super().__pow__(exponent)  # type: ignore[misc]
 
     def __round__(self, digits: int | None = None) -> Any:
         return FUNCTIONS[round](self, digits)
@@ -292,23 +280,20 @@ class _Flat(Array):
         self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
 
 
-_UNLABELLED = {Scalar, Array, float, int, np.ndarray}
-
-
 def is_live(value: Any) -> bool:
     """Whether it depends on x. An Array may hold constants only."""
     if isinstance(value, Array):
         return bool(value.ids.size and (value.ids.item(0) >= 0 or value.ids.max() >= 0))
-    return isinstance(value, Symbolic) or any(map(is_live, _items(value)))
+    return isinstance(value, Symbolic) or any(map(is_live, items_of(value)))
 
 
 def trace_in(value: Any) -> Trace | None:
     if isinstance(value, Symbolic):
         return value.trace
-    return next(filter(None, map(trace_in, _items(value))), None)
+    return next(filter(None, map(trace_in, items_of(value))), None)
 
 
-def _items(value: Any) -> Any:
+def items_of(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return value
     return value.flat if type(value) is np.ndarray and value.dtype == object else ()
@@ -320,7 +305,7 @@ def dtype_of(value: Any) -> np.dtype[Any]:
     if type(value) in PYTHON_TYPES:
         return PYTHON_TYPES[type(value)]
     if trace_in(value):
-        return _held_as(np.result_type(*set(map(dtype_of, _items(value)))))
+        return _held_as(np.result_type(*set(map(dtype_of, items_of(value)))))
     return _held_as(np.asarray(value).dtype)
 
 
@@ -366,7 +351,7 @@ def ids_of(trace: Trace, value: Any) -> Any:
     if isinstance(value, float | int):
         return np.array(trace.number(float(value)))
     if trace_in(value):
-        nested = np.array([ids_of(trace, item) for item in _items(value)])
+        nested = np.array([ids_of(trace, item) for item in items_of(value)])
         return nested.reshape(value.shape) if isinstance(value, np.ndarray) else nested
     numbers = plain_numbers(trace, value)
     first = trace.graph.constants(numbers)
@@ -435,73 +420,7 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
 
 
-def is_labelled(value: Any) -> bool:
-    return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
-
-
-def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
-    if any(map(is_labelled, inputs)):
-        return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
-    is_constant = not any(map(is_live, inputs))
-    if is_constant and not any(map(is_live, keywords.values())):
-        return on_copies(getattr(ufunc, method), inputs, keywords)
-    if method == "at":
-        return UFUNC_METHODS["at"](ufunc, *inputs)
-    out = keywords.pop("out", None)
-    (out,) = out if isinstance(out, tuple) else (out,)
-    mask = keywords.pop("where", True) if out is not None and method == "__call__" else True
-    operands = [symbolic(item) for item in concrete(inputs)]
-    if is_constant:
-        result = getattr(ufunc, method)(*concrete(operands), **keywords)
-    elif method != "__call__" and method in UFUNC_METHODS:
-        result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
-        result = _typed_like(result, getattr(ufunc, method), operands, keywords)
-    elif method == "__call__" and ufunc.__name__ in UFUNCS and not keywords:
-        result = _by_rule(ufunc, inputs, operands)
-    else:
-        given = f" with {', '.join(keywords)}" if keywords else ""
-        raise Untraceable(f"it calls {ufunc.__name__}{given}, for which there is no rule")
-    return _put(result if mask is True else FUNCTIONS[np.where](mask, result, out), out)
-
-
-def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
-    name = ufunc.__name__
-    for item in operands:
-        if isinstance(item, Symbolic) and item.dtype is FLOAT:
-            return UFUNCS[name](*map(as_float, operands))
-    dtype = np.asarray(ufunc(*samples(inputs))).dtype
-    if dtype != TRUTH or (ufunc.nin == 1 and name != "invert"):
-        operands = list(map(as_float, operands))
-    result = UFUNCS[name](*operands)
-    if dtype.kind in "iu" and name in ("floor_divide", "remainder", "fmod"):
-        result = FUNCTIONS[np.where](np.equal(operands[1], 0), 0.0, result)
-    elif dtype.kind in "iu" and name == "reciprocal":
-        result = np.trunc(result)
-    elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
-        result.trace.raises_if(symbolic(np.any(operands[1] < 0)).id)
-    return _as_result(result, dtype)
-
-
-def samples(value: Any) -> Any:
-    if type(value) in (list, tuple):
-        return type(value)(map(samples, value))
-    return value.sample() if isinstance(value, Symbolic) else value
-
-
-def _typed_like(result: Any, func: Any, args: Any, keywords: dict[str, Any]) -> Any:
-    """NumPy is asked for the type, unless that is plain."""
-    given = [item for item in (*args, *keywords.values()) if trace_in(item)]
-    if not isinstance(result, Symbolic) or all(_is_float(item) for item in given):
-        return result
-    settings = {name: samples(value) for name, value in keywords.items()}
-    return _as_result(result, np.asarray(func(*samples(args), **settings)).dtype)
-
-
-def _is_float(value: Any) -> bool:
-    return any(map(_is_float, _items(value))) or getattr(value, "dtype", None) is FLOAT
-
-
-def _as_result(value: Any, dtype: np.dtype[Any]) -> Any:
+def as_result(value: Any, dtype: np.dtype[Any]) -> Any:
     """The result of a rule, in the type that NumPy gives it."""
     if not isinstance(value, Symbolic) or value.dtype == dtype:
         return value
@@ -512,34 +431,6 @@ def _as_result(value: Any, dtype: np.dtype[Any]) -> Any:
         value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least
     value.trace.has_single_precision |= dtype.kind == "f" and dtype.itemsize < 8
     return wrapped(value.trace, value.ids, _held_as(dtype))
-
-
-def _put(result: Any, out: Any) -> Any:
-    if out is None:
-        return result
-    if not isinstance(out, Array):
-        raise Untraceable(_INTO_PLAIN, Storage.ALL_FLOATS)
-    if not np.can_cast(dtype_of(result), out.dtype, "same_kind"):
-        raise TypeError(f"cannot cast the output from {dtype_of(result)} to {out.dtype}")
-    out[...] = result
-    return out
-
-
-def call_function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
-    if any(map(is_labelled, args)):
-        return WITH_LABELS["function"](func, args, keywords)
-    if not is_live([args, *keywords.values()]):
-        return on_copies(func, args, keywords)
-    out = keywords.pop("out", None)
-    if func in REARRANGEMENTS:
-        return _put(REARRANGEMENTS[func](*args, **keywords), out)
-    if func not in FUNCTIONS:
-        raise Untraceable(f"it calls {func.__name__}, for which there is no rule")
-    args = concrete(args)
-    keywords = {name: concrete(value) for name, value in keywords.items()}
-    if not is_live([args, *keywords.values()]):
-        return _put(func(*args, **keywords), out)
-    return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
 
 
 def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
@@ -600,59 +491,3 @@ def fixed_index(key: Any) -> Any:
     if is_live(key):
         raise Untraceable("it indexes with a value that depends on x; np.where can be traced")
     return concrete(key)
-
-
-def _operator(ufunc: Any, reflected: bool) -> Rule:
-    def operate(self: Any, *other: Any) -> Any:
-        return call_ufunc(ufunc, "__call__", (*other, self) if reflected else (self, *other), {})
-
-    return operate
-
-
-def _quick_operator(ufunc: Any, reflected: bool) -> Rule:
-    """Loops over single numbers spend their time here."""
-    code, general = CODES[ufunc.__name__], _operator(ufunc, reflected)
-
-    def operate(self: Scalar, other: Any) -> Any:
-        trace = self.trace
-        if self.dtype is not FLOAT and getattr(other, "dtype", None) is not FLOAT:
-            return general(self, other)
-        if isinstance(other, Scalar) and other.trace is trace:
-            theirs = other.id
-        elif isinstance(other, float | int):
-            theirs = trace.number(float(other))
-        else:
-            return general(self, other)
-        first, second = (theirs, self.id) if reflected else (self.id, theirs)
-        return Scalar(trace, trace.apply(code, first, second))
-
-    return operate
-
-
-def _in_place(ufunc: Any) -> Rule:
-    return lambda self, other: call_ufunc(ufunc, "__call__", (self, other), {"out": self})
-
-
-def _add_operators() -> None:
-    binary = {
-        "add": np.add, "sub": np.subtract, "mul": np.multiply, "truediv": np.divide,
-        "floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power, "matmul": np.matmul,
-        "and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor,
-        "lshift": np.left_shift, "rshift": np.right_shift,
-    }  # fmt: skip
-    others = {
-        "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal,
-        "eq": np.equal, "neg": np.negative, "pos": np.positive, "abs": np.absolute,
-        "invert": np.invert, "floor": np.floor, "ceil": np.ceil, "trunc": np.trunc,
-    }  # fmt: skip
-    for name, ufunc in (binary | others).items():
-        setattr(Symbolic, f"__{name}__", _operator(ufunc, False))
-    for name, ufunc in binary.items():
-        setattr(Symbolic, f"__r{name}__", _operator(ufunc, True))
-        setattr(Array, f"__i{name}__", _in_place(ufunc))
-    for name in ("add", "sub", "mul", "truediv"):
-        setattr(Scalar, f"__{name}__", _quick_operator(binary[name], False))
-        setattr(Scalar, f"__r{name}__", _quick_operator(binary[name], True))
-
-
-_add_operators()

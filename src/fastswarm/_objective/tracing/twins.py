@@ -27,9 +27,10 @@ import numpy as np
 from ..captured import PLAIN, is_generator, is_library
 from .bytecode import catches_exceptions, codes_in, may_return_true
 from .changes import attributes_of, change_of, slots_of
+from .dispatch import is_labelled
 from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
 from .stand_ins import real_type, stand_in
-from .symbols import Array, is_labelled, is_live, storable
+from .symbols import Array, is_live, storable
 from .trace import ORIGINAL, Storage, Trace, Untraceable
 
 _LEVELS = ("debug", "info", "warning", "error", "exception", "critical", "log")

@@ -1,0 +1,197 @@
+"""From an operator or a call of NumPy on symbols to the rule that serves it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .symbols import (
+    FLOAT,
+    FUNCTIONS,
+    INTO_PLAIN,
+    REARRANGEMENTS,
+    TRUTH,
+    UFUNC_METHODS,
+    UFUNCS,
+    Array,
+    Rule,
+    Scalar,
+    Symbolic,
+    as_float,
+    as_result,
+    concrete,
+    dtype_of,
+    is_live,
+    items_of,
+    on_copies,
+    symbolic,
+    trace_in,
+)
+from .trace import CODES, Storage, Untraceable
+
+WITH_LABELS: dict[str, Rule] = {}
+"""How a "ufunc" and a "function" are called if an argument is one of pandas."""
+
+_UNLABELLED = {Scalar, Array, float, int, np.ndarray}
+
+
+def is_labelled(value: Any) -> bool:
+    return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
+
+
+def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
+    if any(map(is_labelled, inputs)):
+        return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
+    is_constant = not any(map(is_live, inputs))
+    if is_constant and not any(map(is_live, keywords.values())):
+        return on_copies(getattr(ufunc, method), inputs, keywords)
+    if method == "at":
+        return UFUNC_METHODS["at"](ufunc, *inputs)
+    out = keywords.pop("out", None)
+    (out,) = out if isinstance(out, tuple) else (out,)
+    mask = keywords.pop("where", True) if out is not None and method == "__call__" else True
+    operands = [symbolic(item) for item in concrete(inputs)]
+    if is_constant:
+        result = getattr(ufunc, method)(*concrete(operands), **keywords)
+    elif method != "__call__" and method in UFUNC_METHODS:
+        result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
+        result = _typed_like(result, getattr(ufunc, method), operands, keywords)
+    elif method == "__call__" and ufunc.__name__ in UFUNCS and not keywords:
+        result = _by_rule(ufunc, inputs, operands)
+    else:
+        given = f" with {', '.join(keywords)}" if keywords else ""
+        raise Untraceable(f"it calls {ufunc.__name__}{given}, for which there is no rule")
+    return _put(result if mask is True else FUNCTIONS[np.where](mask, result, out), out)
+
+
+def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
+    name = ufunc.__name__
+    for item in operands:
+        if isinstance(item, Symbolic) and item.dtype is FLOAT:
+            return UFUNCS[name](*map(as_float, operands))
+    dtype = np.asarray(ufunc(*samples(inputs))).dtype
+    if dtype != TRUTH or (ufunc.nin == 1 and name != "invert"):
+        operands = list(map(as_float, operands))
+    result = UFUNCS[name](*operands)
+    if dtype.kind in "iu" and name in ("floor_divide", "remainder", "fmod"):
+        result = FUNCTIONS[np.where](np.equal(operands[1], 0), 0.0, result)
+    elif dtype.kind in "iu" and name == "reciprocal":
+        result = np.trunc(result)
+    elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
+        result.trace.raises_if(symbolic(np.any(operands[1] < 0)).id)
+    return as_result(result, dtype)
+
+
+def samples(value: Any) -> Any:
+    if type(value) in (list, tuple):
+        return type(value)(map(samples, value))
+    return value.sample() if isinstance(value, Symbolic) else value
+
+
+def _typed_like(result: Any, func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+    """NumPy is asked for the type, unless that is plain."""
+    given = [item for item in (*args, *keywords.values()) if trace_in(item)]
+    if not isinstance(result, Symbolic) or all(_is_float(item) for item in given):
+        return result
+    settings = {name: samples(value) for name, value in keywords.items()}
+    return as_result(result, np.asarray(func(*samples(args), **settings)).dtype)
+
+
+def _is_float(value: Any) -> bool:
+    return any(map(_is_float, items_of(value))) or getattr(value, "dtype", None) is FLOAT
+
+
+def _put(result: Any, out: Any) -> Any:
+    if out is None:
+        return result
+    if not isinstance(out, Array):
+        raise Untraceable(INTO_PLAIN, Storage.ALL_FLOATS)
+    if not np.can_cast(dtype_of(result), out.dtype, "same_kind"):
+        raise TypeError(f"cannot cast the output from {dtype_of(result)} to {out.dtype}")
+    out[...] = result
+    return out
+
+
+def call_function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+    if any(map(is_labelled, args)):
+        return WITH_LABELS["function"](func, args, keywords)
+    if not is_live([args, *keywords.values()]):
+        return on_copies(func, args, keywords)
+    out = keywords.pop("out", None)
+    if func in REARRANGEMENTS:
+        return _put(REARRANGEMENTS[func](*args, **keywords), out)
+    if func not in FUNCTIONS:
+        raise Untraceable(f"it calls {func.__name__}, for which there is no rule")
+    args = concrete(args)
+    keywords = {name: concrete(value) for name, value in keywords.items()}
+    if not is_live([args, *keywords.values()]):
+        return _put(func(*args, **keywords), out)
+    return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
+
+
+def _operator(ufunc: Any, reflected: bool) -> Rule:
+    def operate(self: Any, *other: Any) -> Any:
+        return call_ufunc(ufunc, "__call__", (*other, self) if reflected else (self, *other), {})
+
+    return operate
+
+
+def _quick_operator(ufunc: Any, reflected: bool) -> Rule:
+    """Loops over single numbers spend their time here."""
+    code, general = CODES[ufunc.__name__], _operator(ufunc, reflected)
+
+    def operate(self: Scalar, other: Any) -> Any:
+        trace = self.trace
+        if self.dtype is not FLOAT and getattr(other, "dtype", None) is not FLOAT:
+            return general(self, other)
+        if isinstance(other, Scalar) and other.trace is trace:
+            theirs = other.id
+        elif isinstance(other, float | int):
+            theirs = trace.number(float(other))
+        else:
+            return general(self, other)
+        first, second = (theirs, self.id) if reflected else (self.id, theirs)
+        return Scalar(trace, trace.apply(code, first, second))
+
+    return operate
+
+
+def _in_place(ufunc: Any) -> Rule:
+    return lambda self, other: call_ufunc(ufunc, "__call__", (self, other), {"out": self})
+
+
+def _array_ufunc(_self: Any, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+    return call_ufunc(ufunc, method, inputs, keywords)
+
+
+def _array_function(_self: Any, func: Any, _types: Any, args: Any, keywords: Any) -> Any:
+    return call_function(func, args, keywords)
+
+
+def _add_operators() -> None:
+    for name, hook in (("ufunc", _array_ufunc), ("function", _array_function)):
+        setattr(Symbolic, f"__array_{name}__", hook)
+    binary = {
+        "add": np.add, "sub": np.subtract, "mul": np.multiply, "truediv": np.divide,
+        "floordiv": np.floor_divide, "mod": np.remainder, "pow": np.power, "matmul": np.matmul,
+        "and": np.bitwise_and, "or": np.bitwise_or, "xor": np.bitwise_xor,
+        "lshift": np.left_shift, "rshift": np.right_shift,
+    }  # fmt: skip
+    others = {
+        "lt": np.less, "le": np.less_equal, "gt": np.greater, "ge": np.greater_equal,
+        "eq": np.equal, "ne": np.not_equal, "neg": np.negative, "pos": np.positive,
+        "abs": np.absolute, "invert": np.invert, "floor": np.floor, "ceil": np.ceil,
+        "trunc": np.trunc,
+    }  # fmt: skip
+    for name, ufunc in (binary | others).items():
+        setattr(Symbolic, f"__{name}__", _operator(ufunc, False))
+    for name, ufunc in binary.items():
+        setattr(Symbolic, f"__r{name}__", _operator(ufunc, True))
+        setattr(Array, f"__i{name}__", _in_place(ufunc))
+    for name in ("add", "sub", "mul", "truediv"):
+        setattr(Scalar, f"__{name}__", _quick_operator(binary[name], False))
+        setattr(Scalar, f"__r{name}__", _quick_operator(binary[name], True))
+
+
+_add_operators()

@@ -17,6 +17,7 @@ from support import Recorder, decode, encode
 
 import fastswarm as fs
 from fastswarm._cli import main
+from fastswarm.compat.pyswarms.single import GlobalBestPSO
 
 LINE = [(-5, 5)]
 
@@ -274,3 +275,95 @@ def test_the_command_notices_an_edited_program_unless_told_not_to(log, tmp_path,
     assert status == 2 and "another problem" in printed.err
     status, printed = run(2, "--no-check")
     assert status == 0 and json.loads(printed.out)["fun"] == 1
+
+
+def test_a_front_is_tested_at_its_ends_and_its_middle(log):
+    def run(bump):
+        def model(x):
+            time.sleep(0.004)
+            return x[0] ** 2, (x[0] - 2) ** 2 + bump * (0.3 < x[0] < 1.7)
+
+        return fs.pareto(fs.Simulation(model, log=log), LINE, maxfev=60, rng=1)
+
+    assert run(0).success
+    with pytest.raises(fs.CheckpointError):
+        run(5)
+
+
+def test_an_outage_that_ends_a_run_is_made_up_for(tmp_path):
+    calls, working = itertools.count(), range(8)
+    model = fs.Simulation(lambda p: abs(p["n"] - 13) + 1 / (next(calls) in working))
+    given = {"bounds": {"n": fs.Integer(0, 27)}, "rng": 1, "checkpoint": tmp_path / "c"}
+    with pytest.warns(RuntimeWarning, match="stopped working"):
+        assert not fs.minimize(model, **given).success
+    working = range(10**6)
+    assert fs.minimize(model, **given).params == {"n": 13}
+
+
+def test_a_finished_checkpoint_says_that_a_failure_is_mended(log, tmp_path):
+    def run(limit):
+        model = fs.Simulation(lambda x: x[0] + 1 / int(x[0] > limit), log=log)
+        return fs.minimize(model, LINE, maxfev=40, rng=1, checkpoint=tmp_path / "c")
+
+    run(0)
+    with pytest.warns(RuntimeWarning, match="works now"):
+        run(-9)
+
+
+def test_an_output_that_is_0_or_1_is_no_other_problem(tmp_path):
+    noise = np.random.default_rng(1)
+    for seed in range(15):
+        given = {"noisy": True, "maxfev": 200, "rng": seed, "checkpoint": tmp_path / str(seed)}
+        for callback in (lambda r: r.nfev > 60, None, None):
+            result = fs.minimize(
+                lambda x: (x[0], [float(noise.random() < x[0])]), [(0, 1)],
+                constraints=fs.Returned(0.8), callback=callback, **given,
+            )  # fmt: skip
+        assert result.nfev == 200
+
+
+def test_a_mean_from_a_log_is_held_to_its_own_scatter(log):
+    noise = np.random.default_rng(1)
+
+    def run(shift):
+        model = fs.Simulation(lambda x: x @ x + shift + noise.normal(), log=log)
+        return fs.minimize(model, LINE * 2, noisy=True, maxfev=600, rng=1)
+
+    assert run(0).success
+    with pytest.warns(RuntimeWarning, match="of another problem"):
+        assert not run(6).success
+
+
+def test_an_output_without_limits_may_differ(log):
+    stamps = itertools.count()
+    model = fs.Simulation(lambda x: (x @ x, [x[0], next(stamps)]), log=log)
+    for _ in range(2):
+        limits = fs.Returned([2, None], None)
+        assert fs.minimize(model, LINE, constraints=limits, maxfev=60, rng=1).success
+
+
+def test_a_study_makes_failed_runs_again_and_refuses_a_function_that_now_fails(tmp_path):
+    def study(working):
+        calls = itertools.count()
+        problem = (lambda x: x @ x + 1 / (next(calls) in working), LINE)
+        return fs.study("de", {"p": problem}, 3, maxfev=20, rng=1, path=tmp_path / "study")
+
+    assert study(range(30)).summary()["failed"] == [2]
+    assert study(range(999)).summary()["failed"] == [0]
+    assert fs.Study.load(tmp_path / "study").summary()["failed"] == [0]
+    with pytest.raises(fs.CheckpointError, match="this objective fails"):
+        study(range(0))
+
+
+@pytest.mark.parametrize("shift", [0, 3])
+def test_pyswarms_keeps_its_bests_under_noise_only_if_they_hold(shift):
+    noise = np.random.default_rng(1)
+    np.random.seed(1)
+    swarm = GlobalBestPSO(10, 2, {"c1": 1, "c2": 1, "w": 0.5})
+
+    def cost(rows, shift):
+        return np.sum(rows**2, axis=1) + shift + 0.01 * noise.normal(size=len(rows))
+
+    first = swarm.optimize(cost, 30, verbose=False, shift=0)[0]
+    second = swarm.optimize(cost, 1, verbose=False, shift=shift)[0]
+    assert second > 2.9 if shift else second <= first

@@ -1,11 +1,14 @@
 """What `jit` answers is what the function gives in Python."""
 
+import contextvars
 import math
+import threading
 import time
 
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
+from support import drive
 
 import fastswarm as fs
 
@@ -156,4 +159,104 @@ def test_a_slow_function_is_called_only_a_few_times(monkeypatch):
     monkeypatch.setattr(Original, "__call__", lambda self, x: calls.append(x) or call(self, x))
     monkeypatch.setattr(time, "perf_counter", lambda: now() + 100 * len(calls))
     assert fs.minimize(fs.jit(lambda x: x @ x), [(-5, 5)] * 4, rng=1).success
-    assert len(calls) == 2  # one before the run, and the answer
+    assert len(calls) == 3  # two before the run, and the answer
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_traced_function_that_is_said_to_be_noisy_is_confirmed(seed):
+    result = fs.minimize(fs.jit(with_a_step), [(0, 3)] * 2, noisy=True, rng=seed)
+    assert result.success and result.fun == with_a_step(result.x) < 0 and result.fun_error < 1e-9
+
+
+@pytest.mark.parametrize("limit", ["penalty", "output", "constraint"])
+def test_a_tie_among_whole_numbers_hides_nothing(limit):
+    for seed in range(8, 14):
+        draw = np.random.default_rng(seed).integers
+        weights, worth = draw(1, 10, 10) / 10, draw(1, 30, 10) * 1.0
+        room = round(weights.sum() / 2, 1)
+
+        def load(x, weights=weights):
+            return np.sum(weights * x)
+
+        def penalised(x, worth=worth, room=room):
+            return -worth @ x + 1000 * (load(x) > room)
+
+        def solve(prepare, worth=worth, room=room):
+            func, constraints = {
+                "penalty": (penalised, ()),
+                "output": (lambda x: (-worth @ x, [load(x)]), fs.Returned(None, room)),
+                "constraint": (lambda x: -worth @ x, NonlinearConstraint(prepare(load), 0, room)),
+            }[limit]
+            return fs.minimize(
+                prepare(func), [fs.Integer(0, 1)] * 10, constraints=constraints, maxfev=2000, rng=1
+            )
+
+        fast = solve(fs.jit)
+        assert fast.success and fast.fun == solve(lambda f: f).fun
+
+
+def test_a_step_at_a_whole_number():
+    result = fs.minimize(
+        fs.jit(lambda p: 1e4 * (np.cbrt(p["n"]) > np.cbrt(27)) - p["n"]),
+        {"n": fs.Integer(1, 130)},
+        rng=1,
+    )
+    assert result.success and result.params == {"n": 27}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_traced_constraint_bars_what_the_original_bars(seed):
+    keep = NonlinearConstraint(fs.jit(curve), -np.inf, 2, keep_feasible=True)
+    result = fs.minimize(
+        lambda x: math.sqrt(2 - curve(x)) - 9 * x[0] * x[1],
+        [(0, 3)] * 2,
+        constraints=keep,
+        maxfev=3000,
+        rng=seed,
+    )
+    assert result.success
+    limit = NonlinearConstraint(fs.jit(curve), 0, 2)
+    optimizer = fs.Optimizer([(0, 3)] * 2, constraints=limit, maxfev=3000, rng=seed)
+    assert curve(drive(optimizer, lambda x: -x[0] * x[1]).result.x) <= 2
+
+
+def test_chaos_is_no_success():
+    def ricker(x):
+        size, total = x[1], 0.0
+        for _ in range(200):
+            size = size * np.exp(x[0] * (1 - size))
+            total += np.sin(99 * size)
+        return total
+
+    with pytest.warns(RuntimeWarning, match="rounding errors grow too fast"):
+        result = fs.minimize(
+            fs.jit(ricker, backend="trace"), [(3.3, 3.6), (0.1, 1)], maxfev=2000, rng=1
+        )
+    assert not result.success and result.fun == ricker(result.x)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_logarithm_of_a_perfect_fit(seed):
+    t = np.linspace(0, 5, 30)
+    y = 3 * np.exp(-0.7 * t)
+
+    def misfit(x):
+        return np.log(np.sum((x[0] * np.exp(-x[1] * t) - y) ** 2) + 1e-300)
+
+    result = fs.minimize(fs.jit(misfit), [(0, 5)] * 2, rng=seed)
+    assert result.success and result.fun == misfit(result.x) < -50
+
+
+def test_defaults_of_a_constraint_under_numba():
+    limit = {"type": "ineq", "fun": fs.jit(lambda x, least=0.5: x[0] - least, backend="numba")}
+    assert fs.minimize(np.sum, [(0, 1)], constraints=limit, maxfev=200).fun == pytest.approx(0.5)
+
+
+def test_data_of_a_thread_or_a_context_are_traced_and_get_no_symbol():
+    local, history = threading.local(), contextvars.ContextVar("history")
+    local.centre = 1.0
+    history.set([])
+    fast = fs.jit(lambda x: history.get().append(x[0]) or (x[0] - local.centre) ** 2)
+    with pytest.warns(RuntimeWarning, match="changes its own data"):
+        assert fs.minimize(fast, [(0, 3)], maxfev=200).x == pytest.approx(1)
+    assert fast.backend == "trace" and {type(x) for x in history.get()} == {np.float64}

@@ -56,6 +56,16 @@ PLANT = """
     def measured(x):
         return (x[0] - DEVICE.centre) ** 2
 
+    class Holder:
+        def __init__(self, values):
+            self.values, self.lock = values, threading.Lock()
+
+    HOLDER, VIEW = Holder(OPTIONS), DATA[2:]
+
+    def through_shared_objects(x):
+        OPTIONS["x"] = x[0]
+        return (HOLDER.values["x"] - HOLDER.values["shift"] - VIEW[0] - 0 * DATA[0]) ** 2
+
     def set_up():
         global CENTRE
         CENTRE = 1.0
@@ -113,6 +123,11 @@ def test_a_setting_that_cannot_travel_is_named(plant, where, tmp_path):
         assert len(fs.Simulation(sum, log=tmp_path / "log.unconfirmed.csv").evaluations) == 25
 
 
+def test_what_a_module_shares_stays_shared(plant):
+    plant.OPTIONS["shift"], plant.DATA[2] = 1.0, 2.0
+    assert solve(plant.through_shared_objects, workers=2).x == pytest.approx(3)
+
+
 def test_a_short_run_is_flagged_and_has_the_true_value(plant):
     with (
         ProcessPoolExecutor(2, SPAWN, initializer=plant.set_up) as pool,
@@ -151,7 +166,7 @@ def test_numpys_settings_for_errors_travel(where):
 
 def test_a_function_that_runs_on_workers_only():
     home = os.getpid()
-    with pytest.warns(RuntimeWarning, match="fails when it is not on a worker .ZeroDivision"):
+    with pytest.warns(RuntimeWarning, match=r"could not be confirmed: called here.*ZeroDivision"):
         assert solve(lambda x: x[0] ** 2 + 1 / (os.getpid() != home), workers=2).success
 
 
@@ -165,8 +180,9 @@ def test_noise_on_workers_is_no_difference(noise, is_said):
             assert solve(func, workers=pool, noisy=is_said, maxfev=200).success
 
 
-def test_evaluations_that_share_something_are_refused():
-    shared, both = [0.0], threading.Barrier(2)
+@pytest.mark.parametrize("noise", [0, 0.01])
+def test_evaluations_that_share_something_are_refused(noise):
+    shared, both, draw = [0.0], threading.Barrier(2), np.random.default_rng(1).normal
 
     def cost(x):
         shared[0] = x[0]
@@ -175,10 +191,10 @@ def test_evaluations_that_share_something_are_refused():
                 both.wait(0.3)
             except threading.BrokenBarrierError:
                 both.reset()
-        return (shared[0] - 1) ** 2
+        return (shared[0] - 1) ** 2 + draw(0, noise)
 
     with ThreadPoolExecutor(2) as pool, pytest.raises(ValueError, match="share something"):
-        solve(cost, workers=pool, maxfev=8)
+        solve(cost, workers=pool, maxfev=80 if noise else 8, method="constriction")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it is a shell script")
@@ -278,6 +294,43 @@ class TestSignals:
             return x @ x
 
         assert solve(fs.Simulation(cost, isolate=True), maxfev=5).n_invalid == 0
+
+
+def test_a_pool_that_cancels_its_work_ends_the_run():
+    def cost(x):
+        pool.shutdown(wait=False, cancel_futures=True)
+        return 0.0
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(RuntimeError, match=r"closed|shutdown"):
+        solve(cost, workers=pool, method="constriction")
+
+
+def test_a_study_on_threads_gives_each_run_its_own_front():
+    problem = fs.Problem(fs.jit(lambda x: (x @ x, np.exp(x).sum())), LINE * 2, objectives=2)
+    with ThreadPoolExecutor(4) as pool:
+        studies = [
+            fs.study("auto", {"p": problem}, 40, maxfev=200, rng=1, workers=w) for w in (1, pool)
+        ]
+    np.testing.assert_equal(*(study.fronts("p", "auto") for study in studies))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is the check made in a fork")
+def test_the_fork_spares_threaded_libraries():
+    code = """
+        import warnings, numpy as np, fastswarm as fs
+        from scipy.linalg import lu_factor
+        from sklearn.cluster import KMeans
+        from threadpoolctl import threadpool_limits
+        warnings.simplefilter("error", RuntimeWarning)
+        data = np.random.default_rng(1).random((600, 216))
+        def cost(x):
+            return x[0] + KMeans(2, max_iter=2, random_state=1).fit(data).n_iter_
+        cost([0])
+        threadpool_limits(4, "blas")
+        print(fs.minimize(fs.Simulation(cost, isolate=True), [(0, 1)], maxfev=2).success)
+        lu_factor(data[:216])
+    """
+    assert run_python(code, timeout=120, OMP_NUM_THREADS="2") == "True\n"
 
 
 def test_progress_without_standard_error(monkeypatch):

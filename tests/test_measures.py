@@ -1,7 +1,5 @@
 """Hypervolumes in mixed units, and the tables of large studies."""
 
-import time
-
 import moocore
 import numpy as np
 import pytest
@@ -34,12 +32,13 @@ def test_so_it_is_for_a_run_far_beyond_the_front_that_a_study_was_given():
     assert study.table("hypervolume")["auto"][0] == pytest.approx(exact, rel=0.03)
 
 
-def test_printing_a_study_is_linear_in_its_cells():
-    def seconds(cells):
-        facts = {f"p{k}": {"minimum": None, "threshold": None} for k in range(cells)}
-        study = fs.Study(Plan(1, 1, {"auto": {}}, facts, {}), [])
-        started = time.process_time()
-        assert len(repr(study).splitlines()) == cells + 1
-        return time.process_time() - started
+def test_printing_a_study_lists_its_labels_a_few_times_only():
+    class Counting(dict):
+        def __iter__(self):
+            passes.append(None)
+            return super().__iter__()
 
-    assert seconds(20_000) < 30 * seconds(2000)
+    facts = Counting({f"p{k}": {"minimum": None, "threshold": None} for k in range(500)})
+    passes = []
+    assert len(repr(fs.Study(Plan(1, 1, {"auto": {}}, facts, {}), [])).splitlines()) == 501
+    assert len(passes) < 10

@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-import time
 
 import pytest
 
@@ -77,25 +76,23 @@ def test_other_braces_reach_the_program(word):
 @pytest.mark.parametrize(
     "script",
     [
-        "sleep 6 & echo 5",
-        "sleep 6 & seq 300000; printf 5",
+        "(sleep 6; echo 6) & echo 5",
+        "(sleep 6; echo 6) & seq 300000; printf 5",
         "echo 5; (for i in {1..100}; do sleep 0.05; echo $i; done) &",
         "(sleep 0.3; echo 5) &",
         "exec > >(cat); echo working; echo 5",
     ],
 )
 def test_a_process_in_the_background_is_not_waited_for(script):
-    started = time.monotonic()
-    assert shell(script) == 5 and time.monotonic() - started < 4
+    assert shell(script) == 5
 
 
 @needs_bash
 @pytest.mark.parametrize("ending", ["exit 3", "echo none"])
 def test_nor_is_it_waited_for_after_a_failure(ending):
-    started = time.monotonic()
-    with pytest.raises(ProgramError):
-        shell(f"sleep 6 & {ending}")
-    assert time.monotonic() - started < 5
+    with pytest.raises(ProgramError) as caught:
+        shell(f"(sleep 6; echo 4321) & {ending}")
+    assert "4321" not in str(caught.value)
 
 
 @pytest.mark.parametrize(

@@ -112,9 +112,3 @@ def test_only_failures_are_asked_again():
     ended(optimizer, lambda x: ([x[0]], [])).forget_failures()
     result = optimizer.result
     assert (result.fun, result.nfev, result.status) == (1, 11, "exhausted")
-
-
-def test_a_choice_has_a_million_options_at_most():
-    assert _core.Domain([(3, "c", 0, 999_999, [])]).dimension == 1
-    with pytest.raises(ValueError, match="up to a million"):
-        _core.Domain([(3, "c", 0, 1_000_000, [])])

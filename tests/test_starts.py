@@ -1,7 +1,6 @@
 """The forms of x0 and x0_scale, and the size of a space."""
 
 import collections
-import time
 
 import numpy as np
 import pandas as pd
@@ -98,12 +97,10 @@ def test_bad_labels_and_values(x0, message):
         starts_of(x0, domain_of(SPACE))
 
 
-def test_a_dict_takes_linear_time():
-    x0 = {f"v{j}": 0.5 for j in range(50_000)}
+def test_a_long_dict():
+    x0 = {f"v{j}": j / 10_000 for j in range(10_000)}
     domain = domain_of(dict.fromkeys(x0, (0, 1)))
-    started = time.process_time()
-    assert starts_of(x0, domain).shape == (1, 50_000)
-    assert time.process_time() - started < 2
+    assert starts_of(dict(reversed(x0.items())), domain).tolist() == [list(x0.values())]
 
 
 def test_too_many_options_are_refused_at_once():

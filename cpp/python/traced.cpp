@@ -26,6 +26,33 @@ Doubles values_of(const Graph& graph, const IdArray& ids) {
   return values;
 }
 
+/// `original`, if there is one, gives the values of a point at which one of them is within
+/// `share * (|value| + size)` of a limit, so that rounding could decide on which side it lies.
+Constraint constraint_of(const std::shared_ptr<Program>& program, const Doubles& lower,
+                         const Doubles& upper, const std::function<Doubles(Doubles)>& original,
+                         double share, double size) {
+  const std::size_t width = program->outputs();
+  detail::require(to_span(lower).size() == width, "a constraint has changed its size");
+  Constraint constraint{{}, to_vector(lower), to_vector(upper)};
+  constraint.function = [=, low = constraint.lower, high = constraint.upper](
+                            const Points& points, std::span<double> values) {
+    program->evaluate(points, values.data());
+    for (std::size_t i = 0; original && i < points.count; ++i) {
+      double* const row = &values[i * width];
+      bool is_tied = false;
+      for (std::size_t k = 0; k < width; ++k) {
+        const double gap = std::min(std::abs(row[k] - low[k]), std::abs(row[k] - high[k]));
+        is_tied = is_tied || (low[k] < high[k] && gap < share * (std::abs(row[k]) + size));
+      }
+      if (!is_tied) continue;
+      const py::gil_scoped_acquire locked;
+      const Doubles own = original(to_array(std::vector(points[i].begin(), points[i].end())));
+      if (to_span(own).size() == width) std::ranges::copy(to_span(own), row);
+    }
+  };
+  return constraint;
+}
+
 }  // namespace
 
 void bind_traced(py::module_& module) {
@@ -58,15 +85,7 @@ void bind_traced(py::module_& module) {
       .def("evaluator", [](const std::shared_ptr<Program>& p) { return Program::evaluator(p); })
       .def("answerer", [](const std::shared_ptr<Program>& p,
                           std::size_t values) { return Program::answerer(p, values); })
-      .def("constraint",
-           [](const std::shared_ptr<Program>& program, const Doubles& lower, const Doubles& upper) {
-             detail::require(to_span(lower).size() == program->outputs(),
-                             "a constraint has changed its size");
-             const auto call = [program](const Points& points, std::span<double> values) {
-               program->evaluate(points, values.data());
-             };
-             return Constraint{call, to_vector(lower), to_vector(upper)};
-           })
+      .def("constraint", &constraint_of)
       .def("evaluate", [](const Program& program, const Doubles& rows) {
         const Points points = to_points(rows);
         Doubles values({points.count, program.outputs()});

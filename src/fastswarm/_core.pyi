@@ -135,7 +135,15 @@ class Program:
     elements: int
     def evaluator(self) -> Evaluator: ...
     def answerer(self, values: int, /) -> Evaluator: ...
-    def constraint(self, lower: _Floats, upper: _Floats, /) -> Constraint: ...
+    def constraint(
+        self,
+        lower: _Floats,
+        upper: _Floats,
+        original: Callable[[_Floats], Any] | None,
+        share: float,
+        size: float,
+        /,
+    ) -> Constraint: ...
     def evaluate(self, points: _Floats, /) -> _Floats: ...
 
 class FrontFunction:

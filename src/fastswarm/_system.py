@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import errno
 import math
 import os
@@ -14,6 +15,8 @@ import warnings
 import weakref
 from collections.abc import Callable
 from typing import IO, Any, NoReturn
+
+import numpy as np
 
 from . import _core
 
@@ -61,7 +64,7 @@ else:
             # A struct flock starts with the kind, and zeros in the rest mean the whole file.
             request = struct.pack("h62x", fcntl.F_WRLCK if is_held else fcntl.F_UNLCK)
             try:
-                fcntl.fcntl(file, fcntl.F_OFD_SETLK, request)
+                fcntl.fcntl(file, getattr(fcntl, "F_OFD_SETLK", 37), request)
                 return
             except OSError as error:
                 if error.errno != errno.EINVAL:  # from a kernel without such locks
@@ -132,7 +135,7 @@ def describe_exit(code: int) -> str:
     return f"exit status {code}"
 
 
-CAN_FORK = hasattr(os, "fork")
+CAN_FORK = sys.platform == "linux"  # the libraries of macOS abort in a fork
 
 
 class Fork:
@@ -150,11 +153,13 @@ class Fork:
             try:
                 os.setsid()
                 reset_ending_signal()
+                _use_one_openmp_thread()
                 os.close(to_inlet)
                 os.close(from_outlet)
                 serve(open(inlet, "rb"), open(outlet, "wb"))  # noqa: SIM115
             finally:
                 os._exit(0)
+        _restart_blas_threads()
         os.close(inlet)
         os.close(outlet)
         self.stdin, self.stdout = open(to_inlet, "wb"), open(from_outlet, "rb")  # noqa: SIM115
@@ -174,6 +179,25 @@ class Fork:
                 pid, status = self.pid, 0
             self.returncode = os.waitstatus_to_exitcode(status) if pid else None
         return self.returncode
+
+
+def _use_one_openmp_thread() -> None:
+    """In a fork, GCC's runtime would wait for the parent's threads. Packages bring their own."""
+    paths = set()
+    with contextlib.suppress(OSError), open("/proc/self/maps", errors="replace") as maps:
+        paths = {line.split(maxsplit=5)[-1].strip() for line in maps if "/libgomp" in line}
+    for path in paths:
+        with contextlib.suppress(OSError, AttributeError):
+            ctypes.CDLL(path).omp_set_num_threads(1)
+
+
+def _restart_blas_threads() -> None:
+    """A fork ends them in the parent too, and OpenBLAS 0.3.30 then hangs if the next call is an LU
+    decomposition. A product starts them safely. NumPy and SciPy each have their own."""
+    square = np.ones((300, 300))
+    square @ square
+    if (blas := sys.modules.get("scipy.linalg.blas")) is not None:
+        blas.dgemm(1.0, square, square)
 
 
 def is_timer(number: object) -> bool:

@@ -159,12 +159,13 @@ void Engine::restate(const Points& points, std::span<const Answer> answers) {
   for (const Answer& answer : answers) batch_.check(answer);
   restated_ = Restatement(setup_, points, answers);
   tally_.restate(*restated_);
+  if (retest_) restated_error_ = retest_->standard_error();
   retest_.reset();
 }
 
 Result Engine::result(bool with_history) const {
   Result result = tally_.result(episode_->swarm(), status_, with_history);
-  if (options().noisy) result.fun_error = Score().value;
+  if (options().noisy) result.fun_error = restated_error_;
   if (options().noisy && !restated_) report_retest(result);
   if (std::isfinite(result.fun) && result.maxcv == 0) {
     // The value of a noisy minimum is mostly luck, so only the one that was measured is listed.

@@ -130,6 +130,7 @@ class Engine {
   /// While the search goes on, it only repeats the leader a few times, to learn the noise.
   std::optional<Retest> retest_;
   std::optional<Restatement> restated_;
+  double restated_error_ = Score().value;  ///< that of the retest, which a neighbour shares
   Status ending_ = Status::running;  ///< why the search of a noisy run has given way to a retest
   Status status_ = Status::running;
   bool restart_due_ = false;

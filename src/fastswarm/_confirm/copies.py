@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from .. import _core
 from .._convert import Floats
 from .._problem.answer import Answer
 from .judge import A_MOMENT, Difference, Judge, Witness
@@ -29,11 +30,12 @@ class Copy:
         judge: Judge,
         places: Places,
         started: float,
-        is_traced: bool,
+        program: _core.Program | None,
     ) -> None:
-        """`answers` are those of the copy. `started` is when the work on it began."""
+        """`answers` are those of the copy, which has a `program` if it is traced. `started` is when
+        the work on it began."""
         self.name, self.answers, self.judge, self.places = name, answers, judge, places
-        self._started, self._is_traced = started, is_traced
+        self._started, self.program = started, program
         self.error = ""
         """What the original has raised, if it has never given a value where the copy gave one."""
         self.has_run = False
@@ -69,7 +71,9 @@ class Copy:
         steps = sizes * np.sign(scattered(len(sizes), len(x)) - 0.5)
         steps = np.vstack([steps, -steps])
         points = self.places.nudged(x, steps)
-        if self._is_traced:  # it calls no code of the user's, and takes any number for an integer
+        if (
+            self.program is not None
+        ):  # it calls no code of the user's, and takes any number for an integer
             points = np.vstack([points, x * (1 + steps * self.places.is_integer)])
         answers = self.answers(np.vstack([[x], self.places.allowed(points)]))
         if not found.is_sound:
@@ -84,6 +88,16 @@ class Copy:
             is_near = np.abs(own - (low / 2 + high / 2)) <= margin
         return bool(np.all(is_near | (~np.isfinite(own) & ~np.isfinite(numbers).all(axis=0))))
 
+    @np.errstate(all="ignore")
+    def original(self, x: Floats) -> Sequence[float]:
+        """Its values, for where they are within rounding of a limit."""
+        is_on_a_grid = not self.places.is_continuous.any()  # where a search comes back to a point
+        return (self.judge.answer(x) if is_on_a_grid else self.judge.draw(x)).values
+
+    def allowance(self) -> float:
+        """The seconds that all the tests may take."""
+        return max(A_MOMENT, _MOST_SHARE * self._elapsed())
+
     def _elapsed(self) -> float:
         return time.perf_counter() - self._started
 
@@ -97,9 +111,7 @@ class Copy:
     @np.errstate(all="ignore")
     def _first_difference(self, witnesses: Iterable[Witness]) -> Difference | None:
         judge = self.judge
-        allowance = max(A_MOMENT, _MOST_SHARE * self._elapsed())
-        least = 0 if self.has_run else 1
-        for x, claimed in judge.within(allowance, witnesses, least):
+        for x, claimed in judge.within(self.allowance(), witnesses, 0 if self.has_run else 2):
             if not len(claimed.values):  # the run will raise it, if it ever comes here
                 continue
             found = judge.draw(x)

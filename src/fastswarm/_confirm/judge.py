@@ -20,7 +20,7 @@ from .._result import STATUSES, Status, result_of
 A_MOMENT = 0.003
 """The seconds that tests may take, however short the run is."""
 
-_BEYOND_ANY_TAIL = 1e6  # times the scatter of a few draws
+_BEYOND_MOST_TAILS, _BEYOND_ANY_TAIL = 50, 1e6  # times the scatter of a few draws
 _DRAWS_TO_MEASURE_NOISE = 6
 _DRAWS_TO_RULE_OUT_NOISE = 30  # of a function that is said to be noisy, perhaps by rare jumps
 
@@ -28,6 +28,7 @@ _DRAWS_TO_RULE_OUT_NOISE = 30  # of a function that is said to be noisy, perhaps
 class _Verdict(enum.Enum):
     EXPLAINED = enum.auto()
     DOUBTFUL = enum.auto()
+    UNLIKELY = enum.auto()
     CERTAIN = enum.auto()
 
 
@@ -67,7 +68,10 @@ def witnesses_in(engine: _core.Engine, in_order: bool = False) -> list[Witness]:
     result = front_of(engine, None, ()) if is_front else result_of(engine, with_history=False)
     points, outputs = result.x, result.outputs
     if not is_front:
-        answer = Answer([float(result.fun)], () if outputs is None else outputs.tolist())
+        # The mean of a noisy run is of an eighth of its evaluations at most, or of 32.
+        scatter = getattr(result, "fun_error", 0) * math.sqrt(max(32, result.nfev / 8))
+        beside = () if outputs is None else outputs.tolist()
+        answer = Answer([float(result.fun)], beside, scatter=scatter)
         return [Witness(points, answer)] if answer.is_sound else []
     values = np.asarray(result.fun).tolist()
     rows = [()] * len(points) if outputs is None else outputs.tolist()
@@ -111,20 +115,21 @@ class Judge:
         *,
         is_costly: bool = False,
         is_waived: bool = False,
-        is_noisy: bool = False,
     ) -> None:
-        """`is_noisy` is what the user has said."""
         self._own, self.tolerance = own, tolerance
-        self.is_costly, self.is_waived, self._is_said_to_vary = is_costly, is_waived, is_noisy
+        self.is_costly, self.is_waived = is_costly, is_waived
+        self.is_said_to_vary = False
         self._known: dict[bytes, Answer] = {}
         self.size = 1.0
         """A usual size of the values, which says what cancellation may leave of one near zero."""
+        self.is_limited = [True]
+        """For each output, or for all. One without limits, such as a time stamp, may differ."""
         self.has_varied = False
-        self.seconds, self.draws = 0.0, 0
+        self.seconds, self.draws, self._quickest = 0.0, 0, math.inf
 
     @property
     def is_noisy(self) -> bool:
-        return self._is_said_to_vary or self.has_varied
+        return self.is_said_to_vary or self.has_varied
 
     def answer(self, x: Floats) -> Answer:
         """No point is paid for twice."""
@@ -167,7 +172,7 @@ class Judge:
             return self._are_close(claimed.values[0], found.values[0], slack)  # the usual case
         if not (claimed.is_sound and found.is_sound):
             return claimed.is_sound == found.is_sound
-        pairs = _paired(claimed, found)
+        pairs = self._paired(claimed, found)
         return pairs is not None and all(self._are_close(a, b, slack) for a, b in pairs)
 
     def within(
@@ -175,16 +180,19 @@ class Judge:
     ) -> Iterator[Witness]:
         """The `least` first, and more while all tests together take no longer than `seconds`."""
         for count, witness in enumerate(witnesses):
-            if count >= least and self.seconds * (1 + 1 / max(self.draws, 1)) > seconds:
+            # A call that has had to wait for the processor must not cut the tests short.
+            each = self._quickest if self.draws else 0
+            if count >= least and max(each * (self.draws + 1), self.seconds - 0.5) > seconds:
                 return
             yield witness
 
     def first_difference(
-        self, witnesses: Iterable[Witness], reserve: Iterable[Witness] = ()
+        self, witnesses: Iterable[Witness], reserve: Iterable[Witness] = (), is_wary: bool = False
     ) -> Difference | None:
-        """A few of the `reserve` are heard if noise leaves a doubt."""
+        """A few of the `reserve` are heard if noise leaves a doubt. With `is_wary`, that of a lone
+        witness is enough."""
         doubts: list[Difference] = []
-        heard = 0
+        heard, verdict = 0, _Verdict.EXPLAINED
 
         def if_in_doubt() -> Iterator[Witness]:
             yield from itertools.islice(reserve, 3 if doubts else 0)
@@ -195,13 +203,15 @@ class Judge:
                 verdict = self._draw_again(witness, found)
                 if verdict is _Verdict.CERTAIN:
                     return Difference(*witness, found)
-                doubts += [Difference(*witness, found)] if verdict is _Verdict.DOUBTFUL else []
-        return doubts[0] if len(doubts) > max(1, heard / 2) else None
+                doubts += [Difference(*witness, found)] if verdict is not _Verdict.EXPLAINED else []
+        is_enough = heard > 1 or verdict is _Verdict.UNLIKELY or is_wary
+        return doubts[0] if len(doubts) > heard / 2 and is_enough else None
 
     def draw(self, x: Floats) -> Answer:
         started = time.perf_counter()
         answer = self._own(x.copy())
-        self.seconds += answer.seconds or time.perf_counter() - started
+        seconds = answer.seconds or time.perf_counter() - started
+        self.seconds, self._quickest = self.seconds + seconds, min(self._quickest, seconds)
         self.draws += 1
         return answer
 
@@ -219,18 +229,22 @@ class Judge:
                 self.has_varied |= first.is_sound
                 self._known[key_of(witness.x)] = draws[-1]
                 return _Verdict.EXPLAINED
-            pairs = [_paired(claimed, draw) for draw in draws if draw.is_sound]
+            pairs = [self._paired(claimed, draw) for draw in draws if draw.is_sound]
             if None in pairs:
                 return _Verdict.CERTAIN
             if len(pairs) > 1:
                 numbers = np.array(pairs)
                 verdict = self._by_scatter(numbers[0, :, 0], numbers[:, :, 1])
+                if _is_off_its_mean(claimed, numbers[:, 0, 1]):
+                    verdict = _Verdict.CERTAIN
+                    if len(draws) >= _DRAWS_TO_MEASURE_NOISE:
+                        break
             if verdict is _Verdict.EXPLAINED:
                 break
         return verdict
 
     def _most_draws(self, draws: list[Answer], so_far: _Verdict) -> int:
-        if self._is_said_to_vary and so_far is _Verdict.CERTAIN and draws[-1].is_sound:
+        if self.is_said_to_vary and so_far is _Verdict.CERTAIN and draws[-1].is_sound:
             return _DRAWS_TO_RULE_OUT_NOISE
         is_settled = self.is_costly and not self.is_noisy and all(a.is_sound for a in draws)
         return 2 if is_settled else _DRAWS_TO_MEASURE_NOISE
@@ -244,17 +258,28 @@ class Judge:
         with np.errstate(all="ignore"):
             spread, distance = high - low, np.abs(claimed - (low / 2 + high / 2))
             is_open &= ~(distance <= 4 * spread)
+            is_unlikely = is_open & (distance > _BEYOND_MOST_TAILS * spread) & (spread > 0)
             is_far = is_open & ~(distance <= _BEYOND_ANY_TAIL * spread)
-        if self._is_said_to_vary:  # a count that hardly ever moves is no proof against its mean
+        if self.is_said_to_vary:  # a count that hardly ever moves is no proof against its mean
             is_far &= (spread > 0) | (low != np.round(low))
         if not is_open.any():
             return _Verdict.EXPLAINED
-        return _Verdict.CERTAIN if is_far.any() else _Verdict.DOUBTFUL
+        if is_far.any():
+            return _Verdict.CERTAIN
+        return _Verdict.UNLIKELY if is_unlikely.any() else _Verdict.DOUBTFUL
+
+    def _paired(self, claimed: Answer, found: Answer) -> list[tuple[float, float]] | None:
+        """None if they differ in size."""
+        outputs = found.outputs if len(claimed.outputs) else ()
+        if len(claimed.values) != len(found.values) or len(claimed.outputs) != len(outputs):
+            return None
+        limited = itertools.compress(
+            zip(claimed.outputs, outputs, strict=True), itertools.cycle(self.is_limited)
+        )
+        return [*zip(claimed.values, found.values, strict=True), *limited]
 
 
-def _paired(claimed: Answer, found: Answer) -> list[tuple[float, float]] | None:
-    """None if they differ in size."""
-    outputs = found.outputs if len(claimed.outputs) else ()
-    if len(claimed.values) != len(found.values) or len(claimed.outputs) != len(outputs):
-        return None
-    return list(zip((*claimed.values, *claimed.outputs), (*found.values, *outputs), strict=True))
+def _is_off_its_mean(claimed: Answer, values: Floats) -> bool:
+    """A mean comes with its scatter, which is known far better than that of a few draws."""
+    distance = abs(claimed.values[0] - np.median(values))
+    return bool(claimed.scatter > 0 and distance > max(3 * claimed.scatter, np.ptp(values)))

@@ -6,6 +6,8 @@ one of them has a step penalty or a broken limit and the other has not.
 
 from __future__ import annotations
 
+import itertools
+import time
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -23,6 +25,8 @@ _Flags: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
 _SLACK = 1000  # a neighbour may be worse by this many tolerances
 _SCALES = 4.0 ** np.arange(-10, 3)  # of a step, in tolerances
 _TRIES_PER_SCALE = 2
+_SPECK = 1e-6  # of the size of x
+_MOST_RIVALS = 64
 
 
 class Limit(NamedTuple):
@@ -64,12 +68,13 @@ class Mender:
         for claim, found, was, still in zip(witnesses, own, was_feasible, is_feasible, strict=True):
             agrees = self._copy is None or self._copy.judge.agree(claim.answer, found.answer)
             holds = not was or (still and self._own_limits_hold(claim.x))
-            if not self._is_only_rounding(claim, found, agrees):
+            if doubt := self._doubt_of_limits(claim.x):
+                self.doubt = self.doubt or doubt
                 kept.append(found if found.answer.is_sound else claim)
-            elif holds and (agrees or self._is_about(claim.answer, found.answer)):
+            elif agrees and holds:
                 kept.append(found)
             else:
-                kept += self._in_place_of(claim, found, bool(was), visited)
+                kept += self._in_place_of(claim, found, agrees, bool(was), visited)
         return kept
 
     def _first_hand(self, witness: Witness) -> Witness:
@@ -81,38 +86,92 @@ class Mender:
         is_noise = not judge.agree(witness.answer, found) and judge.varies_at(witness.x)
         return witness if cannot_run or is_noise else Witness(witness.x, found)
 
-    def _is_only_rounding(self, claim: Witness, found: Witness, agrees: bool) -> bool:
-        copies = [] if agrees or self._copy is None else [(self._copy, claim.answer)]
-        copies += [(limit.copy, limit.copy.answers(claim.x[None])[0]) for limit in self._limits]
-        for copy, claimed in copies:
-            own = copy.judge.answer(claim.x)
-            if copy.error or copy.judge.agree(claimed, own) or copy.rounding_explains(claim.x, own):
+    def _doubt_of_limits(self, x: Floats) -> str:
+        for copy in (limit.copy for limit in self._limits):
+            claimed, own = copy.answers(x[None])[0], copy.judge.answer(x)
+            if copy.error or copy.judge.agree(claimed, own) or copy.rounding_explains(x, own):
                 continue
-            if not copy.judge.varies_at(claim.x):
-                self.doubt = self.doubt or copy.told(Difference(claim.x, claimed, own))
-                return False
-        return True
+            if not copy.judge.varies_at(x):
+                return copy.told(Difference(x, claimed, own))
+        return ""
 
     def _in_place_of(
-        self, claim: Witness, found: Witness, was_feasible: bool, visited: Floats
+        self, claim: Witness, found: Witness, agrees: bool, was_feasible: bool, visited: Floats
     ) -> list[Witness]:
-        for neighbour in self._neighbours(claim, was_feasible, visited):
-            own = self._first_hand(neighbour)
-            holds = not was_feasible or self._holds(own)
-            if holds and self._is_about(claim.answer, own.answer):
+        copy = self._copy
+        is_rounding = agrees or copy is None or copy.rounding_explains(claim.x, found.answer)
+        neighbours = self._neighbours(claim, was_feasible, visited) if is_rounding else iter(())
+        for own in itertools.chain(
+            [found] if is_rounding else [], map(self._first_hand, neighbours)
+        ):
+            if self._is_about(claim.answer, own.answer) and (not was_feasible or self._holds(own)):
                 return [own]
-        # The edge is at a whole number, or errors grow so fast that no neighbour is alike.
-        places = self._places
-        points = [places.whole_steps_from(claim.x)[:16], places.allowed(visited[:8])]
-        others = self._witnesses(np.vstack(points)) if self._copy is not None else []
-        own_ones = [found, *map(self._first_hand, others)]
-        if sound := [w for w in own_ones if w.answer.is_sound and self._holds(w)]:
+        others = self._beyond_a_speck(claim, is_rounding, visited)
+        if sound := [
+            w for w in (found, *others) if others and w.answer.is_sound and self._holds(w)
+        ]:
             return sound
-        self.doubt = self.doubt or (
-            "The answer lies on an edge, and no point near it has a value and meets the "
-            "constraints when they run in Python. Leave out jit."
-        )
+        doubt = "The answer lies on an edge, and in Python no point near it meets the constraints."
+        if copy is not None and not agrees:
+            doubt = copy.told(Difference(claim.x, claim.answer, found.answer))
+            doubt += " Its rounding errors grow too fast for jit." if is_rounding else ""
+        self.doubt = self.doubt or doubt
         return [found if found.answer.is_sound else claim]
+
+    def _beyond_a_speck(self, claim: Witness, is_rounding: bool, visited: Floats) -> list[Witness]:
+        """Confirmed points, if the two differ only at a whole number or in the last digits of x, as
+        the logarithm of a perfect fit does. Under chaos, or in a wrong region, there are none."""
+        if self._copy is None:
+            return []
+        x, places, judge = claim.x, self._places, self._copy.judge
+        signs = np.sign(scattered(1, len(x)) - 0.5) * [[1], [-1]]
+        near = self._witnesses(places.allowed(places.nudged(x, 1e-3 * judge.tolerance * signs)))
+        is_steady = any(self._is_about(claim.answer, answer) for _, answer in near)
+        if is_rounding and is_steady and places.is_integer.any():
+            steps = np.vstack([places.whole_steps_from(x)[:16], places.allowed(visited[:8])])
+            return list(map(self._first_hand, self._witnesses(steps)))
+        points = places.allowed(places.nudged(x, _SPECK * signs))
+        far = self._witnesses(points[(points != x).any(axis=1)])
+        own = list(map(self._first_hand, far))
+        pairs = zip(far, own, strict=True)
+        return own if all(self._is_about(a.answer, b.answer) for a, b in pairs) else []
+
+    @np.errstate(all="ignore")
+    def rival(self, claim: Witness, own: Sequence[Witness]) -> list[Witness]:
+        """A point of whole numbers that the function finds better than those of `own`, if a tie has
+        hidden one from the search, as when a load fills a knapsack exactly."""
+        copy, engine = self._copy, self._engine
+        if copy is None or copy.program is None or not self._places.is_integer.any():
+            return []
+        sign = engine.sign(0)
+        values = sign * np.array([w.answer.values[0] for w in own])[self._are_feasible(own)]
+        best = values.min(initial=1e300)
+        if not len(values) and not self._are_feasible([claim])[0] and not engine.has_outputs:
+            return []  # the search has found nothing feasible, and no tie is to blame
+        bar = best - _SLACK * copy.judge.tolerance * (abs(best) + copy.judge.size / 1000)
+        hopeful = sorted(self._hopeful(copy, claim, bar), key=lambda pair: pair[0])[:_MOST_RIVALS]
+        heard = copy.judge.within(copy.allowance(), (Witness(x, Answer(())) for _, x in hopeful))
+        found = (Witness(x, copy.judge.answer(x)) for x, _ in heard)
+        better = (w for w in found if w.answer.is_sound and sign * w.answer.values[0] < bar)
+        return list(itertools.islice(filter(self._holds, better), 1))
+
+    def _hopeful(self, copy: Copy, claim: Witness, bar: float) -> Iterator[tuple[float, Floats]]:
+        """The feasible points below `bar` if all ties go one way or the other, and their values."""
+        assert copy.program is not None
+        program, engine, sign = copy.program, self._engine, self._engine.sign(0)
+        deadline = time.perf_counter() + copy.allowance() / 2
+        for points in self._places.on_the_grid(claim.x):
+            for shift in (-1e-13, 1e-13):
+                numbers = program.evaluate(points * (1 + shift * self._places.is_integer))
+                rows = np.flatnonzero(sign * numbers[:, 0] < bar)
+                rows = rows[engine.violations(points[rows], numbers[rows, 1:])[0] == 0]
+                # What beats the search's answer without any tie is a matter for its budget.
+                plain = program.evaluate(points[rows])
+                is_missed = sign * plain[:, 0] < sign * claim.answer.values[0]
+                rows = rows[~(is_missed & (engine.violations(points[rows], plain[:, 1:])[0] == 0))]
+                yield from zip(sign * numbers[rows, 0], points[rows], strict=True)
+            if time.perf_counter() > deadline:
+                return
 
     def _neighbours(self, claim: Witness, feasible: bool, visited: Floats) -> Iterator[Witness]:
         """Ever further away, those that the compiled code finds as good."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from .._result import result_of
 
 _MOST_CORNERS = 16
 _MOST_OPTIONS = 1000
+_MOST_ON_THE_GRID, _BLOCK = 1e6, 4096
 
 
 @functools.lru_cache(maxsize=8)
@@ -91,6 +93,26 @@ class Places:
     def whole_steps_from(self, x: Floats) -> Floats:
         steps = np.eye(len(x))[self.is_integer]
         return self.allowed(np.clip(np.vstack([x + steps, x - steps]), self.lower, self.upper))
+
+    def on_the_grid(self, x: Floats) -> Iterator[Floats]:
+        """Blocks of points that differ from x in whole numbers: by one or two steps, and then all
+        of them, if they are not too many."""
+        whole = np.flatnonzero(self.is_integer)
+        steps = np.zeros((2 * len(whole) + 1, len(x)))
+        steps[1:, whole] = np.kron(np.eye(len(whole)), [[1], [-1]])
+        for first in np.array_split(steps, 1 + len(steps) ** 2 // _BLOCK):
+            moved = (x + first[:, None] + steps).reshape(-1, len(x))
+            yield moved[((self.lower <= moved) & (moved <= self.upper)).all(axis=1)]
+        low = np.ceil(self.lower[whole])
+        sizes = np.floor(self.upper[whole]) - low + 1
+        count = int(sizes.prod()) if sizes.prod() <= _MOST_ON_THE_GRID and len(whole) < 32 else 0
+        for start in range(0, count, _BLOCK):
+            ranks = np.unravel_index(
+                np.arange(start, min(start + _BLOCK, count)), sizes.astype(int)
+            )
+            points = np.tile(x, (len(ranks[0]), 1))
+            points[:, whole] = low + np.transpose(ranks)
+            yield points
 
     def _at(self, units: Floats) -> Floats:
         points = self._low * (1 - units) + self._high * units

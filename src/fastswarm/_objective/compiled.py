@@ -29,7 +29,9 @@ class Compiled(Layer):
         if (doubt := self.inner.conclude(engine)) or not (witnesses := witnesses_in(engine)):
             return doubt
         visited = visited_by(engine)
-        if not engine.is_noisy:  # the value of a noisy run is a mean, which no call gives
+        # A noisy run ends at a mean, which only a function without noise gives again.
+        is_exact = self._copy is not None and self._copy.program is not None
+        if is_exact or not engine.is_noisy:
             own, doubt = self.confirmed(engine, witnesses, visited)
             if not are_same(own, witnesses):
                 restate(engine, own)
@@ -40,7 +42,10 @@ class Compiled(Layer):
     ) -> tuple[list[Witness], str]:
         """What may take their place, and why that is in doubt, if it is."""
         mender = Mender(engine, self._places, self.answers, self._copy, self._limits)
-        return mender.confirmed(witnesses, visited), mender.doubt
+        own = mender.confirmed(witnesses, visited)
+        if engine.front_size is None and not mender.doubt:
+            own += mender.rival(witnesses[0], own)
+        return own, mender.doubt
 
     def doubt_elsewhere(self, answer: Floats, visited: Floats) -> str:
         for copy in filter(None, [self._copy, *(limit.copy for limit in self._limits)]):

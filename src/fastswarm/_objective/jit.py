@@ -186,18 +186,20 @@ class Jit:
             return False
         return sys.modules["numba"] is not None if "numba" in sys.modules else _has_numba()
 
-    def _copy(self, job: _Job, answers: Answers, tolerance: float, is_traced: bool) -> Copy:
+    def _copy(
+        self, job: _Job, answers: Answers, tolerance: float, program: _core.Program | None
+    ) -> Copy:
         assert job.places is not None
         judge = Judge(Original(self._source, job.args, job.domain, job.read), tolerance)
         name = getattr(self._source, "__name__", type(self._source).__name__)
-        return Copy(name, answers, judge, job.places, job.started, is_traced)
+        return Copy(name, answers, judge, job.places, job.started, program)
 
     def _checked_trace(self, job: _Job, answers: Answers, found: Traced) -> Copy | None:
         from .tracing.tracer import NotTraced
 
         copy = None
         if job.places is not None:
-            copy = self._copy(job, answers, found.tolerance, is_traced=True)
+            copy = self._copy(job, answers, found.tolerance, found.program)
             code = getattr(self._source, "__code__", None)
             place = f"{code.co_filename}, line {code.co_firstlineno}" if code else self._source
             difference = copy.difference_before_run()
@@ -229,7 +231,7 @@ class Jit:
 
         copy = None
         if job.places is not None:
-            copy = self._copy(job, lambda p: list(map(forgiving, p)), _NUMBA_TOLERANCE, False)
+            copy = self._copy(job, lambda p: list(map(forgiving, p)), _NUMBA_TOLERANCE, None)
             if (difference := copy.difference_before_run()) is not None:
                 message = (
                     f"{copy.told(difference)} Numba's integers have 64 bits and no negative "

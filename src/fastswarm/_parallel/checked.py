@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from .. import _core
-from .._confirm.judge import A_MOMENT, Judge, Witness, witnesses_in
+from .._confirm.judge import A_MOMENT, Difference, Judge, Witness, witnesses_in
 from .._convert import Floats
 from .._objective.objective import Objective, Pausing, Question, Refused
 from .._problem.answer import Answer, failed
@@ -19,7 +19,12 @@ from .._problem.answer import Answer, failed
 TOLERANCE = 1e-6
 _ROUNDS_BEFORE_TEST = 25  # so that it costs a twenty-fifth of the run at most
 _MOST_TWINS = 2
+_PAIRS_UNDER_NOISE = 6
 _SHARE_FOR_A_FRONT = 1 / 50
+_SHARING = (
+    "Evaluations that run at once seem to share something, such as a file or a folder. Give each "
+    "its own, or use one worker. If the function is random, say that it is noisy."
+)
 
 
 class Checked(Pausing):
@@ -29,16 +34,17 @@ class Checked(Pausing):
     """
 
     def __init__(
-        self, inner: Objective, own: Callable[[Floats], Answer], task: object, **manner: bool
+        self, inner: Objective, own: Callable[[Floats], Answer] | None, task: object, **manner: bool
     ) -> None:
-        """`own` calls the function as the user would. `manner` is as for a `Judge`."""
+        """`own` calls the function as the user would, if it can. `manner` is as for a `Judge`."""
         super().__init__(inner)
         self._own, self._task, self._manner = own, task, manner
         self._started, self._count = time.perf_counter(), 0
-        self._runs_here: bool | None = None
+        self._runs_here = None if own else False
         self._recent: dict[tuple[float, ...], Witness] = {}
         self._twins: set[tuple[float, ...]] = set()
         self._suspects: list[Witness] = []
+        self._first: list[Witness] = []
         self._early_test_at = _ROUNDS_BEFORE_TEST * inner.width()
         self._most_recent = 8 * inner.width() if inner.width() > 1 else 0
         self._lowest: Witness | None = None
@@ -54,6 +60,8 @@ class Checked(Pausing):
         self._count += 1
         if self._count == 1:
             self.judge.note_sizes([answer])
+        if self._count <= self._early_test_at and self._most_recent:
+            self._first.append(witness)
         if self._lowest is None or values[0] < self._lowest.answer.values[0]:
             self._lowest = witness
         if self._count == self._early_test_at:
@@ -69,7 +77,7 @@ class Checked(Pausing):
 
     def test(self) -> None:
         suspects, self._suspects = self._suspects, []
-        if doubt := self._doubt(suspects):
+        if doubt := self._doubt(suspects) or self._doubt_under_noise():
             raise Refused(doubt)
 
     def conclude(self, engine: _core.Engine) -> str:
@@ -77,7 +85,7 @@ class Checked(Pausing):
         elapsed = time.perf_counter() - self._started
         allowance = max(A_MOMENT, self.judge.seconds + _SHARE_FOR_A_FRONT * elapsed)
         doubt = self._doubt([*self._suspects, *witnesses[:1]]) or self._doubt(
-            self.judge.within(allowance, witnesses[1:], least=0)
+            self.judge.within(allowance, witnesses[1:], least=2)
         )
         self.judge.have_the_last_word(engine, is_flagged=bool(doubt))
         return doubt
@@ -96,17 +104,26 @@ class Checked(Pausing):
         for witness in witnesses:
             heard.append(witness)
             if (difference := self.judge.first_difference([witness], afresh())) is not None:
-                told = difference.told("a worker gave", "called here and alone the function")
-                return f"The workers' values are wrong: {told}. {self._cause(difference.x)}"
+                return _told(difference, self._cause(difference.x))
         return ""
+
+    def _doubt_under_noise(self) -> str:
+        """Noise hides twins, so the pairs are heard whose values are most alike for their gap."""
+        if not self.judge.is_noisy or len(self._first) < 2:
+            return ""
+        first, self._first = self._first, []
+        points, values = np.array([x for x, _ in first]), [a.values[0] for _, a in first]
+        gaps = np.linalg.norm(np.diff(points, axis=0) / (np.ptp(points, axis=0) + 1e-300), axis=1)
+        pairs = np.argsort(np.abs(np.diff(values)) / (gaps + 1e-9))[:_PAIRS_UNDER_NOISE]
+        doubts: list[Difference] = []
+        for count, k in enumerate(dict.fromkeys(np.ravel([pairs, pairs + 1], "F").tolist())):
+            if count < 4 or doubts:
+                doubts += filter(None, [self.judge.first_difference([first[k]], is_wary=True)])
+        return _told(doubts[0], _SHARING) if len(doubts) > _PAIRS_UNDER_NOISE / 2 else ""
 
     def _cause(self, x: Floats) -> str:
         if self.judge.agree(self._on_workers(x), self.judge.answer(x)):
-            return (
-                "So does a worker that runs alone: evaluations that run at once share something, "
-                "such as a file or a folder. Give each its own, or use one worker. If the function "
-                "is random, say that it is noisy."
-            )
+            return _SHARING
         return why_settings_differ(self._task)
 
     def _on_workers(self, x: Floats) -> Answer:
@@ -114,7 +131,7 @@ class Checked(Pausing):
 
     def _first_hand(self, x: Floats) -> Answer:
         """Some functions work on the workers only. One that runs alone there is the next best."""
-        if self._runs_here is not False:
+        if self._own is not None and self._runs_here is not False:
             try:
                 here = self._own(x.copy())
             except Exception as error:
@@ -125,13 +142,22 @@ class Checked(Pausing):
         there = self._on_workers(x)
         if self._runs_here is None and len(there.values):
             self._runs_here = False
-            warnings.warn(
-                f"The function fails when it is not on a worker ({here.outcome}), so the workers' "
-                "values are compared only with each other.",
-                RuntimeWarning,
-                stacklevel=2,
-            )
+            warn_that_it_fails_here(here)
         return there
+
+
+def _told(difference: Difference, cause: str) -> str:
+    told = difference.told("a worker gave", "called here and alone the function")
+    return f"The workers' values are wrong: {told}. {cause}"
+
+
+def warn_that_it_fails_here(answer: Answer) -> None:
+    warnings.warn(
+        f"The workers' values could not be confirmed: called here, the function gave no value "
+        f"({answer.outcome}).",
+        RuntimeWarning,
+        stacklevel=3,
+    )
 
 
 def why_settings_differ(task: object) -> str:

@@ -26,7 +26,7 @@ class Remote:
         from .settings import make
 
         origin, settings, task = pickle.loads(content)
-        if origin != os.getpid():
+        if origin != os.getpid() and settings:
             make(settings)
         self._task = pickle.loads(task)
         self._first_call = threading.Lock()

@@ -11,78 +11,62 @@ import functools
 import importlib
 import os
 import pickle
-import re
 import site
 import sys
 import sysconfig
-import tempfile
 import types
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from .._objective.captured import PLAIN, is_generator, names_in
+from .merging import Merger
 from .pickling import dumps
 from .reach import is_known, reachable
 
 _MOST_BYTES = 100_000_000  # more is data that each process had better load for itself
-_ours: set[tuple[str, str, str]] = set()
+_ours: set[Place] = set()
 """The settings that callers have made in this process."""
 
 
-class Setting(NamedTuple):
+class Place(NamedTuple):
     module: str
     owner: str
     """The class or function in it that has the attribute, if not the module itself."""
     name: str
-    content: bytes
-
-    def __str__(self) -> str:
-        return ".".join(filter(None, self[:3]))
 
 
-def settings_of(task: object) -> tuple[list[Setting], list[str]]:
-    """Those that can travel, and the names of those that cannot."""
-    sent, left = [], []
-    for module, owner, name, value in _attributes_read_by(task):
-        setting = Setting(module, owner, name, b"")
+def settings_of(task: object) -> tuple[bytes, list[str]]:
+    """Those that can travel, in one pickle so that they share what they share here, and the names
+    of the others."""
+    sent, left = {}, []
+    for *place, value in _attributes_read_by(task):
         try:
-            sent.append(setting._replace(content=dumps(value, _MOST_BYTES)))
+            dumps(value, _MOST_BYTES)
         except Exception:
-            left.append(str(setting))
-    return sent, left
+            left.append(".".join(filter(None, place)))
+        else:
+            sent[Place(*place)] = value
+    return dumps(sent), left
 
 
-def make(settings: list[Setting]) -> None:
-    """A value that is the same already is left alone, since other objects may hold it."""
-    was_loaded = set(sys.modules)
-    for setting in settings:
-        with contextlib.suppress(Exception):
-            owner: Any = importlib.import_module(setting.module)
-            owner = functools.reduce(getattr, filter(None, setting.owner.split(".")), owner)
-            own = vars(owner).get(setting.name, getattr(owner, setting.name, None))
-            if hasattr(owner, setting.name) and _is_kept(own, setting):
-                continue
-            value = pickle.loads(setting.content)
-            # Such a placeholder must not undo what the owner of the process has put in its place.
-            is_empty = value is None or (type(value) in (dict, list, str) and not value)
-            if not is_empty or setting.module not in was_loaded or setting[:3] in _ours:
-                setattr(owner, setting.name, value)
-                _ours.add(setting[:3])
-
-
-def _is_kept(own: Any, setting: Setting) -> bool:
-    if isinstance(own, str | os.PathLike) and setting[:3] not in _ours and _is_private(str(own)):
-        return True
+def make(settings: bytes) -> None:
+    was_loaded, merger = set(sys.modules), Merger()
     try:
-        return dumps(own, len(setting.content)) == setting.content
+        values: dict[Place, Any] = pickle.loads(settings)
     except Exception:
-        return False
-
-
-def _is_private(path: str) -> bool:
-    """Whether the module has made it for this process alone, as by `getpid` or `mkdtemp`."""
-    made_up = re.escape(os.path.join(tempfile.gettempdir(), "")) + r"\w*[a-z0-9_]{8}\b"
-    return re.search(rf"(?<!\d){os.getpid()}(?!\d)|^{made_up}", path) is not None
+        return
+    for place, value in values.items():
+        # Such a placeholder must not undo what the owner of the process has put in its place.
+        is_empty = value is None or (type(value) in (dict, list, str) and not value)
+        if is_empty and place.module in was_loaded and place not in _ours:
+            continue
+        with contextlib.suppress(Exception):
+            owner: Any = importlib.import_module(place.module)
+            owner = functools.reduce(getattr, filter(None, place.owner.split(".")), owner)
+            own = vars(owner).get(place.name, getattr(owner, place.name, None))
+            if (merged := merger.merged(own, value)) is not own or not hasattr(owner, place.name):
+                setattr(owner, place.name, merged)
+            _ours.add(place)
 
 
 def _attributes_read_by(task: object) -> Iterator[tuple[str, str, str, Any]]:

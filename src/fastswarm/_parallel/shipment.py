@@ -46,7 +46,7 @@ def pickled(task: Work, with_settings: bool = True) -> bytes:
     except Exception as error:
         error.add_note("The objective and its args must be picklable to reach another process.")
         raise
-    return pickle.dumps((os.getpid(), settings_of(task)[0] if with_settings else [], content))
+    return pickle.dumps((os.getpid(), settings_of(task)[0] if with_settings else b"", content))
 
 
 def at_home(key: str) -> Work | None:

@@ -35,8 +35,8 @@ class Workers:
                 if not under_way:
                     return
                 # The time-out gives a cluster that has grown more to do, and notices a lost one.
-                done = wait(under_way, timeout=1, return_when=FIRST_COMPLETED).done
-                ended = [future for future in under_way if future in done]
+                wait(under_way, timeout=1, return_when=FIRST_COMPLETED)
+                ended = [future for future in under_way if future.done()]  # also if cancelled
                 for future in sorted(ended, key=lambda f: f.cancelled() or bool(f.exception())):
                     if future.cancelled():
                         raise RuntimeError("the workers were closed, so the run cannot go on")

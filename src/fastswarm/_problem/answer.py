@@ -19,6 +19,8 @@ class Answer(NamedTuple):
     outcome: str = OK
     failure: Any = None
     """What is needed to raise the error of an evaluation that has failed."""
+    scatter: float = 0.0
+    """If the value is a mean: at least the standard deviation of one draw."""
 
     @property
     def is_sound(self) -> bool:

@@ -49,6 +49,8 @@ class Condition:
         self._takes_rows = isinstance(constraint, OfRows)
         self._in_core: _core.Constraint | None = None
         self.copy: Any = None
+        self._settles_ties = False
+        self._program: _core.Program | None = None
         function, args, lower, upper = _parts(name, constraint)
         self.lower, self.upper = real_array(name, lower), real_array(name, upper)
         if function is None:
@@ -57,11 +59,21 @@ class Condition:
             self._take_function(function, args, domain, vectorized)
         kept = np.ravel(getattr(constraint, "keep_feasible", False)).astype(bool)
         self._kept: list[bool] = kept.tolist() if kept.any() else []
+        if self._kept:  # the objective may fail beyond the limit
+            self.settle_ties_in_python()
 
     @property
     def is_native(self) -> bool:
         """Whether the core evaluates it without Python."""
-        return self._in_core is not None
+        return self._in_core is not None and not self._settles_ties
+
+    def settle_ties_in_python(self) -> None:
+        """From now on, a traced value that is within rounding of a limit is the original's."""
+        if self._program is not None:
+            judge, self._settles_ties = self.copy.judge, True
+            self._in_core = self._program.constraint(
+                self.lower, self.upper, self.copy.original, judge.tolerance / 1000, judge.size
+            )
 
     def native(self) -> _core.Constraint:
         native = self._in_core or _core.Constraint(self.values, self.lower, self.upper)
@@ -118,8 +130,9 @@ class Condition:
             self._function = taking_arrays(with_args, domain, True)
         self._spread_limits(self._unshaped(domain.probes()[:1]).size)
         if hasattr(function, "_bind_constraint") and not self._takes_rows:
-            self._function, program, self.copy = function._bind_constraint(args, domain)
-            self._in_core = program and program.constraint(self.lower, self.upper)
+            self._function, self._program, self.copy = function._bind_constraint(args, domain)
+            if self._program is not None:
+                self._in_core = self._program.constraint(self.lower, self.upper, None, 0, 0)
 
     def _spread_limits(self, components: int) -> None:
         try:

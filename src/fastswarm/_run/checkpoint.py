@@ -11,6 +11,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from .. import _core
 from .._confirm.judge import A_MOMENT, Witness, witnesses_in
 from .._confirm.stored import check_problem, outline, require_same, saved_identity
@@ -18,6 +20,8 @@ from .._convert import number
 from .._objective.objective import Objective
 from .._problem.answer import Answer
 from .setting import Setting
+
+_DRAWS_FOR_A_LIMIT = 16
 
 
 class Checkpoint:
@@ -65,13 +69,16 @@ class Checkpoint:
 
     def _require_same_objective(self) -> None:
         engine, judge = self._engine, self._objective.judge
+        is_front = engine.front_size is not None
         answer, first = witnesses_in(engine), self._first_values()
         judge.note_sizes(w.answer for w in [*first, *answer][:2])
-        tested = judge.within(A_MOMENT, [*answer, *first], 1 if judge.is_costly else 3)
+        tested = judge.within(
+            A_MOMENT, [*answer, *first], 3 if is_front or not judge.is_costly else 1
+        )
         require_same("this objective", judge, tested, first * 2 if judge.is_costly else ())
         # A file from before outputs were saved still knows their violation.
         lacking = [w for w in answer if engine.has_outputs and not len(w.answer.outputs)]
-        for x, own in map(judge.first_hand, lacking):
+        for x, own in map(judge.first_hand, [] if engine.is_noisy else lacking):
             then = self._setting.result(engine, with_history=False).maxcv
             now = engine.violation(x, own.outputs) if len(own.outputs) else then
             if not judge.agree(Answer([then]), Answer([now]), 1000):
@@ -79,6 +86,23 @@ class Checkpoint:
                     f"it is from another problem: its answer broke the limits by {then!r}, but "
                     f"this objective's outputs break them by {now!r}"
                 )
+
+    def doubt(self) -> str:
+        """0.2.0 could end a noisy run at a point that met its limits by luck, or not at all."""
+        engine = self._engine
+        if not (engine.is_noisy and engine.has_outputs) or self._objective.judge.is_waived:
+            return ""
+        for x in (x for x, answer in witnesses_in(engine) if not len(answer.outputs)):
+            draws = [self._objective.judge.draw(x) for _ in range(_DRAWS_FOR_A_LIMIT)]
+            if len(outputs := [draw.outputs for draw in draws if draw.is_sound]) < 2:
+                continue
+            mean, error = np.mean(outputs, 0), np.std(outputs, 0) / math.sqrt(len(outputs))
+            if all(engine.violation(x, mean + k * error) > 0 for k in (-2, 0, 2)):
+                return (
+                    f"The answer in {self._path} breaks the limits on its outputs. Give a much "
+                    "larger budget, or start afresh."
+                )
+        return ""
 
     def _first_values(self) -> list[Witness]:
         """Unlike the best, they lie all over the box, and were not picked for their luck."""

@@ -55,7 +55,9 @@ def run(given: Arguments) -> Any:
                             file.save()
                 if resumed:  # the answer may still be the file's, which was tested at the start
                     objective.judge.have_the_last_word(engine)
-                doubt = doubt or objective.conclude(engine)
+                doubt = doubt or objective.conclude(engine) or (file.doubt() if file else "")
+        except Stopped as reason:  # when the search had ended
+            doubt = str(reason)
         except (_core.CheckpointError, Refused):
             raise  # its best point is not one of this problem
         except BaseException as error:

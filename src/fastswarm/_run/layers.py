@@ -38,6 +38,9 @@ def open_objective(
         # No worker can beat the core on its own functions.
         if not is_serial(workers) and not is_built_in(task.func):
             objective = _on_workers(setting, engine, objective, cleanup)
+    if setting.has_outputs or setting.given.noisy:
+        objective.judge.is_said_to_vary = engine.is_noisy
+        objective.judge.is_limited = setting.limited_outputs
     return with_copies(objective, copy, setting, engine)
 
 
@@ -91,7 +94,7 @@ def _on_workers(
     shared = SharedOut(workers, blocks, engine.is_timed)
     if setting.given.workers is map:  # which calls it here, one point after another
         return shared
-    return Checked(shared, lambda x: here.answers(x[None])[0], call, is_noisy=engine.is_noisy)
+    return Checked(shared, lambda x: here.answers(x[None])[0], call)
 
 
 class _Call:

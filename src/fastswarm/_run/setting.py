@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from .. import _core
 from .._convert import is_serial, number, one_of, seed_of, whole
 from .._front import front_of
@@ -30,6 +32,7 @@ class Setting:
         self.domain = domain_of(given.bounds, given.integrality)
         self.options = _native_options(self.domain, given)
         self.has_outputs, self.objectives = False, 1
+        self.limited_outputs = [True]
         self.names: tuple[str, ...] = ()
         self.conditions: list[Condition] = []
         if given.front_size is not None:
@@ -54,7 +57,13 @@ class Setting:
         if (limits := returned_limits(constraints)) is not None:
             self.options.set_returned(*limits)
             self.has_outputs = True
+            self.limited_outputs = list(map(bool, np.isfinite(limits[0]) | np.isfinite(limits[1])))
         self.conditions = conditions_of(constraints, self.domain, self.given.vectorized)
+        # Elsewhere it is enough to mend the answer. But ask and tell has no end at which to do
+        # that, noise hides the neighbours' values, and whole numbers have no near neighbours.
+        if self.given.func is None or self.given.noisy or any(self.domain.integrality):
+            for condition in self.conditions:
+                condition.settle_ties_in_python()
         self.options.constraints = [condition.native() for condition in self.conditions]
 
     def result(self, engine: _core.Engine, with_history: bool = True) -> Any:

@@ -13,12 +13,13 @@ from .._confirm.judge import witnesses_in
 from .._convert import Floats
 from .._objective.objective import Objective, Pausing, Question, Stopped
 from .._problem.answer import Answer
+from .._result import Status, result_of
 from .sheet import Sheet
 
 _MOST_AT_FIRST = 12
 LONG_RUN = 24
 """Of failures in a row."""
-_CHANCE = 1e-9  # of a run of failures that is worth a test
+_CHANCE, _CHANCE_AT_THE_END = 1e-9, 1e-5  # of a run of failures that is worth a test
 
 
 class Failures(Pausing):
@@ -36,6 +37,9 @@ class Failures(Pausing):
 
     def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:
         super().start(engine, saved)
+        is_exhausted = engine.done and result_of(engine, False).status is Status.EXHAUSTED
+        if is_exhausted and not self.judge.is_waived:  # all that is left to try is what has failed
+            engine.forget_failures()
         rows = (row for row in reversed(self._sheet.rows) if Answer(row.values).is_sound)
         logged = (np.frombuffer(row.point, "<f8") for row in rows)
         self._good = next(itertools.chain((x for x, _ in witnesses_in(engine)), logged), None)
@@ -53,28 +57,29 @@ class Failures(Pausing):
         if not self._has_answered:
             self.is_due = self._failures >= _MOST_AT_FIRST
         else:
-            self.is_due = self._good is not None and self._is_a_long_run()
+            self.is_due = self._is_a_long_run(self._patience, _CHANCE)
 
-    def _is_a_long_run(self) -> bool:
-        if self._in_a_row < self._patience:
+    def _is_a_long_run(self, least: int, chance: float) -> bool:
+        if self._in_a_row < least or self._good is None:
             return False
         rate_before = (self._failures - self._in_a_row + 1) / (self._count - self._in_a_row + 2)
-        return self._in_a_row * math.log(rate_before) < math.log(_CHANCE)
+        return self._in_a_row * math.log(rate_before) < math.log(chance)
 
     def test(self) -> None:
         self._raise_if_all_failed()
         assert self._good is not None
-        if any(self.inner.answers(self._good[None])[0].is_sound for _ in range(2)):
-            self._patience = 4 * self._in_a_row
-            return
-        raise Stopped(
-            f"The simulation has stopped working: the last {self._in_a_row} evaluations failed, "
-            f"and so does a point that worked before ({self._last.outcome}). With a log or a "
-            "checkpoint, the same call carries on when it works again."
-        )
+        if not any(self.inner.answers(self._good[None])[0].is_sound for _ in range(2)):
+            raise Stopped(
+                f"The simulation has stopped working: the last {self._in_a_row} evaluations "
+                f"failed, and so does a point that worked before ({self._last.outcome}). With a "
+                "log or a checkpoint, the same call carries on when it works again."
+            )
+        self._patience = 4 * self._in_a_row
 
     def conclude(self, engine: _core.Engine) -> str:
         self._raise_if_all_failed()
+        if self._is_a_long_run(self._patience // 3, _CHANCE_AT_THE_END):
+            self.test()
         return super().conclude(engine)
 
     def _raise_if_all_failed(self) -> None:

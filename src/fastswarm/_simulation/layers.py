@@ -11,7 +11,7 @@ from typing import Any
 
 from .. import _core
 from .._confirm.judge import Judge
-from .._convert import Floats, is_serial
+from .._convert import is_serial
 from .._objective.objective import Direct, Objective
 from .._objective.task import Task
 from .._parallel.checked import Checked
@@ -19,31 +19,40 @@ from .._parallel.opening import is_count, open_workers, width_of
 from .._parallel.shared_out import SharedOut
 from .._parallel.shipment import AsHere
 from .._parallel.workers import Workers
-from .._problem.answer import Answer
 from .._system import CAN_FORK
 from .attempt import Attempter
 from .failures import Failures
 from .guard import Guard, OneByOne, Twin
 from .log_writing import LogFile
 from .logged import Logged, space_digest
+from .program import Program
 from .sheet import Sheet
 from .simulation import Simulation
 
+_SECONDS_TO_SPARE = 5  # before a fork is given up, in which some threaded libraries hang
+_SECONDS_IF_UNKNOWN = 200
 
-def unlogged(task: Task, domain: _core.Domain) -> Direct:
-    """For a study, which keeps results of its own."""
+
+def unlogged(task: Task, domain: _core.Domain) -> tuple[Direct, Callable[[], None]]:
+    """For a study, which keeps results of its own. It comes with a function that closes it."""
     if task.func.log is not None:
         raise ValueError("a study cannot write a Simulation's log: give the study a path instead")
     guard = _guard(task, _work(task, domain), False, _is_isolated(task.func))
-    return Direct(_core.python_answers(guard.answer, (), False, lambda answer: answer), False)
+    evaluator = _core.python_answers(guard.answer, (), False, lambda answer: answer)
+    return Direct(evaluator, native=False), guard.close
 
 
-def own_function(
-    task: Task, domain: _core.Domain, has_workers: bool, cleanup: contextlib.ExitStack
-) -> Callable[[Floats], Answer] | None:
-    """Likewise."""
-    may_crash = has_workers or _is_isolated(task.func)
-    return _own(task.func, _work(task, domain), may_crash, None, cleanup)
+def twin_of(
+    task: Task, domain: _core.Domain, longest: Callable[[], float], cleanup: contextlib.ExitStack
+) -> Twin | None:
+    """The function as the user would call it, where it may crash. `longest` is how many seconds an
+    evaluation has taken at most. An outside program needs none, as it gets nothing from here."""
+    if not CAN_FORK or isinstance(task.func.func, Program):
+        return None
+    limit = task.func.timeout or math.inf
+    twin = Twin(_work(task, domain), lambda: min(3 * longest() + _SECONDS_TO_SPARE, limit))
+    cleanup.callback(twin.close)
+    return twin
 
 
 def layers_of(
@@ -66,7 +75,6 @@ def layers_of(
     manner: dict[str, Any] = {
         "is_costly": True,
         "is_waived": not simulation.check,
-        "is_noisy": engine.is_noisy,
     }
     is_timed = engine.is_timed
 
@@ -84,8 +92,7 @@ def layers_of(
 
     if _is_isolated(simulation) or not is_serial(workers):
         may_crash = _is_isolated(simulation) or not isinstance(workers, ThreadPoolExecutor)
-        alone = objective.answers
-        own = _own(simulation, work, may_crash, sheet, cleanup) or (lambda x: alone(x[None])[0])
+        own = twin_of(task, domain, lambda: _longest(sheet), cleanup) if may_crash else work
         objective = Checked(objective, own, work, **manner)
     objective = Failures(objective, sheet)
     space = space_digest(task, domain)
@@ -108,25 +115,6 @@ def _guard(task: Task, work: AsHere, noisy: bool, isolate: bool) -> Guard:
     return Guard(work, task.func.timeout, noisy, None if isolate else os.getpid())
 
 
-def _own(
-    simulation: Simulation,
-    work: AsHere,
-    may_crash: bool,
-    sheet: Sheet | None,
-    cleanup: contextlib.ExitStack,
-) -> Callable[[Floats], Answer] | None:
-    """The function as the user would call it, if that can be done in safety."""
-    if not may_crash:
-        return work
-    if not CAN_FORK:
-        return None
-
-    def time_limit() -> float:
-        """Some libraries hang in a fork."""
-        seconds = [row.seconds for row in sheet.rows[-1000:] if row.values] if sheet else []
-        longest = max((s for s in seconds if s >= 0), default=1200)
-        return min(3 * longest + 20, simulation.timeout or math.inf)
-
-    twin = Twin(work, time_limit)
-    cleanup.callback(twin.close)
-    return twin
+def _longest(sheet: Sheet) -> float:
+    seconds = (row.seconds for row in sheet.rows[-1000:] if row.values and row.seconds >= 0)
+    return max(seconds, default=_SECONDS_IF_UNKNOWN)

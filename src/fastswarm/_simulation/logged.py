@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import math
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
@@ -67,6 +68,8 @@ class Logged(Layer):
         self._require_same_function([row for row in rows if Answer(row.values).is_sound])
         if self._file is not None:
             self._file.start(self._sheet, engine.seed, self._space)
+        if saved is not None and engine.done and not engine.is_noisy:
+            self._warn_if_a_failure_is_mended()
         if not engine.is_noisy:  # of two rows at one point, the failure has been tried again
             by_soundness = sorted(rows, key=lambda row: Answer(row.values).is_sound)
             self._unused = {row.point: row for row in by_soundness}
@@ -77,6 +80,19 @@ class Logged(Layer):
             had = None
         for row in rows[len(rows) if had is None else had :]:
             self._unused.setdefault(row.point, deque()).append(row)  # type: ignore[union-attr]
+
+    def _warn_if_a_failure_is_mended(self) -> None:
+        """A run that has ended comes to no point again."""
+        latest = {row.point: row for row in self._sheet.rows}.values()
+        failures = [_witness(row) for row in latest if not Answer(row.values).is_sound]
+        for x, failure in self._allowed([] if self.judge.is_waived else failures[-1:]):
+            if self.inner.answers(x[None])[0].is_sound:
+                warnings.warn(
+                    f"A point that failed in this run ({failure.outcome}) works now. If you have "
+                    "mended the cause, delete the checkpoint, and the run goes on from its log.",
+                    RuntimeWarning,
+                    stacklevel=2,
+                )
 
     def state(self, count: int | None = None) -> dict[str, Any]:
         """How many rows there are, and a mark by which a log that has been sorted is noticed."""
@@ -96,10 +112,11 @@ class Logged(Layer):
             ranking = self._new_engine()
             restate(ranking, witnesses)
             self._best = witnesses_in(ranking)
-            tested = [*self._best[:1], *self._others(witnesses)]
+            tested = [*self._best[:3], *self._others(witnesses)]
         others = self._allowed(witnesses[:: 1 + len(witnesses) // 20])
         tested = self._allowed(tested) or others[:1]
-        difference = judge.first_difference(judge.within(A_MOMENT, tested), others)
+        least = min(3, max(1, len(self._best)))  # of a front, its ends and its middle
+        difference = judge.first_difference(judge.within(A_MOMENT, tested, least), others)
         if difference is not None:
             self._refuse(
                 f"{difference.told('it has', 'the function now')}. If the function is random, say "
@@ -195,7 +212,7 @@ class Logged(Layer):
             restate(engine, [*own, *left_over])
         if doubt := self.inner.conclude(engine):
             return doubt + self._set_aside()
-        if engine.is_noisy or not self._best:
+        if not (self._replayed or self._best):
             return ""
         answer, judge = witnesses_in(engine), self.judge
         logged = self._replayed | {key_of(x) for x, _ in self._best}

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -22,6 +24,7 @@ from .design import Problem
 from .outcome import Finished, Outcome, failed, witnesses_of
 from .plan import Plan
 
+_CONFIRMING = threading.RLock()  # workers that are threads share a problem's engine and judge
 _ARGUMENTS = {f.name for f in fields(Arguments)} & {f.name for f in fields(Problem)}
 
 
@@ -49,18 +52,25 @@ class Runner:
     limits: dict[str, Any]
     _bound: dict[str, Bound] = field(default_factory=dict)
 
+    _closers: list[Callable[[], None]] = field(default_factory=list)
+
     def __post_init__(self) -> None:
         self._cells = self.plan.cells
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_bound": {}}
+        return vars(self) | {"_bound": {}, "_closers": []}
+
+    def close(self) -> None:
+        for close in self._closers:
+            close()
 
     def bound(self, label: str) -> Bound:
         if label not in self._bound:
             setting = self.setting(label, next(iter(self.methods)))
             engine, copy = setting.new_engine(), None
             if is_simulation(setting.task.func):
-                direct = unlogged(setting.task, setting.domain)
+                direct, close = unlogged(setting.task, setting.domain)
+                self._closers.append(close)
             else:
                 direct, copy = in_this_process(setting, engine, 0)
             self._bound[label] = Bound(direct, with_copies(direct, copy, setting, engine), engine)
@@ -110,7 +120,8 @@ class Runner:
             return cell, run, failed(self.bound(self._cells[cell][0]).direct.explain(failure))
         except Exception as error:
             return cell, run, failed(error)
-        return cell, run, self.confirmed(cell, outcome)
+        with _CONFIRMING:
+            return cell, run, self.confirmed(cell, outcome)
 
     def confirmed(self, cell: int, run: Outcome) -> Outcome:
         """With an answer that the user's own functions give, if they were compiled."""

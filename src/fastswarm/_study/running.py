@@ -104,6 +104,7 @@ def study(
     runner.check()
 
     with contextlib.ExitStack() as stack:
+        stack.callback(runner.close)
         termination, file = Termination(), None
         confirmer = Confirmer(runner, not is_serial(workers), stack)
         if path is not None or not is_serial(workers):
@@ -121,7 +122,7 @@ def study(
         wanted = {
             cell: missing
             for cell in range(len(plan.cells))
-            if (missing := [run for run in range(plan.runs) if run not in result._cells[cell]])
+            if (missing := [run for run in range(plan.runs) if _is_due(result, cell, run)])
         }
         advance = _progress(stack, progress, len(plan.cells) * plan.runs, wanted)
 
@@ -147,6 +148,12 @@ def study(
             raise
         confirmer.conclude()
     return result
+
+
+def _is_due(result: Study, cell: int, run: int) -> bool:
+    """A run that has failed is made again, as its cause may have been mended."""
+    outcome = result._cells[cell].get(run)
+    return outcome is None or bool(outcome.failure)
 
 
 def _facts(problem: Problem, tolerance: float) -> dict[str, Any]:

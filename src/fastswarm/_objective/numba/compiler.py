@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import hashlib
+import inspect
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,7 +62,10 @@ class Compiler:
         function, plain = self.function(domain), as_plain(args)
         try:
             if not function.signatures or function._can_compile:
-                function.compile(tuple(map(numba.typeof, (np.empty(0), *plain))))
+                given = tuple(map(numba.typeof, (np.empty(0), *plain)))
+                rest = list(inspect.signature(function.py_func).parameters.values())[len(given) :]
+                omitted = (types.Omitted(p.default) for p in rest if p.default is not p.empty)
+                function.compile((*given, *omitted))
         except Exception as error:  # not all that Numba raises is a NumbaError
             raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
         return lambda x: function(x, *plain)

@@ -13,6 +13,7 @@ from typing import Any
 ANYTHING = object()
 """Stands for an operand that is known only when the code runs."""
 
+_CONSTANTS = ("LOAD_CONST", "LOAD_COMMON_CONSTANT")  # the second from Python 3.15 on
 _JUMPS_ON_NONE = [name for name in dis.opmap if name.startswith("POP_JUMP") and "NONE" in name]
 _SHAPE_TESTS = ("MATCH_SEQUENCE", "MATCH_MAPPING")
 _TESTS = {dis.opmap[name] for name in ("IS_OP", *_SHAPE_TESTS, *_JUMPS_ON_NONE)}
@@ -46,7 +47,7 @@ def may_return_true(code: types.CodeType) -> bool:
     for before, step in itertools.pairwise(dis.get_instructions(code)):
         if step.opname == "RETURN_CONST" and step.argval:
             return True
-        if step.opname == "RETURN_VALUE" and (before.opname != "LOAD_CONST" or before.argval):
+        if step.opname == "RETURN_VALUE" and (before.opname not in _CONSTANTS or before.argval):
             return True
     return False
 
@@ -93,7 +94,7 @@ def _operand_before(steps: list[dis.Instruction], k: int, function: Any) -> Any:
     step = steps[k - 1]
     if steps[k].is_jump_target:
         return ANYTHING
-    if step.opname == "LOAD_CONST":
+    if step.opname in _CONSTANTS:
         return step.argval
     if step.opname == "LOAD_GLOBAL":
         return function.__globals__.get(step.argval, ANYTHING)

@@ -7,6 +7,7 @@ import builtins
 import contextlib
 import functools
 import operator
+import threading
 import types
 from collections import ChainMap, deque
 from collections.abc import Callable
@@ -90,8 +91,9 @@ def attributes_of(value: Any) -> dict[str, Any]:
     found: dict[str, Any] = {}
     if isinstance(value, type):
         return dict(vars(value))
+    kind = threading.local if isinstance(value, threading.local) else object
     with contextlib.suppress(AttributeError):
-        found.update(object.__getattribute__(value, "__dict__"))
+        found.update(kind.__getattribute__(value, "__dict__"))
     for name, slot in slots_of(type(value)).items():
         with contextlib.suppress(AttributeError):  # an empty slot
             found[name] = slot.__get__(value)

@@ -131,7 +131,8 @@ def _for_all_options(
             try:
                 calls.append((options, _record(trace, func, args, space, options, writable)))
             except (ArithmeticError, ValueError) as error:
-                if not (isinstance(error, ArithmeticError) or str(error).startswith("math domain")):
+                is_of_math = str(error).startswith(("math domain", "expected a"))  # from 3.14 on
+                if not (isinstance(error, ArithmeticError) or is_of_math):
                     raise
                 errors.append(error)  # Python raises at these options, whatever the rest is
         if not calls:

@@ -10,6 +10,7 @@ import abc
 import array
 import builtins
 import contextlib
+import contextvars
 import copy
 import enum
 import functools
@@ -149,6 +150,8 @@ class Twins:
         kind = type(value)
         if isinstance(value, logging.Logger):
             return silent_logger(value)
+        if isinstance(value, contextvars.ContextVar):
+            return types.SimpleNamespace(name=value.name, get=lambda *a: self.of(value.get(*a)))
         if isinstance(value, types.SimpleNamespace | threading.local) and is_library(kind):
             return self._instance(value, types.SimpleNamespace())
         is_users = self.of(kind) is not kind and not is_library(kind)

@@ -113,8 +113,10 @@ class Optimizer:
         ends, size = ends[[0, -1]], len(swarm.position)
         try:  # two more rows need no more calls
             rows = np.vstack([swarm.position, positions[ends]]).astype(swarm.position.dtype)
+            given = rows[:size].copy()
             costs = evaluate(rows)
-            swarm.position[:], first = rows[:size], [costs[size:]]
+            np.copyto(swarm.position, rows[:size], where=rows[:size] != given)  # its own edits
+            first = [costs[size:]]
         except Exception:  # it needs a whole swarm, or has another size
             costs, first = None, []
 
@@ -124,7 +126,8 @@ class Optimizer:
         judge, claim = Judge(own, is_costly=True), Answer(known[ends].tolist())
         judge.note_sizes([claim])
         fits = positions.shape == swarm.position.shape
-        if fits and judge.first_difference([Witness(positions[ends[0]], claim)]) is None:
+        witness = Witness(positions[ends[0]], claim)
+        if fits and judge.first_difference([witness], is_wary=True) is None:
             self._keep_bests(evaluate)
         else:
             self._forget_bests()

@@ -221,18 +221,14 @@ def test_a_traced_constraint_bars_what_the_original_bars(seed):
 
 
 def test_chaos_is_no_success():
-    def ricker(x):
-        size, total = x[1], 0.0
-        for _ in range(200):
-            size = size * np.exp(x[0] * (1 - size))
-            total += np.sin(99 * size)
-        return total
+    def chaotic(x):  # each last bit of an exponential decides a term
+        return np.sum(np.sin(1e17 * np.exp(x[0] * np.linspace(1, 2, 500) + x[1])))
 
     with pytest.warns(RuntimeWarning, match="rounding errors grow too fast"):
         result = fs.minimize(
-            fs.jit(ricker, backend="trace"), [(3.3, 3.6), (0.1, 1)], maxfev=2000, rng=1
+            fs.jit(chaotic, backend="trace"), [(3.3, 3.6), (0.1, 1)], maxfev=2000, rng=1
         )
-    assert not result.success and result.fun == ricker(result.x)
+    assert not result.success and result.fun == chaotic(result.x)
 
 
 @pytest.mark.parametrize("seed", range(4))

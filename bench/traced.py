@@ -1,7 +1,7 @@
 """The user's own function, traced: python bench/traced.py [SECTION ...]. Needs the extra "bench".
 
 Every figure is of whole runs of `constriction` with 40 particles and 1000 iterations. Compiling is
-not counted, and checking the compiled function against the original is.
+not counted. Tracing, and checking the compiled function against the original, are.
 """
 
 import functools

@@ -70,6 +70,10 @@ def test_a_checkpoint_on_an_edge_resumes(tmp_path):
         given = {"bounds": [(0, 3)] * 2, "rng": seed, "checkpoint": tmp_path / str(seed)}
         first, again = (fs.minimize(fs.jit(with_a_step), **given) for _ in range(2))
         assert first.fun == again.fun == with_a_step(again.x)
+        saved = fs.Optimizer.load(given["checkpoint"]).result
+        if with_a_step(saved.x) > 0:
+            with pytest.raises(fs.CheckpointError, match="without jit, under which the run was"):
+                fs.minimize(with_a_step, **given)
 
 
 @pytest.mark.parametrize("backend", ["trace", "numba"])

@@ -18,6 +18,7 @@ from .._problem.answer import Answer, failed
 # Another process may sum in another order, or start a solver from its last solution.
 TOLERANCE = 1e-6
 _ROUNDS_BEFORE_TEST = 25  # so that it costs a twenty-fifth of the run at most
+_TRIES_HERE = 3  # as it may fail at random
 _MOST_TWINS = 2
 _PAIRS_UNDER_NOISE = 6
 _SHARE_FOR_A_FRONT = 1 / 50
@@ -132,13 +133,16 @@ class Checked(Pausing):
     def _first_hand(self, x: Floats) -> Answer:
         """Some functions work on the workers only. One that runs alone there is the next best."""
         if self._own is not None and self._runs_here is not False:
-            try:
-                here = self._own(x.copy())
-            except Exception as error:
-                here = failed(error)
-            if len(here.values) or self._runs_here:
-                self._runs_here = True
-                return here
+            for _ in range(_TRIES_HERE):
+                try:
+                    here = self._own(x.copy())
+                except Exception as error:
+                    here = failed(error)
+                if len(here.values) or self._runs_here:
+                    self._runs_here = True
+                    return here
+                if here.outcome.startswith("timeout"):
+                    break
         there = self._on_workers(x)
         if self._runs_here is None and len(there.values):
             self._runs_here = False

@@ -75,7 +75,10 @@ class Checkpoint:
         tested = judge.within(
             A_MOMENT, [*answer, *first], 3 if is_front or not judge.is_costly else 1
         )
-        require_same("this objective", judge, tested, first * 2 if judge.is_costly else ())
+        name = "this objective"
+        if (self.saved_state or {}).get("compiled") and not self._objective.state().get("compiled"):
+            name += " (without jit, under which the run was saved and can be resumed)"
+        require_same(name, judge, tested, first * 2 if judge.is_costly else ())
         # A file from before outputs were saved still knows their violation.
         lacking = [w for w in answer if engine.has_outputs and not len(w.answer.outputs)]
         for x, own in map(judge.first_hand, [] if engine.is_noisy else lacking):

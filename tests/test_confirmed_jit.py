@@ -252,6 +252,12 @@ def test_defaults_of_a_constraint_under_numba():
     assert fs.minimize(np.sum, [(0, 1)], constraints=limit, maxfev=200).fun == pytest.approx(0.5)
 
 
+def test_named_variables_with_outputs_under_numba():
+    model = fs.jit(lambda p: (p["a"], (p["a"] * 2,)), backend="numba")
+    result = fs.minimize(model, {"a": (0, 1)}, constraints=fs.Returned(1), maxfev=200, rng=1)
+    assert result.outputs == pytest.approx([1])
+
+
 def test_data_of_a_thread_or_a_context_are_traced_and_get_no_symbol():
     local, history = threading.local(), contextvars.ContextVar("history")
     local.centre = 1.0

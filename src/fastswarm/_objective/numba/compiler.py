@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import hashlib
-import inspect
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -63,9 +62,7 @@ class Compiler:
         try:
             if not function.signatures or function._can_compile:
                 given = tuple(map(numba.typeof, (np.empty(0), *plain)))
-                rest = list(inspect.signature(function.py_func).parameters.values())[len(given) :]
-                omitted = (types.Omitted(p.default) for p in rest if p.default is not p.empty)
-                function.compile((*given, *omitted))
+                function.compile(tuple(function.fold_argument_types(given, {})[1]))
         except Exception as error:  # not all that Numba raises is a NumbaError
             raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
         return lambda x: function(x, *plain)

@@ -54,6 +54,8 @@ def may_return_true(code: types.CodeType) -> bool:
 
 def identity_operands(function: Any) -> Iterator[Any]:
     """The objects of which it asks whether something is that very object."""
+    if (function.__name__, function.__code__.co_filename) == ("__eq__", "<string>"):
+        return  # that of a dataclass, which from Python 3.13 on begins with `self is other`
     for code in codes_in(function.__code__):
         if _steps_if_it_tests(code):
             yield from _identity_operands(code, function)

@@ -183,12 +183,16 @@ def test_eager_particles_do_not_wait_for_a_slow_one():
 def test_eager_keeps_the_budget_and_pairs_points_with_values(budget, nfev):
     recorder, seen = Recorder(sphere), []
     above = {"type": "ineq", "fun": lambda x: x[0] - 0.5}
+
+    def objective(x):  # the calls in the main thread only confirm values
+        return (sphere if threading.current_thread() is threading.main_thread() else recorder)(x)
+
     with ThreadPoolExecutor(4) as pool:
         result = fs.minimize(
-            recorder, workers=pool, integrality=[1, 0, 0], constraints=above, callback=seen.append,
+            objective, workers=pool, integrality=[1, 0, 0], constraints=above, callback=seen.append,
             **(EAGER | budget),
         )  # fmt: skip
-    assert result.nfev == len(recorder.points) - 2 == nfev and len(seen) == (nfev - 8) // 8
+    assert result.nfev == len(recorder.points) == nfev and len(seen) == (nfev - 8) // 8
     assert result.fun == sphere(result.x) and result.x[0] >= 1
     np.testing.assert_array_equal(result.population_energies, list(map(sphere, result.population)))
 

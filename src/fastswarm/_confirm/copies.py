@@ -39,6 +39,8 @@ class Copy:
         self.error = ""
         """What the original has raised, if it has never given a value where the copy gave one."""
         self.has_run = False
+        self.leaves_marks = False
+        """Whether each call shows in the user's data, so that a long run should not make more."""
 
     def told(self, difference: Difference) -> str:
         where = difference.told("it gives", "in Python it")
@@ -57,7 +59,7 @@ class Copy:
         near = np.vstack([self.places.allowed(spread), self.places.around(answer, _AROUND)])
 
         def further() -> Iterator[Witness]:
-            for block in range(1, _MOST_BLOCKS):
+            for block in range(1, 0 if self.leaves_marks else _MOST_BLOCKS):
                 if self.judge.seconds > _USUAL_SHARE * self._elapsed():
                     return
                 yield from self._witnesses(self.places.anywhere(_BLOCK, block * _BLOCK))

@@ -159,7 +159,7 @@ class Mender:
         """The feasible points below `bar` if all ties go one way or the other, and their values."""
         assert copy.program is not None
         program, engine, sign = copy.program, self._engine, self._engine.sign(0)
-        deadline = time.perf_counter() + copy.allowance() / 2
+        deadline = time.thread_time() + copy.allowance() / 2
         for points in self._places.on_the_grid(claim.x):
             for shift in (-1e-13, 1e-13):
                 numbers = program.evaluate(points * (1 + shift * self._places.is_integer))
@@ -170,7 +170,7 @@ class Mender:
                 is_missed = sign * plain[:, 0] < sign * claim.answer.values[0]
                 rows = rows[~(is_missed & (engine.violations(points[rows], plain[:, 1:])[0] == 0))]
                 yield from zip(sign * numbers[rows, 0], points[rows], strict=True)
-            if time.perf_counter() > deadline:
+            if time.thread_time() > deadline:
                 return
 
     def _neighbours(self, claim: Witness, feasible: bool, visited: Floats) -> Iterator[Witness]:

@@ -212,6 +212,7 @@ class Jit:
             if copy.error:
                 raise NotTraced(f"{place}: in Python it raises {copy.error}")
             if found.side_effect:
+                copy.leaves_marks = True
                 _warn(
                     f"{place}: the function changes its own data ({found.side_effect}). Traced, it "
                     "no longer does, so its value must not depend on that."

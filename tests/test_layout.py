@@ -11,12 +11,9 @@ from support import ROOT
 import fastswarm as fs
 
 PYTHON_LAYERS = [
-    "_core", "_system", "_convert", "_table", "_indicators", "inertia", "_front_functions",
-    "functions", "_ingredients", "_variables",
-    "_result", "_front",
-    "_method", "_problem", "_confirm", "_objective", "_parallel", "_simulation", "_run", "_jit",
-    "_optimizer", "_minimize", "_pareto", "stats", "_study", "plot", "compat", "_papers", "_cli",
-    "__init__", "__main__",
+    "_core", "_support", "_results", "inertia", "functions", "_methods", "_problem", "_confirm",
+    "_objective", "_parallel", "_simulation", "_run", "_optimizer", "_minimize", "_pareto", "stats",
+    "_study", "plot", "compat", "_papers", "_cli", "__init__", "__main__",
 ]  # fmt: skip
 CPP_LAYERS = [
     "kernels",
@@ -82,4 +79,4 @@ def test_only_one_module_knows_the_operating_system():
     knowing = [
         p.name for p in (ROOT / "src").rglob("*.py") if re.search(pattern, p.read_text("utf-8"))
     ]
-    assert knowing == ["_system.py"]
+    assert knowing == ["system.py"]

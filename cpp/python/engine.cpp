@@ -25,7 +25,7 @@ void advance(Engine& engine, const detail::Evaluator& objective, std::int64_t it
   engine.advance(objective, iterations, seconds);
 }
 
-/// The fields of Result in _result.py, in their order.
+/// The fields of Result in _results/result.py, in their order.
 py::tuple result(Engine& engine, bool with_history) {
   Result r = engine.result(with_history);
   py::list swarms;
@@ -47,7 +47,7 @@ py::tuple result(Engine& engine, bool with_history) {
                         py::tuple(py::cast(r.on_bounds)), outputs);
 }
 
-/// The points, their values, and the rest of the fields of Front in _front.py.
+/// The points, their values, and the rest of the fields of Front in _results/front.py.
 py::tuple front(Engine& engine) {
   Front f = engine.front();
   const auto joined = [](const std::vector<std::vector<double>>& rows) {

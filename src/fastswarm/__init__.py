@@ -13,15 +13,17 @@ from typing import TYPE_CHECKING, Any
 
 from . import _core, functions
 from ._core import CheckpointError, info
-from ._front import Front
-from ._jit import jit
 from ._minimize import maximize, minimize
+from ._objective.jit import jit
 from ._optimizer import Optimizer
 from ._pareto import ParetoOptimizer, pareto
-from ._result import Result, Status
-from ._variables import Choice, Integer, Log, Returned
+from ._problem.variables import Choice, Integer, Log, Returned
+from ._results.front import Front
+from ._results.result import Result, Status
+from ._support.moved import forward_old_names as _forward_old_names
 
 __version__ = _core.version
+_forward_old_names()
 
 __all__ = [
     "CLUS",
@@ -67,7 +69,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from . import inertia, plot, stats
-    from ._ingredients import (
+    from ._methods.ingredients import (
         CLUS,
         DEPhase,
         Descent,
@@ -79,7 +81,7 @@ if TYPE_CHECKING:
         Shrink,
         SwarmSize,
     )
-    from ._method import PSO, methods, preset
+    from ._methods.method import PSO, methods, preset
     from ._simulation.simulation import Simulation
     from ._study import Problem, Study, Table, grid, study, suite
 else:
@@ -89,7 +91,7 @@ else:
         if name in ("inertia", "plot", "stats"):
             return importlib.import_module(f"{__name__}.{name}")
         for module in (
-            ("_ingredients", "_method", "_simulation.simulation", "_study")
+            ("_methods.ingredients", "_methods.method", "_simulation.simulation", "_study")
             if name in __all__
             else ()
         ):

@@ -8,15 +8,15 @@ import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from ._convert import Seed, names_its_keywords
-from ._result import Result
+from ._results.result import Result
 from ._run.arguments import Arguments
 from ._run.driver import run
+from ._support.convert import Seed, names_its_keywords
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ._method import PSO
+    from ._methods.method import PSO
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 

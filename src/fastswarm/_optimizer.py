@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any, Self
 
 from . import _core
 from ._confirm.stored import check_problem, outline, saved_domain, saved_identity, saved_names
-from ._convert import Seed, batch_values, names_its_keywords, real_array
 from ._objective.task import Task
 from ._problem.constraints import as_list
 from ._problem.space import Space, named_space
 from ._run.arguments import Arguments
 from ._run.setting import Setting
+from ._support.convert import Seed, batch_values, names_its_keywords, real_array
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ._method import PSO
+    from ._methods.method import PSO
 
 
 class Optimizer:

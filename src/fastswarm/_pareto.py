@@ -7,16 +7,16 @@ import os
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
-from ._convert import Seed, names_its_keywords, one_of, whole
-from ._front import Front
 from ._optimizer import Optimizer
+from ._results.front import Front
 from ._run.arguments import Arguments
 from ._run.driver import run
+from ._support.convert import Seed, names_its_keywords, one_of, whole
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from ._method import PSO
+    from ._methods.method import PSO
 
 
 @names_its_keywords

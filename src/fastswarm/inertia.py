@@ -13,7 +13,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 
 from . import _core
-from ._convert import Floats, count, number
+from ._support.convert import Floats, count, number
 
 __all__ = [
     "AIW",

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from scipy import stats
 
-from ._convert import Floats, number, real_array
+from ._support.convert import Floats, number, real_array
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core, functions
-from .._jit import jit
 from .._minimize import maximize, minimize
+from .._objective.jit import jit
 from .._simulation.program import Program, ProgramError
 from .._simulation.simulation import Simulation
 from .parser import RUN_OPTIONS, parsed

@@ -6,7 +6,7 @@ import contextlib
 import math
 from typing import Any
 
-from .._variables import Choice, Integer, Log
+from .._problem.variables import Choice, Integer, Log
 
 FORMS = "NAME=LOW:HIGH, NAME=log:LOW:HIGH, NAME=int:LOW:HIGH or NAME=choice:A,B,C"
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
 from .._problem.answer import Answer
+from .._support.convert import Floats
 from .judge import A_MOMENT, Difference, Judge, Witness
 from .places import Places, scattered
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
-from .._front import front_of
 from .._problem.answer import Answer, key_of
-from .._result import STATUSES, Status, result_of
+from .._results.front import front_of
+from .._results.result import STATUSES, Status, result_of
+from .._support.convert import Floats
 
 A_MOMENT = 0.003
 """The seconds that tests may take, however short the run is."""

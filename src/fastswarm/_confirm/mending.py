@@ -14,8 +14,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
 from .._problem.answer import Answer
+from .._support.convert import Floats
 from .copies import Answers, Copy
 from .judge import Difference, Witness
 from .places import Places, scattered

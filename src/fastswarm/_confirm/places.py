@@ -8,9 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
 from .._problem.space import AMONG, CHOICE, INTEGER, LOG, REAL
-from .._result import result_of
+from .._results.result import result_of
+from .._support.convert import Floats
 
 _MOST_CORNERS = 16
 _MOST_OPTIONS = 1000

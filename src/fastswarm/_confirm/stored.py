@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
-from .._front import front_of
 from .._problem.answer import Answer
 from .._problem.constraints import Condition
 from .._problem.space import CHOICE, Described, Space
-from .._result import result_of
+from .._results.front import front_of
+from .._results.result import result_of
+from .._support.convert import Floats
 from .judge import Judge, Witness, witnesses_in
 
 Probed = list[list[float]]

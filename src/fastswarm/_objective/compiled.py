@@ -10,8 +10,8 @@ from .._confirm.copies import Copy
 from .._confirm.judge import Witness, are_same, restate, witnesses_in
 from .._confirm.mending import Limit, Mender
 from .._confirm.places import Places, visited_by
-from .._convert import Floats
 from .._problem.answer import Answer
+from .._support.convert import Floats
 from .objective import Layer, Objective
 
 

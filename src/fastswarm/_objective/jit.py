@@ -18,10 +18,10 @@ from .. import _core
 from .._confirm.copies import Answers, Copy
 from .._confirm.judge import Judge
 from .._confirm.places import Places
-from .._convert import SEVERAL, Floats, import_extra, one_of
 from .._problem.answer import Answer, failed
 from .._problem.constraints import InCore
 from .._problem.space import taking_arrays
+from .._support.convert import SEVERAL, Floats, import_extra, one_of
 from .kinds import direct
 from .objective import Direct
 from .original import Original, Read
@@ -57,8 +57,6 @@ class Jit:
 
     Its `backend` is the one that the last run used, "trace", "numba" or "python", and else None.
     """
-
-    __module__ = "fastswarm._jit"
 
     def __init__(self, func: Callable[..., Any], backend: str = "auto") -> None:
         if not callable(func):
@@ -282,9 +280,6 @@ def _has_numba() -> bool:
 
 def unpickled(source: bytes, backend: str) -> Jit:
     return Jit(pickle.loads(source), backend)
-
-
-unpickled.__module__ = Jit.__module__
 
 
 @overload

@@ -6,8 +6,8 @@ import functools
 from typing import Any
 
 from .. import _core
-from .._convert import SEVERAL, batch_values, one_value
 from .._problem.space import named_space, taking_arrays
+from .._support.convert import SEVERAL, batch_values, one_value
 from ..functions import FrontFunction, Function
 from .objective import Direct
 from .pointer import is_pointer, pointer_objective

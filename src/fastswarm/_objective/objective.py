@@ -14,8 +14,8 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import Judge
-from .._convert import Floats
 from .._problem.answer import Answer
+from .._support.convert import Floats
 
 
 class Question(NamedTuple):

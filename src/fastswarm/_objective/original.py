@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from .._convert import Floats
 from .._problem.answer import Answer, failed
 from .._problem.space import taking_arrays
+from .._support.convert import Floats
 from .plain_data import as_plain
 
 Read = Callable[[Any], tuple[list[float], list[float]]]

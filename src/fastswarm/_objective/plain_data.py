@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Floats, real_array
+from .._support.convert import Floats, real_array
 
 
 def as_plain(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._convert import Floats, batch_values, one_value, real_array
+from .._support.convert import Floats, batch_values, one_value, real_array
 
 
 class Task(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 from pathlib import Path
 
-from .._convert import count, import_extra, one_of
+from .._support.convert import count, import_extra, one_of
 from .layout import write_index, write_report
 from .report import Report
 from .runs import Runs

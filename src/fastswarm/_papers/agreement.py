@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Floats
 from .._study import Study
+from .._support.convert import Floats
 
 RULE = (
     "A published figure agrees with ours if any of these holds. (1) They differ by at most three "

@@ -5,8 +5,8 @@ from __future__ import annotations
 import dataclasses
 
 from .. import functions, plot
-from .._ingredients import DEPhase
-from .._method import preset
+from .._methods.ingredients import DEPhase
+from .._methods.method import preset
 from .._study import Problem, Study, suite
 from .agreement import Estimate, total
 from .report import Contents, Reading, Report, Source, Under, from_studies

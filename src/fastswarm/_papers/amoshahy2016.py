@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .. import plot, stats
-from .._convert import Floats
 from .._study import Study, Table, suite
+from .._support.convert import Floats
 from .page import Panel
 from .report import Contents, Reading, Report, Under, from_studies, panel
 from .robustness import outrank, show_robustness

@@ -6,7 +6,7 @@ import dataclasses
 from typing import Any
 
 from .. import plot
-from .._method import PSO, preset
+from .._methods.method import PSO, preset
 from .._study import Problem, Study, suite
 from .report import Contents, Reading, Report, Under, from_studies, panel
 from .robustness import outrank, show_robustness

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import plot, stats
-from .._ingredients import CLUS
-from .._method import PSO, preset
+from .._methods.ingredients import CLUS
+from .._methods.method import PSO, preset
 from .._study import Problem, Study, Table, suite
 from .report import Contents, Reading, Report, Source, Under, from_studies, panel
 from .robustness import outrank, show_robustness

@@ -6,7 +6,7 @@ import dataclasses
 import re
 
 from .. import inertia, plot
-from .._method import PSO, preset
+from .._methods.method import PSO, preset
 from .._study import suite
 from .report import Contents, Reading, Report, Under, from_studies
 from .robustness import Claims, outrank, show_robustness

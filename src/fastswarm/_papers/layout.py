@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core
+from .._results.table import short
 from .._study import Table
-from .._table import short
 from . import page
 from .agreement import RULE
 from .report import Comparison, Judged, Reading, Report

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import Any
 
+from .._results.table import short
 from .._study import Table
-from .._table import short
 
 Panel = Callable[[Any], object]
 """Draws on the axes that it is given."""

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.stats import kendalltau, rankdata
 
 from .. import stats
-from .._convert import Floats
 from .._study import Problem, Study, Table
+from .._support.convert import Floats
 from .report import Report
 
 Claims = dict[str, Callable[[Study], bool]]

@@ -11,9 +11,9 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import A_MOMENT, Difference, Judge, Witness, witnesses_in
-from .._convert import Floats
 from .._objective.objective import Objective, Pausing, Question, Refused
 from .._problem.answer import Answer, failed
+from .._support.convert import Floats
 
 # Another process may sum in another order, or start a solver from its last solution.
 TOLERANCE = 1e-6

@@ -12,8 +12,8 @@ from concurrent.futures import Executor
 from typing import Any, cast
 
 from .. import _core
-from .._convert import whole
-from .._system import MOST_PROCESSES, reset_ending_signal
+from .._support.convert import whole
+from .._support.system import MOST_PROCESSES, reset_ending_signal
 from .shipment import Shipment
 from .workers import Work, Workers
 

@@ -7,8 +7,8 @@ import time
 
 import numpy as np
 
-from .._convert import Floats
 from .._objective.objective import Ask, Objective, Question, Replies
+from .._support.convert import Floats
 from .workers import Workers
 
 _SECONDS_PER_BLOCK = 0.08  # sending one takes about a millisecond

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from .._convert import Floats
+from .._support.convert import Floats
 
 OK = "ok"
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, real_array
+from .._support.convert import Floats, real_array
 from .space import has_kinds, space_of
 
 

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, one_of, real_array
-from .._variables import Returned
+from .._support.convert import Floats, one_of, real_array
 from .space import named_space, taking_arrays
+from .variables import Returned
 
 
 @dataclass(frozen=True)

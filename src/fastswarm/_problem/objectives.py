@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import one_of, whole
+from .._support.convert import one_of, whole
 
 
 def objectives_of(stated: Any, maximize: Any) -> tuple[tuple[str, ...], list[bool]]:

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, number, real_array
-from .._variables import Choice, Integer, Log
+from .._support.convert import Floats, number, real_array
+from .variables import Choice, Integer, Log
 
 REAL, LOG, INTEGER, CHOICE, AMONG = range(5)  # in the order of the core's enumeration
 _MOST_OPTIONS, _MOST_OPTIONS_IN_ALL = 10**6, 10**7  # of unordered choices

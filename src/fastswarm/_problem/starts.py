@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, number, real_array
+from .._support.convert import Floats, number, real_array
 from .space import CHOICE, Space, label_of, named_space
 
 Record = Mapping[str, Any]

@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .._convert import Seed
+from .._support.convert import Seed
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
-    from .._method import PSO
+    from .._methods.method import PSO
 
 
 @dataclass(eq=False, repr=False)

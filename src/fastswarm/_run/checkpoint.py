@@ -16,9 +16,9 @@ import numpy as np
 from .. import _core
 from .._confirm.judge import A_MOMENT, Witness, witnesses_in
 from .._confirm.stored import check_problem, outline, require_same, saved_identity
-from .._convert import number
 from .._objective.objective import Objective
 from .._problem.answer import Answer
+from .._support.convert import number
 from .setting import Setting
 
 _DRAWS_FOR_A_LIMIT = 16

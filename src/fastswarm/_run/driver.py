@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._convert import LARGEST_COUNT, is_serial
-from .._front import Front
 from .._objective.objective import Objective, Refused, Stopped
 from .._objective.task import is_simulation
-from .._result import STATUSES, Status
+from .._results.front import Front
+from .._results.result import STATUSES, Status
+from .._support.convert import LARGEST_COUNT, is_serial
 from .arguments import Arguments
 from .layers import open_objective
 from .setting import Setting

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, is_serial
 from .._objective.jit import Jit
 from .._objective.kinds import direct, is_built_in
 from .._objective.objective import Direct, Objective
 from .._objective.pointer import is_pointer
 from .._objective.task import Task, is_simulation
 from .._problem.answer import Answer
+from .._support.convert import Floats, is_serial
 from .setting import Setting
 
 if TYPE_CHECKING:

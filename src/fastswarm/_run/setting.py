@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import is_serial, number, one_of, seed_of, whole
-from .._front import front_of
-from .._front_functions import FrontFunction
 from .._objective.kinds import as_args
 from .._objective.task import Task, is_simulation
 from .._problem.bounds import domain_of
 from .._problem.constraints import Condition, as_list, conditions_of, returned_limits
 from .._problem.objectives import objectives_of
 from .._problem.starts import scales_of, starts_of
-from .._result import result_of
+from .._results.front import front_of
+from .._results.result import result_of
+from .._support.convert import is_serial, number, one_of, seed_of, whole
+from ..functions._several import FrontFunction
 from .arguments import Arguments
 
 _HISTORIES = (None, "best", "swarm")  # in the order of the core's enumeration

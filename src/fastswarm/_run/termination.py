@@ -10,7 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from .._system import ENDING_SIGNAL, die_of_ending_signal, reset_ending_signal
+from .._support.system import ENDING_SIGNAL, die_of_ending_signal, reset_ending_signal
 
 
 class Terminated(BaseException):

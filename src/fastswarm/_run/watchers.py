@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._result import STATUSES, Status, result_of
+from .._results.result import STATUSES, Status, result_of
 from .setting import Setting
 
 

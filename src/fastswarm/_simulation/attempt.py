@@ -10,11 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from .._convert import Floats
 from .._objective.task import Task
 from .._problem.answer import OK, Answer, failed
 from .._problem.space import taking_arrays
-from .._system import is_timer
+from .._support.convert import Floats
+from .._support.system import is_timer
 
 
 class Failure:

@@ -21,10 +21,10 @@ from typing import IO, Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats
 from .._parallel.remote import Remote
 from .._problem.answer import Answer
-from .._system import OWN_GROUP, Fork, close_in_forks, describe_exit, kill_family
+from .._support.convert import Floats
+from .._support.system import OWN_GROUP, Fork, close_in_forks, describe_exit, kill_family
 from .attempt import failed_with
 
 # A worker of someone else's pool is never told that the run is over, so its child ends by itself.

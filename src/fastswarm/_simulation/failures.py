@@ -10,10 +10,10 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import witnesses_in
-from .._convert import Floats
 from .._objective.objective import Objective, Pausing, Question, Stopped
 from .._problem.answer import Answer
-from .._result import Status, result_of
+from .._results.result import Status, result_of
+from .._support.convert import Floats
 from .sheet import Sheet
 
 _MOST_AT_FIRST = 12

@@ -10,11 +10,11 @@ from collections.abc import Callable
 from typing import Any
 
 from .._confirm.judge import Judge
-from .._convert import Floats
 from .._objective.objective import Ask, Objective, Replies
 from .._parallel.shipment import AsHere, pickled
 from .._problem.answer import Answer
-from .._system import ENDING_SIGNAL
+from .._support.convert import Floats
+from .._support.system import ENDING_SIGNAL
 from .child import Child
 
 _SECONDS_FOR_OUR_TURN = 2.0

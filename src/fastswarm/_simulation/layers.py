@@ -11,7 +11,6 @@ from typing import Any
 
 from .. import _core
 from .._confirm.judge import Judge
-from .._convert import is_serial
 from .._objective.objective import Direct, Objective
 from .._objective.task import Task
 from .._parallel.checked import Checked
@@ -19,7 +18,8 @@ from .._parallel.opening import is_count, open_workers, width_of
 from .._parallel.shared_out import SharedOut
 from .._parallel.shipment import AsHere
 from .._parallel.workers import Workers
-from .._system import CAN_FORK
+from .._support.convert import is_serial
+from .._support.system import CAN_FORK
 from .attempt import Attempter
 from .failures import Failures
 from .guard import Guard, OneByOne, Twin

@@ -9,8 +9,8 @@ import shutil
 from typing import Any, BinaryIO, NamedTuple
 
 from .._core import CheckpointError
-from .._system import close_and_remove, try_lock, unlock
-from .._table import defused
+from .._results.table import defused
+from .._support.system import close_and_remove, try_lock, unlock
 from .log_format import (
     LONGEST_HEADER,
     MOST_NUMBERS,

@@ -14,11 +14,11 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import A_MOMENT, Witness, restate, witnesses_in
-from .._convert import Floats
 from .._objective.objective import Ask, Layer, Objective, Question, Refused, Replies
 from .._objective.task import Task
 from .._problem.answer import Answer, key_of
 from .._problem.space import Space
+from .._support.convert import Floats
 from .log_format import visible
 from .log_writing import LogFile
 from .retries import Retries

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._system import describe_exit
+from .._support.system import describe_exit
 from .output import Output
 from .placeholders import refuse_mistyped
 

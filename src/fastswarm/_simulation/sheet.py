@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._problem.space import Space
-from .._table import Table
+from .._results.table import Table
 
 KINDS = "rlica"
 """A letter for each kind of variable, in the order of the core's enumeration."""

@@ -7,8 +7,8 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from .._convert import number
-from .._table import Table
+from .._results.table import Table
+from .._support.convert import number
 from .log_reading import read_log
 from .sheet import Sheet
 

@@ -1,6 +1,6 @@
 """Comparing methods over many problems and seeds."""
 
-from .._table import Table
+from .._results.table import Table
 from .design import Problem, suite
 from .labels import grid
 from .results import Study

@@ -11,7 +11,6 @@ import numpy as np
 from .. import _core
 from .._confirm.judge import A_MOMENT, Judge, Witness
 from .._confirm.stored import Probed, probed, require_same
-from .._convert import Floats
 from .._objective.compiled import Compiled
 from .._objective.kinds import is_built_in
 from .._objective.objective import Refused
@@ -19,6 +18,7 @@ from .._objective.task import is_simulation
 from .._parallel.checked import TOLERANCE, warn_that_it_fails_here, why_settings_differ
 from .._problem.answer import Answer, failed
 from .._simulation.layers import twin_of
+from .._support.convert import Floats
 from .outcome import Finished, Outcome, witnesses_of
 from .runner import Runner
 

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from .. import functions
-from .._convert import number, one_of, real_array
 from .._problem.bounds import domain_of, ends_of
 from .._problem.objectives import objectives_of
 from .._problem.space import has_kinds
+from .._support.convert import number, one_of, real_array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _indicators
-from .._convert import Floats
+from .._results import indicators
+from .._support.convert import Floats
 from .design import Problem
 from .outcome import Outcome
 
@@ -43,15 +43,15 @@ class Judge:
         self._facts, self._signs = facts, np.where(facts["maximize"], -1.0, 1.0)
         found = [facts["front"]] if facts["front"] else [rows_of(r, facts)[1] for r in everyone]
         best = np.vstack([np.empty((0, len(self._signs))), *found]) * self._signs
-        self._best = _indicators.nondominated(best) if len(best) else np.zeros((1, best.shape[1]))
-        self._scaled = _indicators.scaled(self._best, self._best)
-        self._volume = _indicators.hypervolume(self._scaled)
+        self._best = indicators.nondominated(best) if len(best) else np.zeros((1, best.shape[1]))
+        self._scaled = indicators.scaled(self._best, self._best)
+        self._volume = indicators.hypervolume(self._scaled)
 
     def _values(self, run: Outcome) -> Floats:
-        return _indicators.scaled(rows_of(run, self._facts)[1] * self._signs, self._best)
+        return indicators.scaled(rows_of(run, self._facts)[1] * self._signs, self._best)
 
     def hypervolume(self, run: Outcome) -> float:
-        return _indicators.hypervolume(self._values(run)) / self._volume
+        return indicators.hypervolume(self._values(run)) / self._volume
 
     def igd_plus(self, run: Outcome) -> float:
-        return _indicators.igd_plus(self._values(run), self._scaled)
+        return indicators.igd_plus(self._values(run), self._scaled)

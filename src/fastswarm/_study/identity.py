@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, _ingredients, functions, inertia
+from .. import _core, functions, inertia
 from .._confirm.stored import probed, require_same_constraints, witnesses_of
-from .._method import PSO
+from .._methods import ingredients
+from .._methods.method import PSO
 from .._problem.constraints import as_list, returned_limits
 from .._problem.space import Space
 from .confirming import Confirmer
@@ -109,7 +110,7 @@ def _rebuilt(shown: Any) -> Any:
     call = ast.parse(shown, mode="eval").body
     if not isinstance(call, ast.Call):
         return ast.literal_eval(call)
-    classes = [*vars(_ingredients).values(), *inertia.Schedule.__subclasses__()]
+    classes = [*vars(ingredients).values(), *inertia.Schedule.__subclasses__()]
     kinds = {kind.__name__: kind for kind in classes if isinstance(kind, type)}
     fields = {str(keyword.arg): ast.literal_eval(keyword.value) for keyword in call.keywords}
     return kinds[ast.unparse(call.func)](**fields)

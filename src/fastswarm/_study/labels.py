@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .._method import PSO, as_method
+from .._methods.method import PSO, as_method
 from .._problem.space import has_kinds
 from .design import Problem
 

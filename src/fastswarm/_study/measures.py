@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._convert import Floats
+from .._support.convert import Floats
 from .outcome import Outcome
 
 

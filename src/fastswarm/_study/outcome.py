@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._confirm.judge import Witness
-from .._convert import Floats
 from .._problem.answer import Answer
+from .._support.convert import Floats
 
 
 class Outcome(NamedTuple):

@@ -9,8 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._convert import Floats, one_of
-from .._table import Table
+from .._results.table import Table
+from .._support.convert import Floats, one_of
 from . import storage
 from .fronts import Judge, rows_of
 from .measures import ALL_MEASURES, MEASURES, Sample

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import restate, witnesses_in
-from .._method import PSO
+from .._methods.method import PSO
 from .._objective.compiled import Compiled
 from .._objective.objective import Direct, Objective
 from .._objective.task import is_simulation

@@ -9,10 +9,18 @@ from collections.abc import Callable
 from typing import Any
 
 from .. import _core
-from .._convert import Seed, count, is_serial, names_its_keywords, number, seed_of, seed_or_fresh
 from .._parallel.opening import open_workers
 from .._parallel.workers import Workers
 from .._run.termination import Terminated, Termination
+from .._support.convert import (
+    Seed,
+    count,
+    is_serial,
+    names_its_keywords,
+    number,
+    seed_of,
+    seed_or_fresh,
+)
 from .confirming import Confirmer
 from .design import Problem
 from .fronts import front_facts

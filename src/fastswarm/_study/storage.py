@@ -14,7 +14,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._core import CheckpointError, replace_file, require_memory
-from .._system import try_lock, unlock
+from .._support.system import try_lock, unlock
 from .fronts import row_width
 from .outcome import Finished, Outcome
 from .plan import Plan

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from .. import _core
-from .._convert import Floats
 from .._problem.constraints import OfRows, as_list, numbers_of
 from .._run.setting import new_engine
+from .._support.convert import Floats
 
 EQ_TOL = 1e-6
 _THIN = 1e-3  # a band's width, as a share of what its constraint spans over the box

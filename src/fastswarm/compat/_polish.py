@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from scipy import optimize
 
-from .._convert import Floats
 from .._problem.constraints import OfRows
+from .._support.convert import Floats
 from ._constraints import excesses, value_at
 from ._shared import Evaluate
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._convert import Floats, batch_values, is_serial, one_value
 from .._objective.objective import Refused
 from .._problem.answer import Answer
+from .._support.convert import Floats, batch_values, is_serial, one_value
 
 Evaluate = Callable[[Floats], Floats]
 

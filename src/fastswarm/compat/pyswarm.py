@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._convert import Floats, count, is_serial, number, real_array
-from .._method import PSO
+from .._methods.method import PSO
 from .._problem.bounds import domain_of, ends_of
-from .._result import result_of
+from .._results.result import result_of
 from .._run.arguments import Arguments
 from .._run.layers import open_objective
 from .._run.setting import Setting
 from .._run.steps import steps
+from .._support.convert import Floats, count, is_serial, number, real_array
 from ._shared import global_seed
 
 __all__ = ["OptimizeResult", "pso"]

@@ -14,15 +14,15 @@ import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
 from .. import _core
-from .._convert import Floats, Seed, count, is_serial, number, one_of, real_array
-from .._ingredients import Exchange, Refinement
-from .._method import PSO
+from .._methods.ingredients import Exchange, Refinement
+from .._methods.method import PSO
 from .._minimize import minimize
 from .._objective.kinds import as_args
 from .._problem.bounds import domain_of, ends_of
 from .._problem.constraints import OfRows
-from .._result import Result, Status, result_of
+from .._results.result import Result, Status, result_of
 from .._run.setting import new_engine
+from .._support.convert import Floats, Seed, count, is_serial, number, one_of, real_array
 from ._constraints import EQ_TOL, excesses, of_rows, value_at, with_bands_as_equalities
 from ._polish import polish_result
 from ._shared import Evaluate, global_seed, open_evaluation

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .._convert import Floats, import_extra
-from .._result import Result
+from .._results.result import Result
+from .._results.table import Table
 from .._simulation.log_reading import read_log
 from .._simulation.sheet import KINDS, Sheet
 from .._simulation.simulation import Simulation
-from .._table import Table
+from .._support.convert import Floats, import_extra
 from ._style import plain
 
 if TYPE_CHECKING:

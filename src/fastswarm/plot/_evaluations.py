@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import import_extra, one_of
+from .._support.convert import import_extra, one_of
 from ._columns import Column, draw_parallel, evaluations_of
 from ._style import axes_or_new, log_scale_if_wide, plain
 

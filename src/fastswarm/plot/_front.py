@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import import_extra
-from .._front import Front
+from .._results.front import Front
+from .._support.convert import import_extra
 from ._columns import Column, draw_parallel
 from ._style import axes_or_new, plain
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import Floats, one_of
-from .._method import PSO, as_method
-from .._result import Result
+from .._methods.method import PSO, as_method
+from .._results.result import Result
 from .._study import Study
 from .._study.measures import ALL_MEASURES
+from .._support.convert import Floats, one_of
 from ..inertia import Constant, Schedule
 from ._style import axes_or_new, line_styles, log_scale_if_wide, plain
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import import_extra
+from .._support.convert import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

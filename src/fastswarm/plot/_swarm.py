@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._convert import import_extra
 from .._problem.bounds import ends_of
-from .._result import Result
+from .._results.result import Result
+from .._support.convert import import_extra
 from ..functions import Function
 from ._style import axes_or_new
 

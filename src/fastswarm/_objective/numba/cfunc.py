@@ -8,7 +8,7 @@ from typing import Any
 import numba
 
 from ... import _core
-from ..._convert import Floats
+from ..._support.convert import Floats
 from ..objective import Direct
 
 

@@ -14,8 +14,8 @@ import numpy as np
 from numba import types
 
 from ... import _core
-from ..._convert import Floats
 from ..._problem.space import named_space, signature_of
+from ..._support.convert import Floats
 from ..objective import Direct
 from ..plain_data import as_plain
 from .arguments import Layout, PackedArgs, reader

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._confirm.judge import Judge, Witness
-from ..._convert import count
 from ..._problem.answer import Answer
+from ..._support.convert import count
 from .._shared import Evaluate, open_evaluation
 from ._steps import steps_for
 from .backend.handlers import OptionsHandler, VelocityHandler

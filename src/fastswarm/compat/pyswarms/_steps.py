@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._convert import Floats
-from ..._method import PSO
+from ..._methods.method import PSO
 from ..._run.setting import new_engine
+from ..._support.convert import Floats
 from .._shared import global_seed
 from ._limits import limits_of
 from .backend.handlers import REPAIRS, BoundaryHandler, VelocityHandler

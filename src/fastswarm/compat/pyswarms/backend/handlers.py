@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .... import _core
-from ...._convert import Floats, real_array
+from ...._support.convert import Floats, real_array
 from ..._shared import global_seed
 from .._limits import limits_of
 

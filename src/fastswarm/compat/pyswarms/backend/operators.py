@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .... import _core
-from ...._convert import Floats, batch_values
+from ...._support.convert import Floats, batch_values
 from .swarms import Swarm
 
 

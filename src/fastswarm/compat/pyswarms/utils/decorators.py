@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._convert import Floats, one_value
+from ...._support.convert import Floats, one_value
 
 
 def cost(cost_func: Callable[..., Any]) -> Callable[..., Floats]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._convert import Floats
+from ....._support.convert import Floats
 from .. import operators
 from ..handlers import BoundaryHandler, VelocityHandler
 from ..swarms import Swarm

@@ -3,7 +3,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._convert import Floats
+from ....._support.convert import Floats
 from .base import Neighbourhoods, padded
 
 

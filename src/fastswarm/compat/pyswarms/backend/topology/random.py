@@ -3,7 +3,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._convert import Floats, count
+from ....._support.convert import Floats, count
 from .base import Neighbourhoods, option, padded
 
 

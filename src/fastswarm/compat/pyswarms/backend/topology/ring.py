@@ -1,7 +1,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....._convert import Floats, count
+from ....._support.convert import Floats, count
 from .base import Neighbourhoods, option
 
 

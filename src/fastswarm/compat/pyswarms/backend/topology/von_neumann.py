@@ -2,7 +2,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ....._convert import Floats, count
+from ....._support.convert import Floats, count
 from .base import option
 from .ring import Ring
 

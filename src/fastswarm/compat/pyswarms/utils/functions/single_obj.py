@@ -14,7 +14,7 @@ import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
 from ..... import functions
-from ....._convert import Floats
+from ....._support.convert import Floats
 
 _Batch = Callable[[Any], Floats]
 

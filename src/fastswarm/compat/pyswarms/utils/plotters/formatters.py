@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._convert import Floats
+from ....._support.convert import Floats
 from ...._shared import open_evaluation
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....._convert import Floats, import_extra
+from ....._support.convert import Floats, import_extra
 from .formatters import Animator, Designer, Mesher
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _indicators
-from ._convert import Floats, count, real_array
+from .. import _core
+from .._results import indicators
+from .._support.convert import Floats, count, real_array
 
 _SAMPLES = 4096  # along a true front
 
@@ -77,4 +78,4 @@ def _true_front(func: FrontFunction) -> Floats:
     places = np.vstack([qmc.Sobol(m - 1, scramble=False).random(_SAMPLES), corners])
     places = places ** (0.01 if func.name == "dtlz4" else 1)  # which raises them to 100
     distance = np.full((len(places), 1), func._native().best_distance)
-    return _indicators.nondominated(func(np.hstack([places, distance])))
+    return indicators.nondominated(func(np.hstack([places, distance])))

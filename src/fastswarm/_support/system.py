@@ -18,7 +18,7 @@ from typing import IO, Any, NoReturn
 
 import numpy as np
 
-from . import _core
+from .. import _core
 
 if sys.platform == "win32":
     import msvcrt

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ._convert import import_extra, one_of
+from .._support.convert import import_extra, one_of
 
 _LATEX = {
     "\\": r"\textbackslash{}",

@@ -18,9 +18,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core
-from ._convert import Floats, Seed, count, number, real_array, seed_or_fresh
-from ._front_functions import FrontFunction
+from .. import _core
+from .._support.convert import Floats, Seed, count, number, real_array, seed_or_fresh
+from ._several import FrontFunction
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _core
-from ._convert import Floats
+from .. import _core
+from .._support.convert import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

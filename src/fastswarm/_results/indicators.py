@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ._convert import Floats
+from .._support.convert import Floats
 
 REFERENCE = 1.1
 """In each objective, after scaling to the range of a front."""

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from . import _core, _indicators
-from ._convert import Floats, real_array
-from ._result import STATUSES, Status
-from ._table import Table
+from .. import _core
+from .._support.convert import Floats, real_array
+from . import indicators
+from .result import STATUSES, Status
+from .table import Table
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -65,11 +66,11 @@ class Front:
         if not len(self) or self.maxcv > 0:
             return 0.0
         if reference is None:
-            return _indicators.hypervolume(self._scaled())
+            return indicators.hypervolume(self._scaled())
         corner = real_array("reference", reference)
         if corner.shape not in ((), self._signs().shape) or not np.isfinite(corner).all():
             raise ValueError(f"reference must be {len(self.names)} finite numbers, got {reference}")
-        return _indicators.hypervolume(self.fun * self._signs(), corner * self._signs())
+        return indicators.hypervolume(self.fun * self._signs(), corner * self._signs())
 
     @property
     def knee(self) -> int:
@@ -111,7 +112,7 @@ class Front:
         return np.where(self.maximized, -1.0, 1.0)
 
     def _scaled(self) -> Floats:
-        return _indicators.scaled(self.fun * self._signs(), self.fun * self._signs())
+        return indicators.scaled(self.fun * self._signs(), self.fun * self._signs())
 
 
 def _cell(value: Any) -> Any:

@@ -10,9 +10,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from . import _core
-from ._convert import names_its_keywords, number, one_of
-from ._ingredients import (
+from .. import _core
+from .._support.convert import names_its_keywords, number, one_of
+from ..inertia import Schedule
+from .ingredients import (
     CLUS,
     DEPhase,
     Descent,
@@ -24,7 +25,6 @@ from ._ingredients import (
     Shrink,
     SwarmSize,
 )
-from .inertia import Schedule
 
 Coefficient: TypeAlias = float | Schedule | Callable[[float], float]
 Fields: TypeAlias = dict[str, str | list[float]]

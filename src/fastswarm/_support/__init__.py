@@ -1,0 +1,1 @@
+"""What every other part needs: checked conversions, shared types and the operating system."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -57,15 +57,20 @@ class Checked(Pausing):
     def note(self, question: Question, answer: Answer) -> None:
         if self.judge.is_waived or not answer.is_sound:
             return
-        witness, values = Witness(question.x.copy(), answer), tuple(answer.values)
+        witness = Witness(question.x.copy(), answer)
         self._count += 1
         if self._count == 1:
             self.judge.note_sizes([answer])
         if self._count <= self._early_test_at and self._most_recent:
             self._first.append(witness)
-        if self._lowest is None or values[0] < self._lowest.answer.values[0]:
+        if self._lowest is None or answer.values[0] < self._lowest.answer.values[0]:
             self._lowest = witness
-        if self._count == self._early_test_at:
+        self.watch(witness, is_suspect=self._count == self._early_test_at)
+
+    def watch(self, witness: Witness, is_suspect: bool) -> None:
+        """A test is due if it is a suspect, or the twin of a recent one."""
+        values = tuple(witness.answer.values)
+        if is_suspect:
             self._suspects.append(witness)
         if len(self._twins) < _MOST_TWINS and self._most_recent and values not in self._twins:
             twin = self._recent.setdefault(values, witness)
@@ -77,15 +82,19 @@ class Checked(Pausing):
         self.is_due = bool(self._suspects)
 
     def test(self) -> None:
-        suspects, self._suspects = self._suspects, []
-        if doubt := self._doubt(suspects) or self._doubt_under_noise():
+        if doubt := self.doubt_of_suspects() or self._doubt_under_noise():
             raise Refused(doubt)
+
+    def doubt_of_suspects(self, *others: Witness) -> str:
+        """No worker may be busy."""
+        suspects, self._suspects, self.is_due = self._suspects, [], False
+        return self._doubt([*suspects, *others])
 
     def conclude(self, engine: _core.Engine) -> str:
         witnesses = witnesses_in(engine)
         elapsed = time.perf_counter() - self._started
         allowance = max(A_MOMENT, self.judge.seconds + _SHARE_FOR_A_FRONT * elapsed)
-        doubt = self._doubt([*self._suspects, *witnesses[:1]]) or self._doubt(
+        doubt = self.doubt_of_suspects(*witnesses[:1]) or self._doubt(
             self.judge.within(allowance, witnesses[1:], least=2)
         )
         self.judge.have_the_last_word(engine, is_flagged=bool(doubt))
@@ -95,7 +104,7 @@ class Checked(Pausing):
         """In place of `conclude`, for a loop that keeps its own answer."""
         return self._doubt([self._lowest] if self._lowest else [])
 
-    def _doubt(self, witnesses: list[Witness] | Iterator[Witness]) -> str:
+    def _doubt(self, witnesses: Iterable[Witness]) -> str:
         heard: list[Witness] = []
 
         def afresh() -> Iterator[Witness]:
@@ -151,8 +160,12 @@ class Checked(Pausing):
 
 
 def _told(difference: Difference, cause: str) -> str:
-    told = difference.told("a worker gave", "called here and alone the function")
-    return f"The workers' values are wrong: {told}. {cause}"
+    reason = difference.told("a worker gave", "called here and alone the function")
+    return wrong_values(reason, cause)
+
+
+def wrong_values(reason: str, cause: str) -> str:
+    return f"The workers' values are wrong: {reason}. {cause}"
 
 
 def warn_that_it_fails_here(answer: Answer) -> None:

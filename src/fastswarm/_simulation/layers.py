@@ -37,7 +37,7 @@ def unlogged(task: Task, domain: _core.Domain) -> tuple[Direct, Callable[[], Non
     """For a study, which keeps results of its own. It comes with a function that closes it."""
     if task.func.log is not None:
         raise ValueError("a study cannot write a Simulation's log: give the study a path instead")
-    guard = _guard(task, _work(task, domain), False, _is_isolated(task.func))
+    guard = _guard(task, _work(task, domain), False, is_isolated(task.func))
     evaluator = _core.python_answers(guard.answer, (), False, lambda answer: answer)
     return Direct(evaluator, native=False), guard.close
 
@@ -71,7 +71,7 @@ def layers_of(
         file = LogFile(simulation.log)
         cleanup.callback(file.close)
     starts_processes = is_count(workers) and not is_serial(workers)
-    guard = _guard(task, work, engine.is_noisy, starts_processes or _is_isolated(simulation))
+    guard = _guard(task, work, engine.is_noisy, starts_processes or is_isolated(simulation))
     manner: dict[str, Any] = {
         "is_costly": True,
         "is_waived": not simulation.check,
@@ -90,8 +90,8 @@ def layers_of(
         objective = SharedOut(opened, "single", is_timed)
     cleanup.callback(guard.close)
 
-    if _is_isolated(simulation) or not is_serial(workers):
-        may_crash = _is_isolated(simulation) or not isinstance(workers, ThreadPoolExecutor)
+    if is_isolated(simulation) or not is_serial(workers):
+        may_crash = is_isolated(simulation) or not isinstance(workers, ThreadPoolExecutor)
         own = twin_of(task, domain, lambda: _longest(sheet), cleanup) if may_crash else work
         objective = Checked(objective, own, work, **manner)
     objective = Failures(objective, sheet)
@@ -107,8 +107,8 @@ def _work(task: Task, domain: _core.Domain) -> AsHere:
     return AsHere(Attempter(task._replace(func=task.func.func), domain))
 
 
-def _is_isolated(simulation: Simulation) -> bool:
-    return simulation.isolate or simulation.timeout is not None
+def is_isolated(func: object) -> bool:
+    return isinstance(func, Simulation) and (func.isolate or func.timeout is not None)
 
 
 def _guard(task: Task, work: AsHere, noisy: bool, isolate: bool) -> Guard:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,33 +14,64 @@ from .._confirm.judge import A_MOMENT, Judge, Witness
 from .._confirm.stored import Probed, probed, require_same
 from .._objective.compiled import Compiled
 from .._objective.kinds import is_built_in
-from .._objective.objective import Refused
+from .._objective.objective import Ask, Objective, Question, Refused, Replies
 from .._objective.task import is_simulation
-from .._parallel.checked import TOLERANCE, warn_that_it_fails_here, why_settings_differ
-from .._problem.answer import Answer, failed
-from .._simulation.layers import twin_of
-from .._support.convert import Floats
-from .outcome import Finished, Outcome, witnesses_of
-from .runner import Runner
+from .._parallel.checked import (
+    TOLERANCE,
+    Checked,
+    warn_that_it_fails_here,
+    why_settings_differ,
+    wrong_values,
+)
+from .._parallel.workers import Workers
+from .._problem.answer import Answer
+from .._simulation.layers import is_isolated, twin_of
+from .._simulation.simulation import Simulation
+from .outcome import Finished, Outcome, Take, failed, witnesses_of
+from .runner import Point, Runner
+
+
+class _OnWorkers(Objective):
+    def __init__(self, workers: Workers, label: str) -> None:
+        self._workers, self._label = workers, label
+
+    def width(self) -> int:
+        return self._workers.width()
+
+    def replies(self, ask: Ask, expected: int) -> Replies:
+        def supply() -> tuple[Question, Point] | None:
+            return next(((question, Point(self._label, question.x)) for question in ask(1)), None)
+
+        for question, answer in self._workers.as_they_end(supply, 0):
+            assert isinstance(answer, Answer)
+            yield question, answer
 
 
 class Confirmer:
+    """Each problem's runs on workers are `Checked`, with their answers in place of evaluations."""
+
     def __init__(self, runner: Runner, has_workers: bool, cleanup: contextlib.ExitStack) -> None:
         self._runner, self._has_workers, self._cleanup = runner, has_workers, cleanup
         self._labels = [problem for problem, _ in runner.plan.cells]
-        self._judges: dict[tuple[str, bool], Judge] = {}
-        self._best: dict[str, Outcome] = {}
-        self._failing_here: set[str] = set()
+        self._checked: dict[str, Checked] = {}
+        self._made: dict[str, list[Finished]] = {}
+        """The runs of this call that claim a value for a function of the user's."""
+
+    @property
+    def is_due(self) -> bool:
+        """Whether the workers should come to rest for a `test`."""
+        return any(checked.is_due for checked in self._checked.values())
 
     def probed(self, label: str) -> Probed:
-        domain, answer = self._runner.setting(label).domain, self._function(label, False)
-        return probed(lambda x: answer(x).values or [np.nan], domain)
+        domain = self._runner.setting(label).domain
+        return probed(lambda x: self._runner.answer(label, x).values or [np.nan], domain)
 
     def require_same(self, label: str, probes: list[Witness], runs: Sequence[Outcome]) -> None:
         """`probes` and `runs` are those of a file."""
-        if is_built_in(self._runner.problems[label].func):
+        func, own = self._runner.problems[label].func, functools.partial(self._runner.answer, label)
+        if is_built_in(func) or _is_trusted(func):
             return
-        judge = self._judge(label, False)
+        judge = Judge(own, TOLERANCE if self._has_workers else 1e-9, is_costly=is_simulation(func))
         probes = [witness for witness in probes if witness.answer.is_sound]
         judge.note_sizes(answer for _, answer in probes[:2])
         ranked = sorted((run for run in runs if self._claims(label, run)), key=_rank)
@@ -47,56 +79,70 @@ class Confirmer:
             *(self._claims(label, run)[0] for run in ranked[: 1 if probes else 3]),
             *probes,
         ]
-        if not witnesses or judge.is_waived or self._fails_here(label, judge, witnesses[0]):
+        if not witnesses:
+            return
+        if self._has_workers and not len((here := judge.answer(witnesses[0].x)).values):
+            warn_that_it_fails_here(here)  # some functions work on the workers only
             return
         tested = judge.within(A_MOMENT, witnesses, 1 if judge.is_costly else 4)
         require_same("this objective", judge, tested, probes if judge.is_costly else ())
         if ranked and (reason := self._broken_limit(label, judge, ranked[0])):
             raise _core.CheckpointError(f"it is from another problem: {reason}")
 
-    def note(self, finished: Sequence[Finished]) -> None:
-        """Before they are stored. A problem's first run is tested now, and its best in the end."""
-        for cell, _, run in finished:
+    def note(self, finished: Sequence[Finished], workers: Workers | None) -> None:
+        """A test is due after a problem's first run, and after two that are twins."""
+        for cell, number, run in finished:
             label = self._labels[cell]
-            if is_built_in(self._runner.problems[label].func) or not self._claims(label, run):
+            func = self._runner.problems[label].func
+            if is_built_in(func) or not (claims := self._claims(label, run)):
                 continue
-            is_first = label not in self._best
-            self._best[label] = min(self._best.get(label, run), run, key=_rank)
-            if is_first and (doubt := self._doubt_of_process(label, run)):
-                raise Refused(doubt)
+            is_first = label not in self._made
+            self._made.setdefault(label, []).append((cell, number, run))
+            if is_first and not _is_trusted(func) and (workers or is_isolated(func)):
+                self._checked[label] = self._new_checked(label, workers)
+            if label in self._checked:
+                self._checked[label].watch(claims[0], is_suspect=is_first)
 
-    def conclude(self) -> None:
-        for label, run in self._best.items():
-            doubt, compiled = self._doubt_of_process(label, run), self._runner.bound(label).whole
+    def test(self, store: Take) -> None:
+        for label, checked in self._checked.items():
+            if checked.is_due and (doubt := self._doubt_of_workers(label)):
+                raise Refused(self._withdraw(label, doubt, store))
+
+    def conclude(self, store: Take) -> None:
+        for label in self._made:
+            doubt, compiled = self._doubt_of_workers(label), self._runner.bound(label).whole
             if not doubt and isinstance(compiled, Compiled):
-                x = self._claims(label, run)[0].x
+                x = self._claims(label, self._best(label))[0].x
                 doubt = compiled.doubt_elsewhere(x, x[None])
             if doubt:
-                warnings.warn(f"{label}: {doubt}", RuntimeWarning, stacklevel=4)
+                warnings.warn(self._withdraw(label, doubt, store), RuntimeWarning, stacklevel=4)
 
-    def _doubt_of_process(self, label: str, run: Outcome) -> str:
-        func = self._runner.problems[label].func
-        is_isolated = is_simulation(func) and (func.isolate or func.timeout)
-        if not (self._has_workers or is_isolated) or label in self._failing_here:
-            return ""
-        judge, claim = self._judge(label, True), self._claims(label, run)[0]
-        if judge.is_waived or self._fails_here(label, judge, claim, is_allowed=True):
-            return ""
-        if (difference := judge.first_difference([claim])) is None:
-            reason = self._broken_limit(label, judge, run)
-        else:
-            reason = difference.told("a worker gave", "called here the function")
-        cause = reason and why_settings_differ(self._runner.problems[label])
-        return reason and f"The workers' values for {label!r} are wrong: {reason}. {cause}"
+    def _withdraw(self, label: str, doubt: str, store: Take) -> str:
+        """The other runs came from the same source, so they all count as failed."""
+        store([(cell, number, failed(ValueError(doubt))) for cell, number, _ in self._made[label]])
+        return f"{label}: {doubt}"
 
-    def _fails_here(self, label: str, judge: Judge, at: Witness, is_allowed: bool = False) -> bool:
-        """Some functions work on the workers only."""
-        if not (self._has_workers or is_allowed) or len((own := judge.answer(at.x)).values):
-            return False
-        if label not in self._failing_here:
-            self._failing_here.add(label)
-            warn_that_it_fails_here(own)
-        return True
+    def _new_checked(self, label: str, workers: Workers | None) -> Checked:
+        problem, setting, twin = self._runner.problems[label], self._runner.setting(label), None
+        if is_costly := is_simulation(problem.func):
+            twin = twin_of(
+                setting.task, setting.domain, lambda: self._best(label).seconds, self._cleanup
+            )
+        there = _OnWorkers(workers, label) if workers else self._runner.bound(label).direct
+        own = twin or functools.partial(self._runner.answer, label)
+        return Checked(there, own, problem, is_costly=is_costly)
+
+    def _doubt_of_workers(self, label: str) -> str:
+        if (checked := self._checked.get(label)) is None:
+            return ""
+        best = self._best(label)
+        if doubt := checked.doubt_of_suspects(self._claims(label, best)[0]):
+            return doubt
+        reason = self._broken_limit(label, checked.judge, best)
+        return reason and wrong_values(reason, why_settings_differ(self._runner.problems[label]))
+
+    def _best(self, label: str) -> Outcome:
+        return min((run for _, _, run in self._made[label]), key=_rank)
 
     def _broken_limit(self, label: str, judge: Judge, run: Outcome) -> str:
         """A run does not keep its outputs, but it keeps their violation."""
@@ -114,36 +160,9 @@ class Confirmer:
         found = witnesses_of(run, self._runner.plan.problems[label])
         return [witness for witness in found if witness.x.shape == (dimension,)]
 
-    def _judge(self, label: str, is_of_processes: bool) -> Judge:
-        func = self._runner.problems[label].func
-        key = label, is_of_processes and is_simulation(func)
-        if key not in self._judges:
-            self._judges[key] = Judge(
-                self._function(*key),
-                TOLERANCE if self._has_workers or is_of_processes else 1e-9,
-                is_costly=is_simulation(func),
-                is_waived=is_simulation(func) and not func.check,
-            )
-        return self._judges[key]
 
-    def _function(self, label: str, in_a_fork: bool) -> Callable[[Floats], Answer]:
-        """In a study, an exception is a failed run, and does not end the others."""
-        (direct, _, engine), twin = self._runner.bound(label), None
-        if in_a_fork:
-            setting = self._runner.setting(label)
-            twin = twin_of(
-                setting.task, setting.domain, lambda: self._best[label].seconds, self._cleanup
-            )
-
-        def answer(x: Floats) -> Answer:
-            if engine.violations(x[None], np.empty((1, 0)))[1][0]:
-                return Answer((), outcome="keep_feasible bars the point")
-            try:
-                return twin(x) if twin else direct.answers(x[None])[0]
-            except Exception as error:
-                return failed(error)
-
-        return answer
+def _is_trusted(func: object) -> bool:
+    return isinstance(func, Simulation) and not func.check
 
 
 def _rank(run: Outcome) -> tuple[float, float]:

@@ -52,8 +52,9 @@ def adopt(
     _require(plan.settings == stored.settings, "settings")
     for label, method in runner.methods.items():
         runner.methods[label] = _stored_method(method, stored.methods[label])
+    latest, cells = {(cell, number): run for cell, number, run in finished}, stored.cells
     for label in runner.problems:
-        runs = [run for cell, _, run in finished if stored.cells[cell][0] == label]
+        runs = [run for (cell, _), run in latest.items() if cells[cell][0] == label]
         try:
             facts = stored.problems[label]
             _require_same_problem(runner, label, facts)

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,3 +45,4 @@ def witnesses_of(run: Outcome, facts: dict[str, Any]) -> list[Witness]:
 
 Finished = tuple[int, int, Outcome]
 """The number of a cell (problem by problem, then method by method), of a run, and its outcome."""
+Take = Callable[[list[Finished]], None]

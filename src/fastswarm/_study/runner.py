@@ -16,10 +16,13 @@ from .._methods.method import PSO
 from .._objective.compiled import Compiled
 from .._objective.objective import Direct, Objective
 from .._objective.task import is_simulation
+from .._problem.answer import Answer
+from .._problem.answer import failed as failed_answer
 from .._run.arguments import Arguments
 from .._run.layers import in_this_process, with_copies
 from .._run.setting import Setting
 from .._simulation.layers import unlogged
+from .._support.convert import Floats
 from .design import Problem
 from .outcome import Finished, Outcome, failed, witnesses_of
 from .plan import Plan
@@ -30,6 +33,15 @@ _ARGUMENTS = {f.name for f in fields(Arguments)} & {f.name for f in fields(Probl
 
 def own_functions(method: PSO) -> list[Any]:
     return [value for value in method.__getstate__().values() if callable(value)]
+
+
+class Point(NamedTuple):
+    label: str
+    x: Floats
+
+
+Job = tuple[int, int] | Point
+"""The numbers of a cell and of a run, or one evaluation for a test."""
 
 
 class Bound(NamedTuple):
@@ -51,7 +63,6 @@ class Runner:
     problems: dict[str, Problem]
     limits: dict[str, Any]
     _bound: dict[str, Bound] = field(default_factory=dict)
-
     _closers: list[Callable[[], None]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -112,8 +123,20 @@ class Runner:
             self.plan.settings["curves"],
         )
 
-    def __call__(self, job: tuple[int, int]) -> Finished:
-        cell, run = job
+    def __call__(self, job: Job) -> Finished | Answer:
+        return self.answer(*job) if isinstance(job, Point) else self.run(*job)
+
+    def answer(self, label: str, x: Floats) -> Answer:
+        """In a study, an exception is a failed run, and does not end the others."""
+        direct, _, engine = self.bound(label)
+        if engine.violations(x[None], np.empty((1, 0)))[1][0]:
+            return Answer((), outcome="keep_feasible bars the point")
+        try:
+            return direct.answers(x[None])[0]
+        except Exception as error:
+            return failed_answer(error)
+
+    def run(self, cell: int, run: int) -> Finished:
         try:
             outcome = Outcome._make(self.native_cell(cell, [run]).run(0)[2])
         except _core.CompiledFailure as failure:

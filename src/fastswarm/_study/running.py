@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import math
 import sys
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
 from .. import _core
 from .._parallel.opening import open_workers
 from .._parallel.workers import Workers
+from .._problem.answer import Answer
 from .._run.termination import Terminated, Termination
 from .._support.convert import (
     Seed,
@@ -26,13 +28,12 @@ from .design import Problem
 from .fronts import front_facts
 from .identity import adopt, described
 from .labels import labelled_methods, labelled_problems, settings_of
-from .outcome import Finished, Outcome
+from .outcome import Finished, Outcome, Take
 from .plan import Plan
 from .results import Study
-from .runner import Runner
+from .runner import Job, Runner
 from .storage import Path, StudyFile
 
-Take = Callable[[list[Finished]], None]
 Wanted = dict[int, list[int]]
 """By cell, the runs that are still to be made."""
 
@@ -134,11 +135,14 @@ def study(
         }
         advance = _progress(stack, progress, len(plan.cells) * plan.runs, wanted)
 
-        def take(finished: list[Finished]) -> None:
-            confirmer.note(finished)
+        def store(finished: list[Finished]) -> None:
             if file and finished:
                 file.add(finished)
             result._add(finished)
+
+        def take(finished: list[Finished]) -> None:
+            store(finished)
+            confirmer.note(finished, pool)
             advance(len(finished))
             termination.check()
 
@@ -148,13 +152,18 @@ def study(
             )
             with termination.interruptible():
                 if pool is None:
-                    _run_here(runner, wanted, cores, take)
-                else:
-                    _run_on_workers(wanted, pool, take)
+                    wanted = _run_native(runner, wanted, cores, take)
+                jobs = deque((cell, run) for cell, runs in wanted.items() for run in runs)
+                while jobs:
+                    if pool is None:
+                        take([runner.run(*jobs.popleft())])
+                    else:
+                        _run_on_workers(jobs, pool, confirmer, take)
+                    confirmer.test(store)
         except KeyboardInterrupt as interrupt:
             interrupt.result = result  # type: ignore[attr-defined]
             raise
-        confirmer.conclude()
+        confirmer.conclude(store)
     return result
 
 
@@ -185,16 +194,12 @@ def _progress(
     return update
 
 
-def _jobs(wanted: Wanted) -> list[tuple[int, int]]:
-    return [(cell, run) for cell, runs in wanted.items() for run in runs]
-
-
-def _run_here(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None:
+def _run_native(runner: Runner, wanted: Wanted, cores: int, take: Take) -> Wanted:
+    """Returns the others."""
     native = {cell: runs for cell, runs in wanted.items() if runner.is_native(cell)}
     if native:
         _run_in_pool(runner, native, cores, take)
-    for job in _jobs({cell: runs for cell, runs in wanted.items() if cell not in native}):
-        take([runner(job)])
+    return {cell: runs for cell, runs in wanted.items() if cell not in native}
 
 
 def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None:
@@ -207,7 +212,7 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
             job, outcome = (cells[place], wanted[cells[place]][index]), Outcome._make(fields)
             # Only a call from Python can say what compiled code raised.
             confirmed = None if outcome.failure else runner.confirmed(job[0], outcome)
-            finished.append(runner(job) if confirmed is None else (*job, confirmed))
+            finished.append(runner.run(*job) if confirmed is None else (*job, confirmed))
         take(finished)
         return len(finished)
 
@@ -223,9 +228,16 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
         pool.cancel()
 
 
-def _run_on_workers(wanted: Wanted, workers: Workers, take: Take) -> None:
-    jobs = ((None, job) for job in _jobs(wanted))
+def _run_on_workers(
+    jobs: deque[tuple[int, int]], workers: Workers, confirmer: Confirmer, take: Take
+) -> None:
+    """Until none is left, or a test is due."""
+
+    def supply() -> tuple[None, Job] | None:
+        return (None, jobs.popleft()) if jobs and not confirmer.is_due else None
+
     spare = math.inf if workers.executor is None else workers.width()
-    with contextlib.closing(workers.as_they_end(lambda: next(jobs, None), spare)) as ending:
+    with contextlib.closing(workers.as_they_end(supply, spare)) as ending:
         for _, finished in ending:
+            assert not isinstance(finished, Answer)
             take([finished])

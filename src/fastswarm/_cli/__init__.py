@@ -97,12 +97,15 @@ def _minimize(arguments: argparse.Namespace) -> int:
 def _run_program(arguments: argparse.Namespace) -> int:
     space = space_of(arguments.var)
     program = Program(arguments.command, list(space), arguments.stdin_json)
-    checking: dict[str, Any] = {"check": False} if arguments.no_check else {}
     try:
         return _search(
             maximize if arguments.maximize else minimize,
             Simulation(
-                program, timeout=arguments.timeout, log=arguments.log, isolate=True, **checking
+                program,
+                timeout=arguments.timeout,
+                log=arguments.log,
+                isolate=True,
+                check=not arguments.no_check,
             ),
             space,
             arguments,

@@ -22,6 +22,10 @@ _BLOCK, _MOST_BLOCKS = 12, 100
 _AROUND, _NUDGES = 5, 12
 
 
+def witnesses_at(answers: Answers, points: Floats) -> list[Witness]:
+    return list(map(Witness, points, answers(points))) if len(points) else []
+
+
 class Copy:
     def __init__(
         self,
@@ -62,7 +66,7 @@ class Copy:
             for block in range(1, 0 if self.leaves_marks else _MOST_BLOCKS):
                 if self.judge.seconds > _USUAL_SHARE * self._elapsed():
                     return
-                yield from self._witnesses(self.places.anywhere(_BLOCK, block * _BLOCK))
+                yield from witnesses_at(self.answers, self.places.anywhere(_BLOCK, block * _BLOCK))
 
         return self._first_difference(itertools.chain(self._in_blocks(near), further()))
 
@@ -73,9 +77,8 @@ class Copy:
         steps = sizes * np.sign(scattered(len(sizes), len(x)) - 0.5)
         steps = np.vstack([steps, -steps])
         points = self.places.nudged(x, steps)
-        if (
-            self.program is not None
-        ):  # it calls no code of the user's, and takes any number for an integer
+        # A program calls no code of the user's, and takes any number for an integer.
+        if self.program is not None:
             points = np.vstack([points, x * (1 + steps * self.places.is_integer)])
         answers = self.answers(np.vstack([[x], self.places.allowed(points)]))
         if not found.is_sound:
@@ -103,12 +106,9 @@ class Copy:
     def _elapsed(self) -> float:
         return time.perf_counter() - self._started
 
-    def _witnesses(self, points: Floats) -> list[Witness]:
-        return list(map(Witness, points, self.answers(points))) if len(points) else []
-
     def _in_blocks(self, points: Floats) -> Iterator[Witness]:
         for first in range(0, len(points), 4 * _BLOCK):
-            yield from self._witnesses(points[first : first + 4 * _BLOCK])
+            yield from witnesses_at(self.answers, points[first : first + 4 * _BLOCK])
 
     @np.errstate(all="ignore")
     def _first_difference(self, witnesses: Iterable[Witness]) -> Difference | None:

@@ -6,21 +6,20 @@ one of them has a step penalty or a broken limit and the other has not.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import time
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._problem.answer import Answer
 from .._support.convert import Floats
-from .copies import Answers, Copy
+from .copies import Answers, Copy, witnesses_at
 from .judge import Difference, Witness
-from .places import Places, scattered
-
-_Flags: TypeAlias = "np.ndarray[Any, np.dtype[np.bool_]]"
+from .places import Flags, Places, scattered
 
 _SLACK = 1000  # a neighbour may be worse by this many tolerances
 _SCALES = 4.0 ** np.arange(-10, 3)  # of a step, in tolerances
@@ -54,7 +53,8 @@ class Mender:
         limits: Sequence[Limit],
     ) -> None:
         """`answers` are the objective's, whether it has a `copy` or not."""
-        self._engine, self._places, self._answers = engine, places, answers
+        self._engine, self._places = engine, places
+        self._witnesses = functools.partial(witnesses_at, answers)
         self._copy = copy if copy is not None and not copy.judge.is_noisy else None
         self._limits = limits
         self.doubt = ""
@@ -188,10 +188,10 @@ class Mender:
             is_good = self._look_alike(claim, points, feasible) & (points != x).any(axis=1)
             yield from self._witnesses(points[is_good][:_TRIES_PER_SCALE])
 
-    def _look_alike(self, claim: Witness, points: Floats, feasible: bool) -> _Flags:
+    def _look_alike(self, claim: Witness, points: Floats, feasible: bool) -> Flags:
         """It asks the objective only if that is compiled."""
         violations, is_barred = self._engine.violations(points, np.empty((len(points), 0)))
-        is_good: _Flags = ~is_barred & ((violations == 0) | (not feasible))
+        is_good: Flags = ~is_barred & ((violations == 0) | (not feasible))
         if self._copy is not None:
             witnesses = self._witnesses(points[is_good])
             alike = np.array([self._is_about(claim.answer, w.answer) for w in witnesses], bool)
@@ -200,9 +200,6 @@ class Mender:
 
     def _copies(self) -> list[Copy]:
         return [*([self._copy] if self._copy else []), *(limit.copy for limit in self._limits)]
-
-    def _witnesses(self, points: Floats) -> list[Witness]:
-        return list(map(Witness, points, self._answers(points))) if len(points) else []
 
     def _is_about(self, claimed: Answer, found: Answer) -> bool:
         """In its values. An output may jump, as long as it keeps its limits."""
@@ -215,7 +212,7 @@ class Mender:
     def _own_limits_hold(self, x: Floats) -> bool:
         return all(limit.holds_at(x) for limit in self._limits)
 
-    def _are_feasible(self, witnesses: Sequence[Witness]) -> _Flags:
+    def _are_feasible(self, witnesses: Sequence[Witness]) -> Flags:
         """By the run's own constraints, which may be compiled ones."""
         width = max((len(answer.outputs) for _, answer in witnesses), default=0)
         outputs = [a.outputs if len(a.outputs) else [np.nan] * width for _, a in witnesses]

@@ -12,6 +12,8 @@ from .._problem.space import AMONG, CHOICE, INTEGER, LOG, REAL
 from .._results.result import result_of
 from .._support.convert import Floats
 
+Flags = np.ndarray[tuple[int, ...], np.dtype[np.bool_]]
+
 _MOST_CORNERS = 16
 _MOST_OPTIONS = 1000
 _MOST_ON_THE_GRID, _BLOCK = 1e6, 4096
@@ -29,6 +31,13 @@ def visited_by(engine: _core.Engine) -> Floats:
     result = result_of(engine, with_history=False)
     last = result.population[np.isfinite(result.population_energies)]
     return np.vstack([*(x for x, _ in (*result.optima[1:4], *engine.samples())), last])
+
+
+def are_barred(engine: _core.Engine, points: Floats) -> Flags:
+    """Whether `keep_feasible` keeps each point from the objective."""
+    if not engine.bars_points or not len(points):
+        return np.zeros(len(points), bool)
+    return engine.violations(points, np.empty((len(points), 0)))[1]
 
 
 class Places:
@@ -52,9 +61,7 @@ class Places:
         self._high = np.where(np.isfinite(self.upper), self.upper, self._probes.max(axis=0))
 
     def allowed(self, points: Floats) -> Floats:
-        if self._engine is None or not self._engine.bars_points or not len(points):
-            return points
-        return points[~self._engine.violations(points, np.empty((len(points), 0)))[1]]
+        return points if self._engine is None else points[~are_barred(self._engine, points)]
 
     def landmarks(self) -> Floats:
         """The probes, every option of each choice, and corners."""

@@ -48,6 +48,13 @@ def require_same(
         )
 
 
+def judge_of_violations(
+    engine: _core.Engine, outputs_at: Callable[[Floats], Sequence[float]]
+) -> Judge:
+    """At the edge of an equality's tolerance, rounding makes the violation jump by that much."""
+    return Judge(lambda x: Answer([engine.violation(x, outputs_at(x))]), tolerance=1e-2)
+
+
 def require_same_constraints(
     conditions: Sequence[Condition], domain: _core.Domain, stored: Any
 ) -> None:
@@ -129,6 +136,5 @@ def check_problem(
         claims = [
             Witness(x, Answer([then])) for x, _ in answer if then == 0 or not engine.has_outputs
         ]
-        # At the edge of an equality's tolerance, rounding makes the violation jump by that much.
-        judge = Judge(lambda x: Answer([engine.violation(x, [])]), tolerance=1e-2)
+        judge = judge_of_violations(engine, lambda _: [])
         require_same("the violation of these constraints", judge, claims)

@@ -5,7 +5,6 @@ It cannot see everything, so it serves only to prepare another process, never to
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import sys
 import types
@@ -16,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._objective.captured import LIBRARIES, PLAIN, is_library, names_in
+from .._objective.numba.frozen import closure_of, with_attributes
 
 _MOST_OBJECTS = 20_000
 
@@ -66,19 +66,11 @@ def _parts(value: Any) -> Iterable[object]:
 
 
 def _read_by(function: types.FunctionType) -> list[object]:
-    found = []
-    for cell in function.__closure__ or ():
-        with contextlib.suppress(ValueError):  # an empty cell
-            found.append(cell.cell_contents)
+    found = closure_of(function)
     if is_known(function.__globals__.get("__name__")):
         return found
     names = names_in(function.__code__)
     found += [function.__globals__[name] for name in names if name in function.__globals__]
     found += [sys.modules[name] for name in names if name in sys.modules]  # imported in the body
-    modules = set()
-    for value in found:  # grows, to follow package.module.NAME
-        if isinstance(value, types.ModuleType) and value not in modules:
-            modules.add(value)
-            if not is_known(value.__name__):
-                found += [vars(value)[name] for name in names if name in vars(value)]
+    found = with_attributes(found, names, is_known)
     return [*found, function.__defaults__, function.__kwdefaults__, vars(function)]

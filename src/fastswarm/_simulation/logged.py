@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import A_MOMENT, Witness, restate, witnesses_in
+from .._confirm.places import are_barred
 from .._objective.objective import Ask, Layer, Objective, Question, Refused, Replies
 from .._objective.task import Task
 from .._problem.answer import Answer, key_of
@@ -132,10 +133,7 @@ class Logged(Layer):
         return (others or witnesses[:1])[: max(1, len(witnesses) // _ROWS_PER_TEST - 1)]
 
     def _allowed(self, witnesses: list[Witness]) -> list[Witness]:
-        if not self._engine.bars_points or not witnesses:
-            return witnesses
-        points = np.array([x for x, _ in witnesses])
-        barred = self._engine.violations(points, np.empty((len(points), 0)))[1]
+        barred = are_barred(self._engine, np.array([x for x, _ in witnesses]))
         return [w for w, is_barred in zip(witnesses, barred, strict=True) if not is_barred]
 
     def _refuse(self, reason: str) -> NoReturn:

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import A_MOMENT, Judge, Witness
-from .._confirm.stored import Probed, probed, require_same
+from .._confirm.stored import Probed, judge_of_violations, probed, require_same
 from .._objective.compiled import Compiled
 from .._objective.kinds import is_built_in
 from .._objective.objective import Ask, Objective, Question, Refused, Replies
@@ -27,7 +27,8 @@ from .._parallel.workers import Workers
 from .._problem.answer import Answer
 from .._simulation.layers import is_isolated, twin_of
 from .._simulation.simulation import Simulation
-from .outcome import Finished, Outcome, Take, failed, witnesses_of
+from .fronts import claims_of
+from .outcome import Finished, Outcome, Take, failed
 from .runner import Point, Runner
 
 
@@ -148,7 +149,7 @@ class Confirmer:
         """A run does not keep its outputs, but it keeps their violation."""
         engine = self._runner.bound(label).engine
         own = judge.first_hand(claim := self._claims(label, run)[0])
-        again = Judge(lambda x: Answer([engine.violation(x, judge.draw(x).outputs)]), 1e-2)
+        again = judge_of_violations(engine, lambda x: judge.draw(x).outputs)
         then, now = Answer([run.maxcv]), Answer([engine.violation(own.x, own.answer.outputs)])
         if own is claim or again.agree(then, now):
             return ""
@@ -157,7 +158,7 @@ class Confirmer:
 
     def _claims(self, label: str, run: Outcome) -> list[Witness]:
         dimension = self._runner.problems[label].dimension
-        found = witnesses_of(run, self._runner.plan.problems[label])
+        found = claims_of(run, self._runner.plan.problems[label])
         return [witness for witness in found if witness.x.shape == (dimension,)]
 
 

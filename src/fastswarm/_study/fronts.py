@@ -3,11 +3,14 @@ rows of a point and its values."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
+from .._confirm.judge import Witness
+from .._problem.answer import Answer
 from .._results import indicators
 from .._support.convert import Floats
 from .design import Problem
@@ -29,11 +32,22 @@ def row_width(facts: dict[str, Any]) -> int:
     return int(facts["dimension"] + len(facts["maximize"]))
 
 
+def _unpacked(run: Outcome, facts: dict[str, Any]) -> tuple[Floats, Floats]:
+    points, values = np.hsplit(run.x.reshape(-1, row_width(facts)), [facts["dimension"]])
+    return points, values
+
+
 def rows_of(run: Outcome, facts: dict[str, Any]) -> tuple[Floats, Floats]:
     """Its points and their values. A run that found nothing feasible has none."""
-    d = facts["dimension"]
-    rows = run.x.reshape(-1, row_width(facts))[: None if run.maxcv == 0 else 0]
-    return rows[:, :d], rows[:, d:]
+    return _unpacked(run if run.maxcv == 0 else run._replace(x=np.empty(0)), facts)
+
+
+def claims_of(run: Outcome, facts: dict[str, Any]) -> list[Witness]:
+    """Its front, or its best point if the problem has one objective."""
+    if "front" not in facts:
+        return [Witness(run.x, Answer([run.fun]))] if math.isfinite(run.fun) else []
+    points, values = _unpacked(run, facts)
+    return list(map(Witness, points, map(Answer, values.tolist())))
 
 
 class Judge:

@@ -1,13 +1,10 @@
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._confirm.judge import Witness
-from .._problem.answer import Answer
 from .._support.convert import Floats
 
 
@@ -32,15 +29,6 @@ class Outcome(NamedTuple):
 def failed(error: BaseException) -> Outcome:
     message = f"{type(error).__name__}: {error}"
     return Outcome(np.nan, 0.0, 0, 0, -1, -1, 0.0, message, np.empty(0), None, None)
-
-
-def witnesses_of(run: Outcome, facts: dict[str, Any]) -> list[Witness]:
-    """Its best point, or its front. `facts` are those of its problem in the plan."""
-    if "front" not in facts:
-        return [Witness(run.x, Answer([run.fun]))] if math.isfinite(run.fun) else []
-    d = facts["dimension"]
-    rows = run.x.reshape(-1, d + len(facts["maximize"]))
-    return [Witness(row[:d], Answer(row[d:].tolist())) for row in rows]
 
 
 Finished = tuple[int, int, Outcome]

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._confirm.judge import restate, witnesses_in
+from .._confirm.places import are_barred
 from .._methods.method import PSO
 from .._objective.compiled import Compiled
 from .._objective.objective import Direct, Objective
@@ -24,7 +25,8 @@ from .._run.setting import Setting
 from .._simulation.layers import unlogged
 from .._support.convert import Floats
 from .design import Problem
-from .outcome import Finished, Outcome, failed, witnesses_of
+from .fronts import claims_of
+from .outcome import Finished, Outcome, failed
 from .plan import Plan
 
 _CONFIRMING = threading.RLock()  # workers that are threads share a problem's engine and judge
@@ -129,7 +131,7 @@ class Runner:
     def answer(self, label: str, x: Floats) -> Answer:
         """In a study, an exception is a failed run, and does not end the others."""
         direct, _, engine = self.bound(label)
-        if engine.violations(x[None], np.empty((1, 0)))[1][0]:
+        if are_barred(engine, x[None])[0]:
             return Answer((), outcome="keep_feasible bars the point")
         try:
             return direct.answers(x[None])[0]
@@ -150,7 +152,7 @@ class Runner:
         """With an answer that the user's own functions give, if they were compiled."""
         label = self._cells[cell][0]
         direct, compiled, engine = self.bound(label)
-        claims = witnesses_of(run, self.plan.problems[label])
+        claims = claims_of(run, self.plan.problems[label])
         if not isinstance(compiled, Compiled) or not claims:
             return run
         if engine.has_outputs:  # which a run does not keep

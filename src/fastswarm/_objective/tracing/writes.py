@@ -8,6 +8,7 @@ import numpy as np
 
 from .symbols import (
     FUNCTIONS,
+    INTO_PLAIN,
     REARRANGEMENTS,
     UFUNC_METHODS,
     Array,
@@ -21,7 +22,7 @@ from .trace import Storage, Untraceable
 
 def _target(array: Any) -> Array:
     if not isinstance(array, Array):
-        raise Untraceable("it puts values that depend on x into a plain array", Storage.ALL_FLOATS)
+        raise Untraceable(INTO_PLAIN, Storage.ALL_FLOATS)
     return array
 
 

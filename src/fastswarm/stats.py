@@ -12,17 +12,19 @@ Examples
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Hashable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import stats
 
 from ._support.convert import Floats, number, real_array
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
+from ._support.types import Number, Numbers, Untyped
 
 __all__ = ["Comparison", "Friedman", "Wilcoxon", "bonferroni_dunn", "friedman", "holm", "wilcoxon"]
+
+_ByMethod: TypeAlias = Untyped
+"""An array, or a Series if the table is a DataFrame."""
 
 
 class Wilcoxon(NamedTuple):
@@ -39,29 +41,29 @@ class Wilcoxon(NamedTuple):
 class Friedman(NamedTuple):
     statistic: float
     p: float
-    mean_ranks: Any
+    mean_ranks: _ByMethod
     """Per method: an array, or a Series for a DataFrame. The best possible is 1."""
 
 
 class Comparison(NamedTuple):
     """Each method against the control, in the order of the columns."""
 
-    control: Any
-    mean_ranks: Any
-    z: Any
-    p: Any
+    control: Hashable
+    mean_ranks: _ByMethod
+    z: _ByMethod
+    p: _ByMethod
     """Adjusted for the number of comparisons."""
-    significant: Any
+    significant: _ByMethod
     critical_difference: float
     """The least difference of mean ranks that is significant under Bonferroni-Dunn."""
 
 
-def _worst_for_nan(name: str, values: Any) -> Floats:
+def _worst_for_nan(name: str, values: Numbers) -> Floats:
     array = real_array(name, values)
     return np.where(np.isnan(array), np.inf, array)
 
 
-def wilcoxon(a: ArrayLike, b: ArrayLike) -> Wilcoxon:
+def wilcoxon(a: Numbers, b: Numbers) -> Wilcoxon:
     """The signed-rank test of paired values, two-sided.
 
     Equal pairs are dropped, and p comes from the normal approximation with the correction for
@@ -96,7 +98,7 @@ def _signed_ranks(a: Floats, b: Floats) -> Floats:
     return np.asarray(signs * stats.rankdata(order))
 
 
-def _ranks(table: Any) -> Floats:
+def _ranks(table: Numbers) -> Floats:
     values = _worst_for_nan("table", table)
     if values.ndim != 2 or values.shape[0] < 1 or values.shape[1] < 2:
         raise ValueError(
@@ -105,20 +107,20 @@ def _ranks(table: Any) -> Floats:
     return np.asarray(stats.rankdata(values, axis=1), dtype=float)
 
 
-def _column_labels(table: Any) -> list[Any]:
-    count = np.shape(table)[1]
+def _column_labels(table: Numbers) -> list[Hashable]:
+    count = np.asarray(table).shape[1]
     return list(getattr(table, "columns", range(count)))[-count:]
 
 
-def _by_method(table: Any, values: Any) -> Any:
-    if not hasattr(table, "iloc"):
+def _by_method(table: Numbers, values: np.ndarray) -> _ByMethod:
+    if not hasattr(table, "iloc") or not hasattr(table, "columns"):
         return values
     import pandas
 
     return pandas.Series(values, index=table.columns)
 
 
-def friedman(table: Any) -> Friedman:
+def friedman(table: Numbers) -> Friedman:
     """Whether any method differs, with the correction for ties. If all are equal, p is 1."""
     ranks = _ranks(table)
     problems, methods = ranks.shape
@@ -131,17 +133,17 @@ def friedman(table: Any) -> Friedman:
     return Friedman(statistic, p, _by_method(table, ranks.sum(axis=0) / problems))
 
 
-def bonferroni_dunn(table: Any, control: Any = None, alpha: float = 0.05) -> Comparison:
+def bonferroni_dunn(table: Numbers, control: Hashable = None, alpha: Number = 0.05) -> Comparison:
     """Which methods differ from the control: a column's label or number, by default the best."""
     return _compare(table, control, alpha, stepwise=False)
 
 
-def holm(table: Any, control: Any = None, alpha: float = 0.05) -> Comparison:
+def holm(table: Numbers, control: Hashable = None, alpha: Number = 0.05) -> Comparison:
     """As `bonferroni_dunn`, with Holm's stepwise correction, which finds at least as much."""
     return _compare(table, control, alpha, stepwise=True)
 
 
-def _compare(table: Any, control: Any, alpha: float, stepwise: bool) -> Comparison:
+def _compare(table: Numbers, control: Hashable, alpha: Number, stepwise: bool) -> Comparison:
     if not 0 < number("alpha", alpha) < 1:
         raise ValueError(f"alpha must be between 0 and 1, got {alpha!r}")
     ranks, labels = _ranks(table), _column_labels(table)
@@ -149,8 +151,8 @@ def _compare(table: Any, control: Any, alpha: float, stepwise: bool) -> Comparis
     mean_ranks = ranks.mean(axis=0)
     if control is None:
         column = int(mean_ranks.argmin())
-    elif control in labels or control in range(methods):
-        column = labels.index(control) if control in labels else int(control)
+    elif control in (known := [*labels, *range(methods)]):
+        column = known.index(control) % methods
     else:
         raise ValueError(f"control must be one of {labels}, got {control!r}")
 

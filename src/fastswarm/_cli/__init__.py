@@ -6,15 +6,17 @@ import argparse
 import runpy
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 from .. import _core, functions
 from .._minimize import maximize, minimize
 from .._objective.jit import jit
+from .._problem.forms import BoundsLike
+from .._results.result import Result
 from .._simulation.program import Program, ProgramError
 from .._simulation.simulation import Simulation
+from .._support.types import UserFunction
 from .parser import RUN_OPTIONS, parsed
 from .printing import print_fields, print_result
 from .variables import space_of, start_of
@@ -52,7 +54,7 @@ def _raised_in(error: BaseException, path: str) -> bool:
     return f'File "{path}"' in story
 
 
-def _load_function(name: str) -> Any:
+def _load_function(name: str) -> UserFunction:
     if ":" not in name:
         if name.endswith(".py"):
             raise ValueError(f"name the function in the file as well: {name}:NAME")
@@ -60,25 +62,25 @@ def _load_function(name: str) -> Any:
     path, _, attribute = name.rpartition(":")
     sys.path.insert(0, str(Path(path).resolve().parent))  # as when the file is run
     namespace = runpy.run_path(path)
-    if not callable(namespace.get(attribute)):
-        found = [key for key, value in namespace.items() if callable(value)]
+    found: dict[str, UserFunction] = {k: v for k, v in namespace.items() if callable(v)}
+    if attribute not in found:
         raise ValueError(f"{path} has no function {attribute!r}; it has: {', '.join(found)}")
-    return namespace[attribute]
+    return found[attribute]
 
 
-def _bounds(func: Any, written: str | None, dimension: int | None) -> Any:
-    built_in = isinstance(func, functions.Function)
+def _bounds(func: UserFunction, written: str | None, dimension: int | None) -> BoundsLike:
+    built_in = func if isinstance(func, functions.Function) else None
     if written is None:
         if not built_in:
             raise ValueError("your own function needs --bounds, such as --bounds -5:5 --dim 4")
-        return func.bounds(dimension)
+        return built_in.bounds(dimension)
     try:
         ends = (pair.split(":") for pair in written.split(","))
         pairs = [(float(low), float(high)) for low, high in ends]
     except ValueError:
         raise ValueError(f"--bounds must be LOW:HIGH or a list of such, got {written!r}") from None
     if dimension is None:
-        dimension = func.default_dimension if built_in and len(pairs) == 1 else len(pairs)
+        dimension = built_in.default_dimension if built_in and len(pairs) == 1 else len(pairs)
     if len(pairs) not in (1, dimension) or dimension < 1:
         raise ValueError(f"--dim must be 1 or more and fit {len(pairs)} ranges, got {dimension}")
     return pairs * (dimension // len(pairs))
@@ -118,7 +120,13 @@ def _run_program(arguments: argparse.Namespace) -> int:
         return _complain(str(error), 1)
 
 
-def _search(search: Any, func: Any, bounds: Any, arguments: argparse.Namespace, **more: Any) -> int:
+def _search(
+    search: Callable[..., Result],
+    func: UserFunction,
+    bounds: BoundsLike,
+    arguments: argparse.Namespace,
+    **more: object,
+) -> int:
     given = vars(arguments)
     options = {n: given[n] for n in (*RUN_OPTIONS, "noisy", "progress") if given[n] is not None}
     result = search(func, bounds, history=None, **options, **more)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import sys
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from .._results.result import Result
 class _Unabridged(Result):
     """After a command there is no `result.x` in which to look up the rest."""
 
-    def _point_lines(self) -> list[tuple[str, Any]]:
+    def _point_lines(self) -> list[tuple[str, object]]:
         whole = np.array2string(self.x, precision=6, threshold=sys.maxsize, prefix=" " * 11)
         return [(name, whole if name == "x" else text) for name, text in super()._point_lines()]
 
@@ -32,7 +32,7 @@ def print_result(result: Result, as_json: bool) -> None:
     print(json.dumps({"x": x, "fun": fun} | params | error | rest))
 
 
-def print_fields(fields: dict[str, Any], as_json: bool) -> int:
+def print_fields(fields: Mapping[str, object], as_json: bool) -> int:
     if as_json:
         print(json.dumps(fields))
         return 0

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import contextlib
 import math
-from typing import Any
+from collections.abc import Callable, Sequence
 
+from .._problem.forms import Variable
 from .._problem.variables import Choice, Integer, Log
 
 FORMS = "NAME=LOW:HIGH, NAME=log:LOW:HIGH, NAME=int:LOW:HIGH or NAME=choice:A,B,C"
+_RANGES: dict[str, Callable[..., Variable]] = {"log": Log, "int": Integer}
 
 
 class _Typed:
@@ -31,16 +33,17 @@ class _TypedFloat(_Typed, float):
     pass
 
 
-def space_of(written: list[str]) -> dict[str, Any]:
+def space_of(written: list[str]) -> dict[str, Variable]:
     return {name: _variable(name, text) for name, text in _by_name("--var", written).items()}
 
 
-def start_of(option: str, written: list[str] | None, space: dict[str, Any]) -> Any:
-    start: dict[str, Any] = _by_name(option, written or [])
-    for name, text in start.items():
-        variable = space.get(name)
-        if not (isinstance(variable, Choice) and text in variable.options):
-            start[name] = _number_or_text(text)
+def start_of(
+    option: str, written: list[str] | None, space: dict[str, Variable]
+) -> dict[str, float | str] | None:
+    start = {}
+    for name, text in _by_name(option, written or []).items():
+        is_option = isinstance(variable := space.get(name), Choice) and text in variable.options
+        start[name] = text if is_option else _number_or_text(text)
     return start or None
 
 
@@ -55,11 +58,11 @@ def _by_name(option: str, written: list[str]) -> dict[str, str]:
     return texts
 
 
-def _variable(name: str, text: str) -> Any:
+def _variable(name: str, text: str) -> Variable:
     kind, _, rest = text.partition(":")
     if kind == "choice":
         return Choice(_options(rest.split(",") if rest else []))
-    made: Any = {"log": Log, "int": Integer}.get(kind)
+    made = _RANGES.get(kind)
     try:
         low, high = (float(end) if end else None for end in (rest if made else text).split(":"))
     except ValueError:
@@ -67,9 +70,9 @@ def _variable(name: str, text: str) -> Any:
     return made(low, high) if made else (low, high)
 
 
-def _options(texts: list[str]) -> list[Any]:
+def _options(texts: list[str]) -> Sequence[float | str]:
     """Numbers, which are searched in order, unless they are codes: 007, or 1.1 beside 1.10."""
-    options: list[Any] = []
+    options: list[_TypedInt | _TypedFloat] = []
     for text in texts:
         number = _number_or_text(text)
         if isinstance(number, str) or (text[:1] == "0" and text[1:2].isdigit()):

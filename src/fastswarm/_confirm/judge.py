@@ -7,7 +7,7 @@ import itertools
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -99,6 +99,13 @@ def restate(engine: _core.Engine, witnesses: Sequence[Witness]) -> None:
     if witnesses:
         engine.stop(STATUSES.index(Status.INTERRUPTED))
         engine.restate(np.array([x for x, _ in witnesses]), [answer for _, answer in witnesses])
+
+
+class Manner(TypedDict, total=False):
+    """The keywords of a `Judge`."""
+
+    is_costly: bool
+    is_waived: bool
 
 
 class Judge:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,17 +21,20 @@ from .._results.result import result_of
 from .._support.convert import Floats
 from .judge import Judge, Witness, witnesses_in
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 Probed = list[list[float]]
 """A function's values at each of the domain's probes."""
 
 _DAMAGED = "its record of the problem is damaged"
 
 
-def probed(values_at: Callable[[Floats], Any], domain: _core.Domain) -> Probed:
+def probed(values_at: Callable[[Floats], ArrayLike], domain: _core.Domain) -> Probed:
     return [np.ravel(values_at(x)).tolist() for x in domain.probes()]
 
 
-def witnesses_of(values: Any, domain: _core.Domain) -> list[Witness]:
+def witnesses_of(values: Probed, domain: _core.Domain) -> list[Witness]:
     try:
         rows = [np.array(row, dtype=float).ravel().tolist() for row in values]
         return [Witness(x, Answer(row)) for x, row in zip(domain.probes(), rows, strict=True)]
@@ -56,23 +59,27 @@ def judge_of_violations(
 
 
 def require_same_constraints(
-    conditions: Sequence[Condition], domain: _core.Domain, stored: Any
+    conditions: Sequence[Condition], domain: _core.Domain, stored: object
 ) -> None:
     if not isinstance(stored, list) or len(stored) != len(conditions):
         raise _core.CheckpointError("it is from another problem: the constraints differ")
     for condition, values in zip(conditions, stored, strict=True):
         witnesses = [Witness(x, _finite(a.values)) for x, a in witnesses_of(values, domain)]
-        judge = Judge(lambda x, c=condition: _finite(c.values_at(x)))  # type: ignore[misc]
+        judge = _judge_of(condition)
         judge.note_sizes(answer for _, answer in witnesses[:2])
         require_same(condition.name, judge, witnesses)
 
 
-def _finite(values: Any) -> Answer:
+def _judge_of(condition: Condition) -> Judge:
+    return Judge(lambda x: _finite(condition.values_at(x)))
+
+
+def _finite(values: Floats | Sequence[float]) -> Answer:
     """So that one value of a constraint that is not finite does not hide the others."""
     return Answer(np.where(np.isfinite(values), values, 1e300).tolist())
 
 
-def saved_identity(saved: bytes) -> dict[str, Any]:
+def saved_identity(saved: bytes) -> dict[str, object]:
     """Empty for a file of 0.1.0 or of the C++ API."""
     text = _core.saved_identity(saved)
     try:
@@ -81,9 +88,9 @@ def saved_identity(saved: bytes) -> dict[str, Any]:
         raise _core.CheckpointError(_DAMAGED) from None
 
 
-def outline(conditions: Sequence[Condition], domain: _core.Domain) -> dict[str, Any]:
+def outline(conditions: Sequence[Condition], domain: _core.Domain) -> dict[str, object]:
     """What `check_problem` needs, beside what the core saves."""
-    found: dict[str, Any] = {"constraints": [probed(c.values_at, domain) for c in conditions]}
+    found: dict[str, object] = {"constraints": [probed(c.values_at, domain) for c in conditions]}
     if isinstance(domain, Space):
         found["labels"] = domain.labels
         is_simple = all(type(o) in _SIMPLE for options in domain.options for o in options)
@@ -105,13 +112,14 @@ def saved_domain(saved: bytes) -> _core.Domain:
         raise _core.CheckpointError(
             "the run has a Choice of objects, which no file can hold: give the bounds again"
         )
-    sizes = isinstance(options, list) and [isinstance(o, list) and len(o) for o in options]
-    if not variables or sizes != [len(listed) for listed in indices]:
+    if not variables or not isinstance(options, list):
+        raise _core.CheckpointError(_DAMAGED)
+    if [isinstance(o, list) and len(o) for o in options] != list(map(len, indices)):
         raise _core.CheckpointError(_DAMAGED)
     return Space(variables, options)
 
 
-def saved_names(engine: _core.Engine, identity: dict[str, Any]) -> tuple[str, ...]:
+def saved_names(engine: _core.Engine, identity: dict[str, object]) -> tuple[str, ...]:
     """Of the objectives, if they have any."""
     names = identity.get("names", [])
     if not isinstance(names, list) or len(names) not in (0, engine.stated_objectives):
@@ -123,7 +131,7 @@ def check_problem(
     engine: _core.Engine,
     conditions: Sequence[Condition],
     domain: _core.Domain,
-    identity: dict[str, Any],
+    identity: dict[str, object],
 ) -> None:
     if isinstance(domain, Space) and identity.get("labels", domain.labels) != domain.labels:
         raise _core.CheckpointError("it is from another problem: the options of a Choice differ")

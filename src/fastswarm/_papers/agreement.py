@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 
 from .._study import Study
 from .._support.convert import Floats
+from .._support.types import UserValue
 
 RULE = (
     "A published figure agrees with ours if any of these holds. (1) They differ by at most three "
@@ -24,7 +24,7 @@ RULE = (
 
 _CONVERGED = 1e-8
 _RESAMPLES = 300
-_REDUCTIONS: dict[str, Callable[..., Any]] = {
+_REDUCTIONS: dict[str, Callable[..., Floats]] = {
     "best": np.min,
     "least": np.min,
     "mean": np.mean,
@@ -58,7 +58,9 @@ def estimate(
     evaluations of successful runs up to their end; or "mean@T", the mean value at iteration T.
     Only the `first` runs count, if that is given."""
     sample = study._sample(problem, method)
-    arrays: Any = {k: a[:first] for k, a in vars(sample).items() if isinstance(a, np.ndarray)}
+    arrays: dict[str, UserValue] = {
+        k: a[:first] for k, a in vars(sample).items() if isinstance(a, np.ndarray)
+    }
     sample = replace(sample, **arrays)
     runs, succeeded = len(sample.values), sample.succeeded
     if measure == "success_rate":

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import plot, stats
 from .._study import Study, Table, suite
 from .._support.convert import Floats
+from .._support.types import Numbers
 from .page import Panel
 from .report import Contents, Reading, Report, Under, from_studies, panel
 from .robustness import outrank, show_robustness
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 TITLE = "Amoshahy, Shamsi and Sedaaghi 2016: flexible exponential inertia"
 
@@ -110,7 +114,7 @@ def fill(report: Report) -> None:
     show_robustness(report, _CLASSIC, ten[:10], _CLAIMS, by_speed=True)
 
 
-def _for_ranking(values: Any, measure: str) -> Floats:
+def _for_ranking(values: Numbers, measure: str) -> Floats:
     """Lower is better, and errors are on the paper's logarithmic scale."""
     array = np.asarray(values, dtype=float)
     if measure in _ACCURACY:
@@ -124,7 +128,7 @@ def _show_tests(
     tables: tuple[int, ...],
     test_table: int,
     measures: tuple[str, ...],
-) -> list[tuple[Any, ...]]:
+) -> list[tuple[object, ...]]:
     """Gives the rows for Table 23."""
     figures = {key: value for table in tables for key, value in report.published(table).items()}
     ours = {measure: _for_ranking(study.table(measure), measure) for measure in measures}
@@ -182,7 +186,7 @@ def _wins(values: Floats) -> list[int]:
     return [int(count) for count in (values == best).sum(axis=0)]
 
 
-def _panel(draw: Callable[..., Any], study: Study, values: Any, measure: str) -> Panel:
+def _panel(draw: Callable[..., Axes], study: Study, values: Numbers, measure: str) -> Panel:
     table = Table(tuple(study.methods), tuple(map(tuple, np.asarray(values))), 0)
     return lambda ax: draw(table, ax=ax).set_title(measure.replace("_", " "))
 
@@ -216,7 +220,7 @@ def _friedman_table(
 ) -> Table:
     from scipy.stats import chi2
 
-    rows: list[tuple[Any, ...]] = []
+    rows: list[tuple[object, ...]] = []
     for measure, values in ours.items():
         statistic = printed["chi-square", "all", measure]
         ranks = [printed["mean rank", method, measure] for method in methods]

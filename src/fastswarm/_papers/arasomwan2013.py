@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any
+from typing import Unpack
 
 from .. import plot
 from .._methods.method import PSO, preset
 from .._study import Problem, Study, suite
 from .report import Contents, Reading, Report, Under, from_studies, panel
 from .robustness import outrank, show_robustness
+from .runs import Settings
 
 TITLE = "Arasomwan and Adewumi 2013: the velocity limit decides"
 
@@ -54,7 +55,12 @@ def _duels(report: Report, update: str) -> dict[int, list[Study]]:
     """By table."""
 
     def duel(
-        rival: str, problem: Problem, size: int, runs: int, suffix: str = "", **settings: Any
+        rival: str,
+        problem: Problem,
+        size: int,
+        runs: int,
+        suffix: str = "",
+        **settings: Unpack[Settings],
     ) -> Study:
         own = {("REPSO", "f2"): 0.015, ("REPSO", "f3"): 0.25, ("DLPSO2", "f3"): 0.25}
         delta = own.get((rival, problem.name), _DELTAS[problem.name[:2]])
@@ -74,7 +80,7 @@ def _duels(report: Report, update: str) -> dict[int, list[Study]]:
         ],
         6: [duel("DAPSO", p, 30, 50, maxiter=3000) for p in third],
         7: [
-            duel("APSO", p, n, 30, f" n={n}", maxiter=500 + 50 * len(p.bounds))
+            duel("APSO", p, n, 30, f" n={n}", maxiter=500 + 50 * (p.dimension or 0))
             for p in fourth
             for n in (20, 40, 80)
         ],
@@ -114,7 +120,7 @@ def fill(report: Report) -> None:
         studies = _sweep(report, problems[label], "sync", {10: 1000, 30: 1500, 50: 2000})
         longer = _sweep(report, problems[label], "async", {10: 1000, 30: 2000, 50: 3000})
         note = "The paper gives no number of iterations for d = 2; we use 1000." * (label == "f5")
-        caption = f"the velocity limit on {problems[label].func.name}"
+        caption = f"the velocity limit on {problems[label].func}"
         under = [Under(_ASYNC, from_studies(*longer))]
         report.compare(table, caption, from_studies(*studies), 500, note, under)
         panels.append(panel(plot.sweep, studies[len(studies) // 2], "vmax"))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from .. import plot, stats
@@ -66,7 +64,7 @@ _CLAIMS = {
 }
 
 
-def _changed(methods: dict[str, PSO], **changes: Any) -> dict[str, PSO]:
+def _changed(methods: dict[str, PSO], **changes: object) -> dict[str, PSO]:
     return {name: method.replace(**changes) for name, method in methods.items()}
 
 
@@ -149,7 +147,7 @@ def _wilcoxon_table(
     searching: str,
 ) -> Table:
     measures = ("better", "worse", "z", "p", "effect_size")
-    rows: list[tuple[Any, ...]] = []
+    rows: list[tuple[object, ...]] = []
     for part, study in studies.items():
         means = study.table("mean")
         a, b = (np.array([float(f"{v:.9g}") for v in means[name]]) for name in (searching, plain))

@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterable
 from html import escape
 from pathlib import Path
-from typing import Any
 
 from .. import _core
 from .._results.table import short
@@ -182,7 +181,7 @@ def _side_by_side(c: Comparison) -> str:
 
 
 def _write_csv(comparisons: list[Comparison], path: Path) -> None:
-    def ours(entry: Judged) -> tuple[Any, ...]:
+    def ours(entry: Judged) -> tuple[object, ...]:
         return *((entry.ours.value, entry.ours.error) if entry.ours else ("", "")), entry.verdict
 
     rows = []

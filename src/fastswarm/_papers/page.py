@@ -6,12 +6,15 @@ import base64
 import io
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._results.table import short
 from .._study import Table
 
-Panel = Callable[[Any], object]
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Panel = Callable[["Axes"], object]
 """Draws on the axes that it is given."""
 
 _STYLE = """

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import resources
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import plot
 from .._study import Study, Table
@@ -77,7 +77,7 @@ def published_figures(paper: str) -> list[Published]:
     return [Published(int(r[1]), r[2], r[3], r[4], r[5], bool(r[6])) for r in rows]
 
 
-def panel(draw: Callable[..., object], *arguments: Any) -> page.Panel:
+def panel(draw: Callable[..., object], *arguments: object) -> page.Panel:
     return lambda ax: draw(*arguments, ax=ax)
 
 

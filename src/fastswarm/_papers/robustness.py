@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 from scipy.stats import kendalltau, rankdata
 
 from .. import stats
 from .._study import Problem, Study, Table
+from .._study.labels import MethodsLike
 from .._support.convert import Floats
 from .report import Report
+from .runs import Settings
 
 Claims = dict[str, Callable[[Study], bool]]
 
@@ -58,14 +60,14 @@ def _verdict(original: Floats, ranks: Floats, tau: float) -> str:
 
 def show_robustness(
     report: Report,
-    methods: Any,
+    methods: MethodsLike,
     problems: list[Problem],
     claims: Claims,
     by_speed: bool,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> None:
     """`by_speed` is for a paper that compares costs rather than final values."""
-    rows: list[tuple[Any, ...]] = []
+    rows: list[tuple[object, ...]] = []
     for form in ("original", "shifted", "rotated"):
         moved = [
             dataclasses.replace(problem, func=getattr(problem.func, form)(rng=seed))

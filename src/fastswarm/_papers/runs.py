@@ -5,13 +5,25 @@ from __future__ import annotations
 import contextlib
 import hashlib
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
+
+import numpy as np
 
 from .. import _core
 from .._study import Study, study
-from .._study.labels import labelled_methods, labelled_problems
+from .._study.labels import MethodsLike, ProblemsLike, labelled_methods, labelled_problems
 
 _SEED = 1
+
+
+class Settings(TypedDict, total=False):
+    """The keywords of `study` that the reports use."""
+
+    swarm_size: int
+    maxiter: int
+    maxfev: int
+    stop_at_threshold: bool
+    curves: bool
 
 
 class Runs:
@@ -20,19 +32,27 @@ class Runs:
         self._folder, self.per_cell = folder, per_cell
         self._files: set[Path] = set()
 
-    def study(self, methods: Any, problems: Any, runs: int, **settings: Any) -> Study:
+    def study(
+        self, methods: MethodsLike, problems: ProblemsLike, runs: int, **settings: Unpack[Settings]
+    ) -> Study:
         runs = self.per_cell or runs
-        facts = [(k, p.func, p.bounds.tolist()) for k, p in labelled_problems(problems).items()]
+        facts = [
+            (k, p.func, np.asarray(p.bounds).tolist())
+            for k, p in labelled_problems(problems).items()
+        ]
         described = repr((_core.version, labelled_methods(methods), facts, runs, settings))
         path = self._folder / f"{hashlib.sha256(described.encode()).hexdigest()[:16]}.jsonl"
         self._folder.mkdir(exist_ok=True)
         self._files.add(path)
         return study(methods, problems, runs, rng=_SEED, path=path, **settings)
 
-    def illustration(self, methods: Any, problems: Any, runs: int, **settings: Any) -> Study:
+    def illustration(
+        self, methods: MethodsLike, problems: ProblemsLike, runs: int, **settings: Unpack[Settings]
+    ) -> Study:
         """A few long runs with their curves, which would take longer to store than to make."""
         runs = min(runs, self.per_cell or runs)
-        return study(methods, problems, runs, rng=_SEED, curves=True, **settings)
+        settings["curves"] = True
+        return study(methods, problems, runs, rng=_SEED, **settings)
 
     def clear(self) -> None:
         """Those of other calls stay."""

@@ -6,11 +6,12 @@ import functools
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from typing import Unpack
 
 import numpy as np
 
 from .. import _core
-from .._confirm.judge import A_MOMENT, Difference, Judge, Witness, witnesses_in
+from .._confirm.judge import A_MOMENT, Difference, Judge, Manner, Witness, witnesses_in
 from .._objective.objective import Objective, Pausing, Question, Refused
 from .._problem.answer import Answer, failed
 from .._support.convert import Floats
@@ -35,9 +36,13 @@ class Checked(Pausing):
     """
 
     def __init__(
-        self, inner: Objective, own: Callable[[Floats], Answer] | None, task: object, **manner: bool
+        self,
+        inner: Objective,
+        own: Callable[[Floats], Answer] | None,
+        task: object,
+        **manner: Unpack[Manner],
     ) -> None:
-        """`own` calls the function as the user would, if it can. `manner` is as for a `Judge`."""
+        """`own` calls the function as the user would, if it can."""
         super().__init__(inner)
         self._own, self._task, self._manner = own, task, manner
         self._started, self._count = time.perf_counter(), 0

@@ -7,13 +7,13 @@ import functools
 import threading
 import time
 from collections.abc import Iterator
-from typing import Any
 
-from distributed import WorkerPlugin, get_worker
+from distributed import Client, Worker, WorkerPlugin, get_worker
 
+from .._support.types import Untyped
 from .remote import Remote
 from .shipment import Shipment, at_home
-from .workers import Workers
+from .workers import Item, Reply, Workers
 
 _PREFIX = "fastswarm-"
 
@@ -24,23 +24,23 @@ class _Holder(WorkerPlugin):  # type: ignore[misc]
     def __init__(self, content: bytes) -> None:
         self.content = content
 
-    def setup(self, worker: Any) -> None:
+    def setup(self, worker: Worker) -> None:
         self._lock = threading.Lock()
         self._task: Remote | None = None
 
-    def run(self, item: Any) -> Any:
+    def run(self, item: object) -> object:
         # Not in setup(), whose errors on a worker that joins later are only logged.
         with self._lock:
             self._task = self._task or Remote(self.content)
         return self._task(item)
 
 
-def _run_held(name: str, item: Any) -> Any:
+def _run_held(name: str, item: object) -> Untyped:
     return (at_home(name.removeprefix(_PREFIX)) or get_worker().plugins[name].run)(item)
 
 
 @contextlib.contextmanager
-def open_client(client: Any, shipment: Shipment) -> Iterator[Workers]:
+def open_client(client: Client, shipment: Shipment[Item, Reply]) -> Iterator[Workers[Item, Reply]]:
     name = _PREFIX + shipment.key
     client.register_plugin(_Holder(shipment.pickled()), name=name)
     executor = client.get_executor(pure=False)

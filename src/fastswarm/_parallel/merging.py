@@ -7,11 +7,11 @@ import os
 import re
 import tempfile
 import types
-from typing import Any
 
 import numpy as np
 
 from .._objective.captured import PLAIN
+from .._support.types import UserValue
 from .pickling import dumps
 
 _sent_paths: set[str] = set()
@@ -21,10 +21,10 @@ class Merger:
     """Changes objects in place, since others that do not travel may hold them or view them."""
 
     def __init__(self) -> None:
-        self._stand_ins: dict[int, Any] = {}
-        self._taken: dict[int, Any] = {}
+        self._stand_ins: dict[int, object] = {}
+        self._taken: dict[int, object] = {}
 
-    def merged(self, own: Any, new: Any) -> Any:
+    def merged(self, own: UserValue, new: UserValue) -> object:
         """What is to stand for `new` here: `own`, if that can be made equal to it."""
         if own is new or type(own) is not type(new) or id(own) in self._taken:
             return self._stand_ins.get(id(new), new)
@@ -42,14 +42,14 @@ class Merger:
         elif isinstance(own, list):
             own[:] = map(self.merged, [*own[: len(new)], *new[len(own) :]], new)
         else:
-            ours, theirs = (own, new) if isinstance(own, dict) else (vars(own), vars(new))
+            ours, theirs = (own, new) if isinstance(own, dict) else (own.__dict__, new.__dict__)
             merged = {key: self.merged(ours.get(key), item) for key, item in theirs.items()}
             ours.clear()
             ours.update(merged)
         return own
 
 
-def _can_be_changed(own: Any, new: Any) -> bool:
+def _can_be_changed(own: object, new: UserValue) -> bool:
     if type(own) is np.ndarray:
         is_alike = (own.shape, own.dtype) == (new.shape, new.dtype) and not own.dtype.hasobject
         return is_alike and own.flags.writeable
@@ -59,7 +59,7 @@ def _can_be_changed(own: Any, new: Any) -> bool:
     return has_its_dict or kind in (dict, list, types.SimpleNamespace)
 
 
-def _is_kept(own: Any, new: Any) -> bool:
+def _is_kept(own: object, new: object) -> bool:
     if isinstance(own, str | os.PathLike):
         if str(own) not in _sent_paths and _is_private(str(own)):
             return True

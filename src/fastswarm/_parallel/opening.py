@@ -7,19 +7,25 @@ import contextlib
 import functools
 import multiprocessing
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from typing import Any, cast
+from typing import TYPE_CHECKING, TypeGuard
 
 from .. import _core
 from .._support.convert import whole
 from .._support.system import MOST_PROCESSES, reset_ending_signal
+from .._support.types import WorkersLike
 from .shipment import Shipment
-from .workers import Work, Workers
+from .workers import Item, Reply, Workers
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @contextlib.contextmanager
-def open_workers(workers: Any, task: Work) -> Iterator[Workers]:
+def open_workers(
+    workers: WorkersLike, task: Callable[[Item], Reply]
+) -> Iterator[Workers[Item, Reply]]:
     """Closes whatever it has started, on every way out. The user's own pools stay open."""
     with contextlib.ExitStack() as stack:
         # A pool with an initializer has been set up as its owner wants it.
@@ -41,16 +47,16 @@ def open_workers(workers: Any, task: Work) -> Iterator[Workers]:
             yield Workers(shipment, lambda: processes, executor=_start_pool(processes, stack))
 
 
-def _is_dask(workers: Any) -> bool:
+def _is_dask(workers: object) -> TypeGuard[Client]:
     return hasattr(workers, "register_plugin")
 
 
-def is_count(workers: Any) -> bool:
+def is_count(workers: WorkersLike) -> bool:
     """Whether it asks for processes, and is no pool of the user's own."""
     return not (isinstance(workers, Executor) or callable(workers) or _is_dask(workers))
 
 
-def width_of(workers: Any) -> int:
+def width_of(workers: WorkersLike) -> int:
     """How many items they can work on at once now, or 1 if they do not say."""
     if _is_dask(workers):
         return int(sum(workers.nthreads().values()))
@@ -59,7 +65,7 @@ def width_of(workers: Any) -> int:
     return _process_count(workers, _core.usable_cpus())
 
 
-def _stated_width(workers: Any, otherwise: int) -> int:
+def _stated_width(workers: WorkersLike, otherwise: int) -> int:
     pool = getattr(workers, "__self__", workers)
     counts = (getattr(pool, name, None) for name in ("_max_workers", "_processes"))
     return 1 if workers is map else next((n for n in counts if isinstance(n, int)), otherwise)
@@ -70,20 +76,21 @@ def _start_pool(processes: int, cleanup: contextlib.ExitStack) -> Executor:
         # As in a task of Dask. A daemon may not leave orphans, and ours end with their owner.
         process.daemon = False
         cleanup.callback(setattr, process, "daemon", True)
-    pool: Any
-    settings: dict[str, Any] = {"initializer": _become_worker, "initargs": (os.getpid(),)}
+    owner = (os.getpid(),)
     try:
         import loky
     except ImportError:
-        pool = concurrent.futures.ProcessPoolExecutor(processes, **settings)
+        pool = concurrent.futures.ProcessPoolExecutor(
+            processes, initializer=_become_worker, initargs=owner
+        )
         # Callers cancel their own futures: in Python 3.11, cancel_futures=True can wait for ever on
         # one that fails to pickle.
         cleanup.callback(pool.shutdown)
     else:  # it needs no guard in the main script
-        pool = loky.ProcessPoolExecutor(processes, **settings)
+        pool = loky.ProcessPoolExecutor(processes, initializer=_become_worker, initargs=owner)
         cleanup.callback(pool.shutdown, kill_workers=True)
     cleanup.push(functools.partial(_kill_after_error, pool))
-    return cast(Executor, pool)
+    return pool
 
 
 def _become_worker(owner: int) -> None:
@@ -91,7 +98,9 @@ def _become_worker(owner: int) -> None:
     _core.die_with(owner)
 
 
-def _kill_after_error(pool: Any, error: object, *_: object) -> None:
+def _kill_after_error(
+    pool: concurrent.futures.ProcessPoolExecutor, error: object, *_: object
+) -> None:
     """The standard pool would wait for the evaluations under way. loky kills a worker without
     stopping it first, and so misses a program that it starts in that moment."""
     if error is None:
@@ -100,7 +109,7 @@ def _kill_after_error(pool: Any, error: object, *_: object) -> None:
         _core.kill_process_tree(pid)
 
 
-def _process_count(workers: Any, cores: int) -> int:
+def _process_count(workers: WorkersLike, cores: int) -> int:
     allowed = "workers must be a count, -1, an Executor, a Dask client or a map function"
     try:
         processes = whole("workers", workers)

@@ -10,7 +10,6 @@ import sys
 import types
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from .._objective.numba.frozen import closure_of, with_attributes
 _MOST_OBJECTS = 20_000
 
 
-def reachable(root: object) -> Iterator[Any]:
+def reachable(root: object) -> Iterator[object]:
     """The nearest first, without numbers and text, or the code of well-known libraries."""
     waiting = deque([root])
     seen: dict[int, object] = {}
@@ -37,7 +36,7 @@ def is_known(module: object) -> bool:
     return package in LIBRARIES or package == "fastswarm"
 
 
-def _parts(value: Any) -> Iterable[object]:
+def _parts(value: object) -> Iterable[object]:
     if isinstance(value, tuple | list):
         return value[:_MOST_OBJECTS]
     if isinstance(value, dict):
@@ -57,7 +56,7 @@ def _parts(value: Any) -> Iterable[object]:
         return () if is_known(value.__module__) else [*own, *value.__bases__]
     attributes = getattr(value, "__dict__", {})
     if "__wrapped__" in attributes or isinstance(value, staticmethod | classmethod):
-        return [value.__wrapped__]
+        return [getattr(value, "__wrapped__", None)]
     if is_library(type(value)) and not isinstance(value, types.SimpleNamespace):
         # A frozen distribution of SciPy holds its generator.
         return [getattr(value, "random_state", None)] if hasattr(value, "rvs") else ()

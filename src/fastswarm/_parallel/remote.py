@@ -7,12 +7,15 @@ import os
 import pickle
 import random
 import threading
-from typing import Any
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
 from .._objective.captured import is_generator
+from .._support.types import Untyped
 from .reach import reachable
+
+_Generator: TypeAlias = "np.random.Generator | np.random.RandomState | random.Random"
 
 
 class Remote:
@@ -30,13 +33,13 @@ class Remote:
             make(settings)
         self._task = pickle.loads(task)
         self._first_call = threading.Lock()
-        self._generators: list[Any] = []
+        self._generators: list[_Generator] = []
         if origin != os.getpid() and is_seeded_afresh:
             np.random.seed()
             random.seed()
             self._generators = list(filter(_is_own_generator, reachable(self._task)))
 
-    def __call__(self, item: Any) -> Any:
+    def __call__(self, item: object) -> object:
         try:
             with self._first_call:
                 if self._generators and (result := self.attempt(copy.deepcopy(item))) is not None:
@@ -47,7 +50,7 @@ class Remote:
                 raise
             raise RuntimeError(f"{type(error).__name__}: {error}") from error
 
-    def attempt(self, item: Any) -> Any:
+    def attempt(self, item: object) -> object:
         """None if a generator had to be put back, so that the call must be made again."""
         generators, self._generators = self._generators, []
         originals = [_reseed(generator) for generator in generators]
@@ -69,20 +72,20 @@ def _can_travel(error: Exception) -> bool:
     return True
 
 
-def _is_own_generator(value: object) -> bool:
+def _is_own_generator(value: object) -> TypeGuard[_Generator]:
     shared = (random.random.__self__, np.random.normal.__self__)  # type: ignore[attr-defined]
     return is_generator(value) and value not in shared and type(value) is not random.SystemRandom
 
 
-def _state(generator: Any) -> Any:
+def _state(generator: _Generator) -> Untyped:
     if isinstance(generator, np.random.Generator):
         return generator.bit_generator.state
-    return (
-        generator.getstate() if isinstance(generator, random.Random) else generator.get_state(False)
-    )
+    if isinstance(generator, random.Random):
+        return generator.getstate()
+    return generator.get_state(False)
 
 
-def _set_state(generator: Any, state: Any) -> None:
+def _set_state(generator: _Generator, state: Untyped) -> None:
     if isinstance(generator, np.random.Generator):
         generator.bit_generator.state = state
     elif isinstance(generator, random.Random):
@@ -91,7 +94,7 @@ def _set_state(generator: Any, state: Any) -> None:
         generator.set_state(state)
 
 
-def _reseed(generator: Any) -> Any:
+def _reseed(generator: _Generator) -> object:
     """Returns the state that it had."""
     before = _state(generator)
     if isinstance(generator, random.Random):

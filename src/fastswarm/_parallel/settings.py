@@ -16,7 +16,7 @@ import sys
 import sysconfig
 import types
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._objective.captured import PLAIN, is_generator, names_in
 from .merging import Merger
@@ -52,7 +52,7 @@ def settings_of(task: object) -> tuple[bytes, list[str]]:
 def make(settings: bytes) -> None:
     was_loaded, merger = set(sys.modules), Merger()
     try:
-        values: dict[Place, Any] = pickle.loads(settings)
+        values: dict[Place, object] = pickle.loads(settings)
     except Exception:
         return
     for place, value in values.items():
@@ -61,7 +61,7 @@ def make(settings: bytes) -> None:
         if is_empty and place.module in was_loaded and place not in _ours:
             continue
         with contextlib.suppress(Exception):
-            owner: Any = importlib.import_module(place.module)
+            owner: object = importlib.import_module(place.module)
             owner = functools.reduce(getattr, filter(None, place.owner.split(".")), owner)
             own = vars(owner).get(place.name, getattr(owner, place.name, None))
             if (merged := merger.merged(own, value)) is not own or not hasattr(owner, place.name):
@@ -69,16 +69,21 @@ def make(settings: bytes) -> None:
             _ours.add(place)
 
 
-def _attributes_read_by(task: object) -> Iterator[tuple[str, str, str, Any]]:
+def _attributes_read_by(task: object) -> Iterator[tuple[str, str, str, object]]:
     found = list(reachable(task))
     functions = [f for f in found if isinstance(f, types.FunctionType)]
     functions = [f for f in functions if not is_known(f.__globals__.get("__name__"))]
     home = functions[0].__module__ if functions else ""
     names = {name for f in functions for name in names_in(f.__code__)}
-    named: list[Any] = [*functions, *(value for value in found if isinstance(value, type))]
+    named: list[types.FunctionType | type] = [
+        *functions,
+        *(value for value in found if isinstance(value, type)),
+    ]
     modules = [str(f.__globals__.get("__name__")) for f in functions]
     modules += [module.__name__ for module in found if isinstance(module, types.ModuleType)]
-    owners = [(str(value.__module__), value.__qualname__, value) for value in named]
+    owners: list[tuple[str, str, object]] = [
+        (str(value.__module__), value.__qualname__, value) for value in named
+    ]
     owners += [(name, "", sys.modules.get(name)) for name in dict.fromkeys(modules)]
     is_users = functools.cache(lambda module: _is_users(module, str(home)))
     # What the task itself assigns, such as a flag that says that it has set itself up, is its
@@ -107,7 +112,7 @@ def _globals_set_in(code: types.CodeType) -> Iterator[str]:
         yield from _globals_set_in(part) if isinstance(part, types.CodeType) else ()
 
 
-def _may_be_set(value: Any) -> bool:
+def _may_be_set(value: object) -> bool:
     if isinstance(value, types.FunctionType):
         return True
     is_code = hasattr(type(value), "__get__") or "__wrapped__" in getattr(value, "__dict__", ())

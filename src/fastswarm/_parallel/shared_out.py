@@ -8,6 +8,7 @@ import time
 import numpy as np
 
 from .._objective.objective import Ask, Objective, Question, Replies
+from .._problem.answer import Answer
 from .._support.convert import Floats
 from .workers import Workers
 
@@ -15,9 +16,9 @@ _SECONDS_PER_BLOCK = 0.08  # sending one takes about a millisecond
 
 
 class SharedOut(Objective):
-    """The workers' task takes a block of points, and gives a list of answers."""
-
-    def __init__(self, workers: Workers, blocks: str, is_timed: bool = False) -> None:
+    def __init__(
+        self, workers: Workers[Floats, list[Answer]], blocks: str, is_timed: bool = False
+    ) -> None:
         """`blocks` is "whole" for one per worker, "single" for one point each, or "timed" for ones
         that are just long enough to be worth sending. If the run `is_timed`, none is queued."""
         self._workers, self._blocks, self._is_timed = workers, blocks, is_timed

@@ -6,26 +6,29 @@ import math
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Generic, TypeVar
 
-Work = Callable[[Any], Any]
+from .._support.types import UserValue
+
+Item = TypeVar("Item")
+Reply = TypeVar("Reply")
 _Label = TypeVar("_Label")
 
 
 @dataclass(frozen=True)
-class Workers:
-    task: Work
+class Workers(Generic[Item, Reply]):
+    task: Callable[[Item], Reply]
     width: Callable[[], int]
     """How many items they can work on at once, as far as is known now."""
     executor: Executor | None = None
-    mapper: Callable[..., Iterable[Any]] | None = None
+    mapper: Callable[..., Iterable[UserValue]] | None = None
 
     def as_they_end(
-        self, supply: Callable[[], tuple[_Label, Any] | None], spare: float
-    ) -> Generator[tuple[_Label, Any], None, None]:
+        self, supply: Callable[[], tuple[_Label, Item] | None], spare: float
+    ) -> Generator[tuple[_Label, Reply], None, None]:
         """From labelled items to their labels and results, until none is under way and `supply` has
         none. Only `spare` items wait for a worker, so that a stop wastes little."""
-        under_way: dict[Future[Any], _Label] = {}
+        under_way: dict[Future[Reply], _Label] = {}
         try:
             while self.mapper is not None and (items := _taken(supply, self._round(spare))):
                 yield from _mapped(self.mapper, self.task, items)
@@ -50,24 +53,26 @@ class Workers:
         return spare if spare == math.inf else self.width()
 
 
-def _taken(supply: Callable[[], Any], most: float) -> list[Any]:
-    items: list[Any] = []
+def _taken(supply: Callable[[], Item | None], most: float) -> list[Item]:
+    items: list[Item] = []
     while len(items) < most and (item := supply()) is not None:
         items.append(item)
     return items
 
 
 @dataclass(frozen=True)
-class _Numbered:
-    task: Work
+class _Numbered(Generic[Item, Reply]):
+    task: Callable[[Item], Reply]
 
-    def __call__(self, numbered: tuple[int, Any]) -> tuple[int, Any]:
+    def __call__(self, numbered: tuple[int, Item]) -> tuple[int, Reply]:
         return numbered[0], self.task(numbered[1])
 
 
 def _mapped(
-    mapper: Callable[..., Iterable[Any]], task: Work, items: list[tuple[_Label, Any]]
-) -> Iterable[tuple[_Label, Any]]:
+    mapper: Callable[..., Iterable[UserValue]],
+    task: Callable[[Item], Reply],
+    items: list[tuple[_Label, Item]],
+) -> Iterable[tuple[_Label, Reply]]:
     """Items are numbered, because some maps, such as Pool.imap_unordered, keep no order."""
     results = 0
     for number, result in mapper(_Numbered(task), list(enumerate(item for _, item in items))):

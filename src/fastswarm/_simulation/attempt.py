@@ -6,8 +6,6 @@ import math
 import pickle
 import time
 import traceback
-from collections.abc import Callable
-from typing import Any
 
 from .. import _core
 from .._objective.task import Task
@@ -23,7 +21,7 @@ class Failure:
     def __init__(self, error: BaseException | bytes, story: str = "") -> None:
         self._error, self._story = error, story
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         if isinstance(self._error, bytes):
             return Failure, (self._error, self._story)
         story = "".join(traceback.format_exception(self._error))
@@ -56,7 +54,7 @@ class Attempter:
 
     def __init__(self, task: Task, domain: _core.Domain) -> None:
         self._task = task
-        self._func: Callable[..., Any] = taking_arrays(task.func, domain, False)
+        self._func = taking_arrays(task.func, domain, False)
 
     def __call__(self, x: Floats) -> Answer:
         started = time.perf_counter()

@@ -16,7 +16,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
@@ -69,7 +69,7 @@ class Child:
         self, timeout: float | None, forked: Callable[[Floats], Answer] | None = None
     ) -> None:
         """A new Python, which needs `load`, or a fork of this one that calls `forked`."""
-        self._process: Any
+        self._process: subprocess.Popen[bytes] | Fork
         if forked is None:
             # With -P, no file in the working folder can stand in for a module of Python's own.
             command, pipe = [sys.executable, "-P", "-c", _START], subprocess.PIPE
@@ -142,10 +142,11 @@ class Child:
         self._process.stdin.write(pickle.dumps(message))
         self._process.stdin.flush()
 
-    def _exchange(self, message: object) -> Any:
+    def _exchange(self, message: object) -> Answer | None:
         assert self._process.stdout is not None
         self._send(message)
-        return pickle.load(self._process.stdout)
+        reply: Answer | None = pickle.load(self._process.stdout)
+        return reply
 
 
 def time_limit_in(outcome: str) -> float:
@@ -183,7 +184,7 @@ def _become_a_child(owner: int, answers: IO[bytes]) -> None:
     _core.die_with(owner)
 
 
-def _answer_all(work: Callable[[Floats], Any], questions: IO[bytes], answers: IO[bytes]) -> None:
+def _answer_all(work: Callable[[Floats], object], questions: IO[bytes], answers: IO[bytes]) -> None:
     idle = Alarm(_IDLE_SECONDS, lambda: os._exit(0))
     while True:
         try:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-from typing import Any
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class Failures(Pausing):
         self._count = self._failures = self._in_a_row = 0
         self._patience = LONG_RUN
 
-    def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:
+    def start(self, engine: _core.Engine, saved: dict[str, object] | None) -> None:
         super().start(engine, saved)
         is_exhausted = engine.done and result_of(engine, False).status is Status.EXHAUSTED
         if is_exhausted and not self.judge.is_waived:  # all that is left to try is what has failed

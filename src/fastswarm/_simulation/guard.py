@@ -7,7 +7,6 @@ import threading
 import time
 import weakref
 from collections.abc import Callable
-from typing import Any
 
 from .._confirm.judge import Judge
 from .._objective.objective import Ask, Objective, Replies
@@ -24,7 +23,11 @@ class Guard:
     """A task for workers. In another process it always uses a child, to spare that worker."""
 
     def __init__(
-        self, work: AsHere | bytes, timeout: float | None, noisy: bool, home: int | None
+        self,
+        work: AsHere[Floats, Answer] | bytes,
+        timeout: float | None,
+        noisy: bool,
+        home: int | None,
     ) -> None:
         """`work` may be pickled. It runs without a child only in the process `home`."""
         self._timeout, self._noisy = timeout, noisy
@@ -38,7 +41,7 @@ class Guard:
         self._closed = threading.Event()
         weakref.finalize(self, _end_all, self._all, os.getpid())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Guard, (self._content(), self._timeout, self._noisy, self._home)
 
     def __call__(self, points: Floats) -> list[Answer]:
@@ -55,8 +58,7 @@ class Guard:
 
     def _attempt(self, x: Floats) -> Answer:
         if isinstance(self._work, AsHere) and os.getpid() == self._home:
-            answer: Answer = self._work(x)
-            return answer
+            return self._work(x)
         child = self._ready_child()
         answer = child.attempt(x)
         with self._lock:
@@ -110,7 +112,7 @@ class OneByOne(Objective):
 class Twin:
     """Calls the function in a fork, which has all that this process has, and may still crash."""
 
-    def __init__(self, work: AsHere, time_limit: Callable[[], float]) -> None:
+    def __init__(self, work: AsHere[Floats, Answer], time_limit: Callable[[], float]) -> None:
         self._work, self._time_limit = work, time_limit
         self._child: Child | None = None
         self._used_at = 0.0

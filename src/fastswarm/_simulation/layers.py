@@ -7,10 +7,9 @@ import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 from .. import _core
-from .._confirm.judge import Judge
+from .._confirm.judge import Judge, Manner
 from .._objective.objective import Direct, Objective
 from .._objective.task import Task
 from .._parallel.checked import Checked
@@ -18,8 +17,10 @@ from .._parallel.opening import is_count, open_workers, width_of
 from .._parallel.shared_out import SharedOut
 from .._parallel.shipment import AsHere
 from .._parallel.workers import Workers
-from .._support.convert import is_serial
+from .._problem.answer import Answer
+from .._support.convert import Floats, is_serial
 from .._support.system import CAN_FORK
+from .._support.types import WorkersLike
 from .attempt import Attempter
 from .failures import Failures
 from .guard import Guard, OneByOne, Twin
@@ -61,7 +62,7 @@ def layers_of(
     engine: _core.Engine,
     new_engine: Callable[[], _core.Engine],
     is_constrained: bool,
-    workers: Any,
+    workers: WorkersLike,
     cleanup: contextlib.ExitStack,
 ) -> Objective:
     simulation: Simulation = task.func
@@ -72,10 +73,7 @@ def layers_of(
         cleanup.callback(file.close)
     starts_processes = is_count(workers) and not is_serial(workers)
     guard = _guard(task, work, engine.is_noisy, starts_processes or is_isolated(simulation))
-    manner: dict[str, Any] = {
-        "is_costly": True,
-        "is_waived": not simulation.check,
-    }
+    manner = Manner(is_costly=True, is_waived=not simulation.check)
     is_timed = engine.is_timed
 
     objective: Objective
@@ -101,7 +99,7 @@ def layers_of(
     return logged
 
 
-def _work(task: Task, domain: _core.Domain) -> AsHere:
+def _work(task: Task, domain: _core.Domain) -> AsHere[Floats, Answer]:
     if task.vectorized:
         raise ValueError("a Simulation takes one point at a time, so leave out vectorized")
     return AsHere(Attempter(task._replace(func=task.func.func), domain))
@@ -111,7 +109,7 @@ def is_isolated(func: object) -> bool:
     return isinstance(func, Simulation) and (func.isolate or func.timeout is not None)
 
 
-def _guard(task: Task, work: AsHere, noisy: bool, isolate: bool) -> Guard:
+def _guard(task: Task, work: AsHere[Floats, Answer], noisy: bool, isolate: bool) -> Guard:
     return Guard(work, task.func.timeout, noisy, None if isolate else os.getpid())
 
 

@@ -6,7 +6,7 @@ import math
 import os
 import re
 import shutil
-from typing import Any, BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .._core import CheckpointError
 from .._results.table import defused
@@ -146,14 +146,14 @@ class LogFile:
             exact = packed(row, self._sheet.labels_at(row.point))
         return self._line([*self._sheet.cells(row), exact])
 
-    def _line(self, cells: list[Any]) -> str:
+    def _line(self, cells: list[float | str]) -> str:
         if len(cells) > MOST_NUMBERS:
             raise ValueError(f"a log can have up to {MOST_NUMBERS} columns, got {len(cells)}")
         *shown, last = cells
-        texts = [*map(self._cell, shown), last]
+        texts = [*map(self._cell, shown), str(last)]
         return self._dialect.separator.join(texts) + self._dialect.line_end
 
-    def _cell(self, value: Any) -> str:
+    def _cell(self, value: float | str) -> str:
         if type(value) is float and self._dialect.decimal == "." and math.isfinite(value):
             return repr(value)  # the usual case
         if isinstance(value, str) or math.isinf(value):

@@ -8,7 +8,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class Logged(Layer):
         self._replayed: set[bytes] = set()
         self._best: list[Witness] = []
 
-    def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:
+    def start(self, engine: _core.Engine, saved: dict[str, object] | None) -> None:
         """Makes sure that the log is of this function, and then begins to write."""
         self._engine, rows = engine, self._sheet.rows
         self.inner.start(engine, saved)
@@ -77,9 +77,9 @@ class Logged(Layer):
             return
         # A resumed run has had the draws up to its checkpoint, and none may count twice.
         had = 0 if saved is None else saved.get("rows")
-        if had and not (type(had) is int and saved == self.state(had)):
-            had = None
-        for row in rows[len(rows) if had is None else had :]:
+        if type(had) is not int or (had and saved != self.state(had)):
+            had = len(rows)
+        for row in rows[had:]:
             self._unused.setdefault(row.point, deque()).append(row)  # type: ignore[union-attr]
 
     def _warn_if_a_failure_is_mended(self) -> None:
@@ -95,7 +95,7 @@ class Logged(Layer):
                     stacklevel=2,
                 )
 
-    def state(self, count: int | None = None) -> dict[str, Any]:
+    def state(self, count: int | None = None) -> dict[str, object]:
         """How many rows there are, and a mark by which a log that has been sorted is noticed."""
         rows = self._sheet.rows
         count = len(rows) if count is None else count

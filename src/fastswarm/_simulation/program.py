@@ -7,7 +7,6 @@ import os
 import re
 import shutil
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -49,7 +48,7 @@ class Program:
             raise ValueError(f"the command has no {{{unused[0]}}}, so it would never see it")
         self._appends = not used and not as_json
 
-    def __call__(self, params: Mapping[str, Any]) -> float:
+    def __call__(self, params: Mapping[str, object]) -> float:
         texts = {name: _as_word(value) for name, value in params.items()}
         words = [re.sub(self._pattern, lambda m: texts[m[1]], word) for word in self._command[1:]]
         words += texts.values() if self._appends else ()
@@ -57,14 +56,14 @@ class Program:
         return _value_in(Output([self._command[0], *words], given))
 
 
-def _as_word(value: Any) -> str:
+def _as_word(value: object) -> str:
     """Parsers of arguments take -1e-06 for an option, and -0.000001 for a number."""
     if type(value) is float and value < 0:
         return np.format_float_positional(value, trim="0")
     return str(value)
 
 
-def _as_json(params: Mapping[str, Any]) -> str:
+def _as_json(params: Mapping[str, object]) -> str:
     """A number among the choices keeps its spelling, if JSON has it."""
     members = []
     for name, value in params.items():

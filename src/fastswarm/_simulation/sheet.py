@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -79,13 +79,15 @@ class Sheet:
         rest += ["violation"] * self.shows_violation + ["seconds", "outcome"]
         return [f"x[{name}]" if name in rest else name for name in self.names] + rest
 
-    def cells(self, row: Row) -> list[Any]:
-        cells: list[Any] = np.frombuffer(row.point, "<f8").tolist()
-        for j, kind in enumerate(self.kinds):
-            if kind == "c":
-                cells[j] = self.labels[j].get(int(cells[j]), "")
-            elif kind in "ia" and cells[j].is_integer():
-                cells[j] = int(cells[j])
+    def cells(self, row: Row) -> list[float | str]:
+        cells: list[float | str] = []
+        for j, number in enumerate(np.frombuffer(row.point, "<f8").tolist()):
+            if self.kinds[j] == "c":
+                cells.append(self.labels[j].get(int(number), ""))
+            else:
+                cells.append(
+                    int(number) if self.kinds[j] in "ia" and number.is_integer() else number
+                )
         answer = (*row.values, *row.outputs) or (math.nan,) * sum(self.shown_widths)
         numbers = (*answer, *[row.violation] * self.shows_violation, row.seconds)
         return [*cells, *map(float, numbers), row.outcome]  # NumPy's numbers print their type

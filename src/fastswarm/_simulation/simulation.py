@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Callable
-from typing import Any
 
 from .._results.table import Table
 from .._support.convert import number
+from .._support.types import FilePath, Number, UserFunction, UserValue
 from .log_reading import read_log
 from .sheet import Sheet
 
@@ -50,10 +49,10 @@ class Simulation:
 
     def __init__(
         self,
-        func: Callable[..., Any],
+        func: UserFunction,
         *,
-        timeout: float | None = None,
-        log: str | os.PathLike[str] | None = None,
+        timeout: Number | None = None,
+        log: FilePath | None = None,
         isolate: bool = False,
         check: bool = True,
     ) -> None:
@@ -69,11 +68,11 @@ class Simulation:
         self.isolate, self.check = bool(isolate), bool(check)
         self._sheet: Sheet | None = None
 
-    def __call__(self, x: Any, *args: Any) -> Any:
+    def __call__(self, x: object, *args: object) -> UserValue:
         """Calls the function itself, with no guard and no log."""
         return self.func(x, *args)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_sheet": None}
 
     @property

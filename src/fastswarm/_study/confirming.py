@@ -23,17 +23,16 @@ from .._parallel.checked import (
     why_settings_differ,
     wrong_values,
 )
-from .._parallel.workers import Workers
 from .._problem.answer import Answer
 from .._simulation.layers import is_isolated, twin_of
 from .._simulation.simulation import Simulation
 from .fronts import claims_of
 from .outcome import Finished, Outcome, Take, failed
-from .runner import Point, Runner
+from .runner import Point, Runner, StudyWorkers
 
 
 class _OnWorkers(Objective):
-    def __init__(self, workers: Workers, label: str) -> None:
+    def __init__(self, workers: StudyWorkers, label: str) -> None:
         self._workers, self._label = workers, label
 
     def width(self) -> int:
@@ -90,7 +89,7 @@ class Confirmer:
         if ranked and (reason := self._broken_limit(label, judge, ranked[0])):
             raise _core.CheckpointError(f"it is from another problem: {reason}")
 
-    def note(self, finished: Sequence[Finished], workers: Workers | None) -> None:
+    def note(self, finished: Sequence[Finished], workers: StudyWorkers | None) -> None:
         """A test is due after a problem's first run, and after two that are twins."""
         for cell, number, run in finished:
             label = self._labels[cell]
@@ -123,7 +122,7 @@ class Confirmer:
         store([(cell, number, failed(ValueError(doubt))) for cell, number, _ in self._made[label]])
         return f"{label}: {doubt}"
 
-    def _new_checked(self, label: str, workers: Workers | None) -> Checked:
+    def _new_checked(self, label: str, workers: StudyWorkers | None) -> Checked:
         problem, setting, twin = self._runner.problems[label], self._runner.setting(label), None
         if is_costly := is_simulation(problem.func):
             twin = twin_of(

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import copy
 import csv
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from importlib import resources
-from typing import Any
 
 import numpy as np
 
 from .. import functions
 from .._problem.bounds import domain_of, ends_of
+from .._problem.forms import BoundsLike, ConstraintsLike
 from .._problem.objectives import objectives_of
 from .._problem.space import has_kinds
 from .._support.convert import number, one_of, real_array
+from .._support.types import Count, FuncLike, MaximizeLike, Number, Numbers, StartLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,30 +37,33 @@ class Problem:
     'rastrigin-10'
     """
 
-    func: Any
-    bounds: Any = None
+    func: FuncLike | str
+    bounds: BoundsLike | None = None
     _: KW_ONLY
     dimension: int | None = None
     name: str = ""
-    minimum: float | None = None
-    threshold: float | None = None
-    args: Any = ()
+    minimum: Number | None = None
+    threshold: Number | None = None
+    args: object = ()
     vectorized: bool = False
-    integrality: Any = None
-    constraints: Any = ()
-    x0: Any = None
-    x0_scale: Any = None
-    objectives: Any = None
-    maximize: Any = False
-    front_size: int | None = None
-    front: Any = None
+    integrality: Numbers | None = None
+    constraints: ConstraintsLike = ()
+    x0: StartLike | None = None
+    x0_scale: StartLike | None = None
+    objectives: Count | Sequence[str] | None = None
+    maximize: MaximizeLike = False
+    front_size: Count | None = None
+    front: Numbers | None = None
 
     def __post_init__(self) -> None:
         func = functions.get(self.func) if isinstance(self.func, str) else self.func
-        built_in = isinstance(func, functions.Function | functions.FrontFunction)
-        if self.bounds is None and not built_in:
+        built_in = func if isinstance(func, functions.Function | functions.FrontFunction) else None
+        if self.bounds is not None:
+            bounds = self.bounds
+        elif built_in is not None:
+            bounds = built_in.bounds(self.dimension)
+        else:
             raise TypeError(f"{func!r} needs bounds: write Problem(func, bounds)")
-        bounds = func.bounds(self.dimension) if self.bounds is None else self.bounds
         is_plain = not has_kinds(bounds)
         space = None if is_plain else domain_of(bounds, self.integrality)
         lower, upper = ends_of(bounds) if space is None else (space.lower, space.upper)
@@ -83,7 +88,7 @@ class Problem:
         for name, value in settled.items():
             object.__setattr__(self, name, value)
 
-    def _for_pareto(self, func: Any) -> dict[str, Any]:
+    def _for_pareto(self, func: object) -> dict[str, object]:
         stated, front = self.objectives, self.front
         if isinstance(func, functions.FrontFunction):
             stated = stated or func.objectives

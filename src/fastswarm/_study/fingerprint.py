@@ -7,7 +7,6 @@ import hashlib
 import numbers
 import types
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +25,7 @@ def fingerprint(value: object, with_code: bool = False) -> str:
     return digest.hexdigest()[:32]
 
 
-def _parts(value: Any, with_code: bool) -> Iterator[str | bytes]:
+def _parts(value: object, with_code: bool) -> Iterator[str | bytes]:
     if isinstance(value, numbers.Number | str | bytes | Function | None):
         yield str(value)
     elif isinstance(value, tuple | list | Mapping):

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -15,34 +14,35 @@ from .._results import indicators
 from .._support.convert import Floats
 from .design import Problem
 from .outcome import Outcome
+from .plan import Facts
 
 
-def front_facts(problem: Problem) -> dict[str, Any]:
+def front_facts(problem: Problem) -> Facts:
     """What a plan holds. The true front is rounded, as its last bits depend on the machine."""
-    rows = None if problem.front is None else problem.front.tolist()
+    rows = None if problem.front is None else np.asarray(problem.front).tolist()
     return {
-        "dimension": problem.dimension,
-        "maximize": list(problem.maximize),
+        "dimension": int(problem.dimension or 0),
+        "maximize": np.asarray(problem.maximize).tolist(),
         "front_size": int(problem.front_size or 0),
         "front": rows and [[float(f"{value:.8g}") for value in row] for row in rows],
     }
 
 
-def row_width(facts: dict[str, Any]) -> int:
-    return int(facts["dimension"] + len(facts["maximize"]))
+def row_width(facts: Facts) -> int:
+    return facts["dimension"] + len(facts["maximize"])
 
 
-def _unpacked(run: Outcome, facts: dict[str, Any]) -> tuple[Floats, Floats]:
+def _unpacked(run: Outcome, facts: Facts) -> tuple[Floats, Floats]:
     points, values = np.hsplit(run.x.reshape(-1, row_width(facts)), [facts["dimension"]])
     return points, values
 
 
-def rows_of(run: Outcome, facts: dict[str, Any]) -> tuple[Floats, Floats]:
+def rows_of(run: Outcome, facts: Facts) -> tuple[Floats, Floats]:
     """Its points and their values. A run that found nothing feasible has none."""
     return _unpacked(run if run.maxcv == 0 else run._replace(x=np.empty(0)), facts)
 
 
-def claims_of(run: Outcome, facts: dict[str, Any]) -> list[Witness]:
+def claims_of(run: Outcome, facts: Facts) -> list[Witness]:
     """Its front, or its best point if the problem has one objective."""
     if "front" not in facts:
         return [Witness(run.x, Answer([run.fun]))] if math.isfinite(run.fun) else []
@@ -53,7 +53,7 @@ def claims_of(run: Outcome, facts: dict[str, Any]) -> list[Witness]:
 class Judge:
     """Measures fronts against the true one, or the best of `everyone`, scaled to its range."""
 
-    def __init__(self, facts: dict[str, Any], everyone: Iterable[Outcome]) -> None:
+    def __init__(self, facts: Facts, everyone: Iterable[Outcome]) -> None:
         self._facts, self._signs = facts, np.where(facts["maximize"], -1.0, 1.0)
         found = [facts["front"]] if facts["front"] else [rows_of(r, facts)[1] for r in everyone]
         best = np.vstack([np.empty((0, len(self._signs))), *found]) * self._signs

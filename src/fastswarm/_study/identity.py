@@ -5,8 +5,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import json
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,12 +15,13 @@ from .._methods import ingredients
 from .._methods.method import PSO
 from .._problem.constraints import as_list, returned_limits
 from .._problem.space import Space
+from .._support.types import UserValue
 from .confirming import Confirmer
 from .design import Problem
 from .fingerprint import fingerprint
 from .labels import settings_of
 from .outcome import Finished
-from .plan import Plan
+from .plan import Facts, Plan
 from .runner import Runner, own_functions
 
 
@@ -32,7 +32,7 @@ def described(runner: Runner, confirmer: Confirmer) -> Plan:
     problems = {}
     for label, problem in runner.problems.items():
         setting = runner.setting(label)
-        facts: dict[str, Any] = {"outline": _outline(runner, label)}
+        facts: Facts = {"outline": _outline(runner, label)}
         facts["constraints"] = [probed(c.values_at, setting.domain) for c in setting.conditions]
         if not isinstance(problem.func, functions.Function):
             facts["values"] = confirmer.probed(label)
@@ -73,7 +73,7 @@ def _require(condition: bool, part: str) -> None:
         raise _core.CheckpointError(f"it differs in its {part}")
 
 
-def _other_cause(stored: dict[str, Any]) -> str:
+def _other_cause(stored: Mapping[str, object]) -> str:
     """0.1.0 took a digest of bytecode."""
     return ", or 0.1.0 began it under another minor version of Python" if "digest" in stored else ""
 
@@ -90,7 +90,7 @@ def _schedules(method: PSO) -> dict[str, str]:
     return {"schedules": fingerprint(curves)} if curves else {}
 
 
-def _stored_method(given: PSO, stored: dict[str, Any]) -> PSO:
+def _stored_method(given: PSO, stored: dict[str, object]) -> PSO:
     """`given`, or the method that its preset was when the study began."""
     marks = _schedules(given)
     if "digest" in stored:  # written by 0.1.0
@@ -104,7 +104,7 @@ def _stored_method(given: PSO, stored: dict[str, Any]) -> PSO:
     raise _core.CheckpointError("it differs in its methods" + _other_cause(stored))
 
 
-def _rebuilt(shown: Any) -> Any:
+def _rebuilt(shown: object) -> UserValue:
     """A field of PSO, from what `settings_of` made of it."""
     if not isinstance(shown, str) or not shown.endswith(")"):
         return shown
@@ -135,7 +135,7 @@ def _first_release_digest(problem: Problem) -> str:
     return fingerprint(parts, with_code=True)
 
 
-def _require_same_problem(runner: Runner, label: str, stored: dict[str, Any]) -> None:
+def _require_same_problem(runner: Runner, label: str, stored: Facts) -> None:
     problem, setting = runner.problems[label], runner.setting(label)
     if "digest" in stored:
         facts = {"digest": _first_release_digest(problem)}

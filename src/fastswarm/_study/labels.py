@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 
 from .._methods.method import PSO, as_method
+from .._problem.forms import BoundsLike
 from .._problem.space import has_kinds
+from .._support.types import FuncLike, Mixed, UserValue
 from .design import Problem
 
+_Item = TypeVar("_Item")
 
-def grid(method: str | PSO, **values: Iterable[Any]) -> dict[str, PSO]:
+_Labelled: TypeAlias = Mapping[UserValue, object]
+_Problem: TypeAlias = str | Problem | FuncLike | tuple[FuncLike | str, BoundsLike]
+MethodsLike: TypeAlias = "str | PSO | _Labelled | Mixed | Iterable[MethodsLike]"
+ProblemsLike: TypeAlias = "_Problem | _Labelled | Mixed | Iterable[ProblemsLike]"
+
+
+def grid(method: str | PSO, **values: Iterable[object]) -> dict[str, PSO]:
     """Every combination of values for fields of `PSO`, labelled, as `study` takes them.
 
     Examples
@@ -33,7 +42,7 @@ def grid(method: str | PSO, **values: Iterable[Any]) -> dict[str, PSO]:
     return methods
 
 
-def _shown(value: Any) -> Any:
+def _shown(value: object) -> object:
     """As JSON can hold it, and with no address that would differ in the next process."""
     if isinstance(value, np.generic):
         return value.item()
@@ -42,19 +51,19 @@ def _shown(value: Any) -> Any:
     return value if isinstance(value, int | float | str | None) else repr(value)
 
 
-def settings_of(method: PSO) -> dict[str, Any]:
+def settings_of(method: PSO) -> dict[str, object]:
     """The fields that differ from the defaults."""
     defaults = PSO().__getstate__()
     return {k: _shown(v) for k, v in method.__getstate__().items() if v != defaults[k]}
 
 
-def _add(labelled: dict[str, Any], label: object, item: object, kind: str) -> None:
+def _add(labelled: dict[str, _Item], label: object, item: _Item, kind: str) -> None:
     if str(label) in labelled:
         raise ValueError(f"two {kind} have the label {label!r}: give a dict of labels instead")
     labelled[str(label)] = item
 
 
-def _is_bounds(pair: tuple[Any, Any]) -> bool:
+def _is_bounds(pair: tuple[object, object]) -> bool:
     """Whether the second of the two is the bounds of the first."""
     second = pair[1]
     if isinstance(second, Mapping):
@@ -62,12 +71,12 @@ def _is_bounds(pair: tuple[Any, Any]) -> bool:
     return has_kinds(second) or np.array(second, dtype=object).ndim == 2
 
 
-def _names_a_function(item: Any) -> bool:
+def _names_a_function(item: object) -> bool:
     first = item[0] if isinstance(item, tuple) and item else item
     return callable(first) or isinstance(first, str | Problem)
 
 
-def _pairs(given: Any) -> list[tuple[Any, Any]]:
+def _pairs(given: object) -> list[tuple[object, UserValue]]:
     """(label or None, item), from one item, a dict, or a list of items, dicts and lists."""
     if isinstance(given, Mapping):
         return list(given.items())
@@ -77,7 +86,7 @@ def _pairs(given: Any) -> list[tuple[Any, Any]]:
     return [pair for item in given for pair in _pairs(item)]
 
 
-def labelled_methods(given: Any) -> dict[str, PSO]:
+def labelled_methods(given: MethodsLike) -> dict[str, PSO]:
     methods: dict[str, PSO] = {}
     for label, item in _pairs(given):
         method = as_method(item)
@@ -88,7 +97,7 @@ def labelled_methods(given: Any) -> dict[str, PSO]:
     return methods
 
 
-def labelled_problems(given: Any) -> dict[str, Problem]:
+def labelled_problems(given: ProblemsLike) -> dict[str, Problem]:
     problems: dict[str, Problem] = {}
     for label, item in _pairs(given):
         if not isinstance(item, Problem):

@@ -5,19 +5,38 @@ from __future__ import annotations
 import hashlib
 import itertools
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
+
+from .._confirm.stored import Probed
+
+
+class Facts(TypedDict, total=False):
+    """Of a problem."""
+
+    minimum: float | None
+    threshold: float | None
+    # With several objectives:
+    dimension: int
+    maximize: list[bool]
+    front_size: int
+    front: list[list[float]] | None
+    # In a file, to recognise the problem by. 0.1.0 wrote only the digest.
+    outline: str
+    constraints: list[Probed]
+    values: Probed
+    digest: str
 
 
 @dataclass(frozen=True)
 class Plan:
     seed: int
     runs: int
-    methods: dict[str, dict[str, Any]]
+    methods: dict[str, dict[str, object]]
     """By label: the fields that differ from the defaults of PSO."""
-    problems: dict[str, dict[str, Any]]
-    """By label: "minimum", "threshold", and in a file what identity.py adds."""
-    settings: dict[str, Any]
+    problems: dict[str, Facts]
+    settings: Mapping[str, float]
 
     @property
     def cells(self) -> list[tuple[str, str]]:

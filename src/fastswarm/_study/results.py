@@ -11,6 +11,7 @@ import numpy as np
 
 from .._results.table import Table
 from .._support.convert import Floats, one_of
+from .._support.types import FilePath
 from . import storage
 from .fronts import Judge, rows_of
 from .measures import ALL_MEASURES, MEASURES, Sample
@@ -39,7 +40,7 @@ class Study:
         self._add(finished)
 
     @classmethod
-    def load(cls, path: storage.Path) -> Study:
+    def load(cls, path: FilePath) -> Study:
         """Opens a study file, finished or not. It needs none of the study's code."""
         with open(path, "rb") as file:
             return cls(*storage.read(file)[:2])

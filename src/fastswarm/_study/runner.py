@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from .._methods.method import PSO
 from .._objective.compiled import Compiled
 from .._objective.objective import Direct, Objective
 from .._objective.task import is_simulation
+from .._parallel.workers import Workers
 from .._problem.answer import Answer
 from .._problem.answer import failed as failed_answer
 from .._run.arguments import Arguments
@@ -24,6 +25,7 @@ from .._run.layers import in_this_process, with_copies
 from .._run.setting import Setting
 from .._simulation.layers import unlogged
 from .._support.convert import Floats
+from .._support.types import UserFunction, UserValue
 from .design import Problem
 from .fronts import claims_of
 from .outcome import Finished, Outcome, failed
@@ -33,7 +35,7 @@ _CONFIRMING = threading.RLock()  # workers that are threads share a problem's en
 _ARGUMENTS = {f.name for f in fields(Arguments)} & {f.name for f in fields(Problem)}
 
 
-def own_functions(method: PSO) -> list[Any]:
+def own_functions(method: PSO) -> list[UserFunction]:
     return [value for value in method.__getstate__().values() if callable(value)]
 
 
@@ -44,6 +46,7 @@ class Point(NamedTuple):
 
 Job = tuple[int, int] | Point
 """The numbers of a cell and of a run, or one evaluation for a test."""
+StudyWorkers = Workers[Job, Finished | Answer]
 
 
 class Bound(NamedTuple):
@@ -63,14 +66,14 @@ class Runner:
     plan: Plan
     methods: dict[str, PSO]
     problems: dict[str, Problem]
-    limits: dict[str, Any]
+    limits: dict[str, UserValue]
     _bound: dict[str, Bound] = field(default_factory=dict)
     _closers: list[Callable[[], None]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self._cells = self.plan.cells
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"_bound": {}, "_closers": []}
 
     def close(self) -> None:
@@ -122,7 +125,7 @@ class Runner:
             setting.options,
             self.plan.seeds(problem, method, runs),
             -math.inf if threshold is None else threshold,
-            self.plan.settings["curves"],
+            bool(self.plan.settings["curves"]),
         )
 
     def __call__(self, job: Job) -> Finished | Answer:

@@ -7,11 +7,9 @@ import math
 import sys
 from collections import deque
 from collections.abc import Callable
-from typing import Any
 
 from .. import _core
 from .._parallel.opening import open_workers
-from .._parallel.workers import Workers
 from .._problem.answer import Answer
 from .._run.termination import Terminated, Termination
 from .._support.convert import (
@@ -23,16 +21,17 @@ from .._support.convert import (
     seed_of,
     seed_or_fresh,
 )
+from .._support.types import Count, FilePath, Number, WorkersLike
 from .confirming import Confirmer
 from .design import Problem
 from .fronts import front_facts
 from .identity import adopt, described
-from .labels import labelled_methods, labelled_problems, settings_of
+from .labels import MethodsLike, ProblemsLike, labelled_methods, labelled_problems, settings_of
 from .outcome import Finished, Outcome, Take
-from .plan import Plan
+from .plan import Facts, Plan
 from .results import Study
-from .runner import Job, Runner
-from .storage import Path, StudyFile
+from .runner import Job, Runner, StudyWorkers
+from .storage import StudyFile
 
 Wanted = dict[int, list[int]]
 """By cell, the runs that are still to be made."""
@@ -42,24 +41,24 @@ _SECONDS_PER_TAKE = 0.05
 
 @names_its_keywords
 def study(
-    methods: Any,
-    problems: Any,
-    runs: int = 30,
+    methods: MethodsLike,
+    problems: ProblemsLike,
+    runs: Count = 30,
     *,
     rng: Seed = None,
     seed: Seed = None,
-    swarm_size: int | None = None,
-    maxiter: int | None = None,
-    maxfev: int | None = None,
-    maxtime: float | None = None,
-    patience: int | None = None,
-    tol: float | None = None,
-    tolerance: float = 1e-8,
+    swarm_size: Count | None = None,
+    maxiter: Count | None = None,
+    maxfev: Count | None = None,
+    maxtime: Number | None = None,
+    patience: Count | None = None,
+    tol: Number | None = None,
+    tolerance: Number = 1e-8,
     stop_at_threshold: bool = False,
     curves: bool = False,
-    path: Path | None = None,
-    threads: int | None = None,
-    workers: Any = 1,
+    path: FilePath | None = None,
+    threads: Count | None = None,
+    workers: WorkersLike = 1,
     progress: bool | None = None,
 ) -> Study:
     """Runs every method on every problem, `runs` times.
@@ -92,9 +91,9 @@ def study(
     >>> result.table("success_rate").columns
     ('problem', 'ldiw', 'de')
     """
-    limits = {"swarm_size": swarm_size, "maxiter": maxiter, "maxfev": maxfev, "maxtime": maxtime}
-    limits |= {"patience": patience, "tol": tol}
-    limits = {name: number(name, value) for name, value in limits.items() if value is not None}
+    given = {"swarm_size": swarm_size, "maxiter": maxiter, "maxfev": maxfev, "maxtime": maxtime}
+    given |= {"patience": patience, "tol": tol}
+    limits = {name: number(name, value) for name, value in given.items() if value is not None}
     if not number("tolerance", tolerance) >= 0:
         raise ValueError(f"tolerance must be 0 or more, got {tolerance!r}")
     methods, problems = labelled_methods(methods), labelled_problems(problems)
@@ -173,11 +172,13 @@ def _is_due(result: Study, cell: int, run: int) -> bool:
     return outcome is None or bool(outcome.failure)
 
 
-def _facts(problem: Problem, tolerance: float) -> dict[str, Any]:
-    threshold = problem.threshold
-    if threshold is None and problem.minimum is not None:
-        threshold = problem.minimum + float(tolerance)
-    facts = {"minimum": problem.minimum, "threshold": threshold}
+def _facts(problem: Problem, tolerance: Number) -> Facts:
+    minimum, threshold = (
+        v if v is None else float(v) for v in (problem.minimum, problem.threshold)
+    )
+    if threshold is None and minimum is not None:
+        threshold = minimum + float(tolerance)
+    facts = Facts(minimum=minimum, threshold=threshold)
     return facts if problem.objectives is None else facts | front_facts(problem)
 
 
@@ -229,7 +230,7 @@ def _run_in_pool(runner: Runner, wanted: Wanted, cores: int, take: Take) -> None
 
 
 def _run_on_workers(
-    jobs: deque[tuple[int, int]], workers: Workers, confirmer: Confirmer, take: Take
+    jobs: deque[tuple[int, int]], workers: StudyWorkers, confirmer: Confirmer, take: Take
 ) -> None:
     """Until none is left, or a test is due."""
 

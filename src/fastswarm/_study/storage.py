@@ -9,21 +9,22 @@ import math
 import os
 import zlib
 from collections.abc import Callable, Iterable
-from typing import Any, BinaryIO
+from typing import BinaryIO, TypeVar
 
 import numpy as np
 
 from .._core import CheckpointError, replace_file, require_memory
 from .._support.system import try_lock, unlock
+from .._support.types import FilePath
 from .fronts import row_width
 from .outcome import Finished, Outcome
-from .plan import Plan
+from .plan import Facts, Plan
+
+_Kind = TypeVar("_Kind")
 
 _FORMAT = "fastswarm-study"
 _VERSION = 1
 _ENOUGH_TO_TELL = 1000  # bytes, whether a file is JSON at all
-
-Path = str | os.PathLike[str]
 
 
 def _text(data: object) -> str:
@@ -35,18 +36,20 @@ def _line(data: object, head: str = "") -> bytes:
     return f'{{{head}"crc32":{zlib.crc32(text.encode())},"data":{text}}}\n'.encode()
 
 
-def _data(line: bytes) -> Any:
+def _data(line: bytes, kind: type[_Kind]) -> _Kind:
     entry = json.loads(line)
     if entry["crc32"] != zlib.crc32(_text(entry["data"]).encode()):
         raise ValueError("its checksum does not match")
-    return entry["data"]
+    if not isinstance(data := entry["data"], kind):
+        raise ValueError("its data make no sense")
+    return data
 
 
 def _is(value: object, *kinds: type) -> bool:
     return type(value) in kinds
 
 
-def _is_front(facts: dict[str, Any]) -> bool:
+def _is_front(facts: Facts) -> bool:
     flags, rows = facts["maximize"], facts["front"]
     return (
         _is(facts["dimension"], int)
@@ -58,13 +61,13 @@ def _is_front(facts: dict[str, Any]) -> bool:
     )
 
 
-def _are_rows(rows: Any, width: int) -> bool:
+def _are_rows(rows: list[list[float]], width: int) -> bool:
     has_shape = _is(rows, list) and all(_is(row, list) and len(row) == width for row in rows)
     return has_shape and all(_is(v, float) and math.isfinite(v) for row in rows for v in row)
 
 
 def _plan(line: bytes) -> Plan:
-    plan = Plan(**_data(line))
+    plan = Plan(**_data(line, dict))
     numbers = [p[key] for p in plan.problems.values() for key in ("minimum", "threshold")]
     if not (
         _is(plan.seed, int)
@@ -77,12 +80,12 @@ def _plan(line: bytes) -> Plan:
     return plan
 
 
-def _finished(entry: Any, plan: Plan, problems: list[dict[str, Any]]) -> Finished:
+def _finished(entry: Finished, plan: Plan, problems: list[Facts]) -> Finished:
     cell, run, (*scalars, x, history, history_nfev) = entry
     kinds = (int, int, float, float, int, int, int, int, float, str)
     if not (
         all(_is(value, kind) for value, kind in zip((cell, run, *scalars), kinds, strict=True))
-        and all(abs(count) < 2**63 for count in scalars[2:6])
+        and all(abs(count) < 2**63 for count in entry[2][2:6])
         and 0 <= cell < len(plan.problems) * len(plan.methods)
         and 0 <= run < plan.runs
     ):
@@ -122,7 +125,7 @@ def read(file: BinaryIO) -> tuple[Plan, list[Finished], int]:
         for line in file:
             number += 1
             try:
-                entries = _data(line) if line.strip() else []
+                entries = _data(line, list) if line.strip() else []
             except json.JSONDecodeError:
                 if line.endswith(b"\n"):
                     raise
@@ -146,7 +149,7 @@ class StudyFile:
 
     def __init__(
         self,
-        path: Path,
+        path: FilePath,
         describe: Callable[[], Plan],
         require_same: Callable[[Plan, list[Finished]], None],
     ) -> None:

@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from .. import _core
 from .._problem.constraints import OfRows, as_list, numbers_of
+from .._problem.forms import ConstraintsLike
 from .._run.setting import new_engine
 from .._support.convert import Floats
+from .._support.types import Numbers
 
 EQ_TOL = 1e-6
 _THIN = 1e-3  # a band's width, as a share of what its constraint spans over the box
 
 
-def of_rows(constraints: Any, vectorized: bool) -> list[OfRows]:
-    def function_of(c: Any) -> Callable[[Floats], Any]:
+def of_rows(constraints: ConstraintsLike, vectorized: bool) -> list[OfRows]:
+    def function_of(c: object) -> Callable[[Floats], Numbers]:
         if isinstance(c, Bounds):
             return lambda rows: rows
         if isinstance(c, LinearConstraint):
@@ -63,7 +64,7 @@ def value_at(constraint: OfRows, x: Floats) -> Floats:
     return np.ravel(constraint.fun(np.array([x]))).astype(float)
 
 
-def excesses(constraints: list[OfRows], x: Floats) -> dict[str, Any]:
+def excesses(constraints: list[OfRows], x: Floats) -> dict[str, Floats | list[Floats]]:
     """The fields that SciPy's result has for constraints."""
     if not constraints:
         return {}

@@ -5,15 +5,19 @@ from __future__ import annotations
 import functools
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import optimize
 
 from .._problem.constraints import OfRows
 from .._support.convert import Floats
+from .._support.types import UserFunction
 from ._constraints import excesses, value_at
 from ._shared import Evaluate
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class _NotFinite(Exception):
@@ -21,13 +25,13 @@ class _NotFinite(Exception):
 
 
 def polish_result(
-    result: Any,
+    result: optimize.OptimizeResult,
     evaluate: Evaluate,
     lower: Floats,
     upper: Floats,
-    integrality: Any,
+    integrality: ArrayLike | None,
     constraints: list[OfRows],
-    polish: bool | Callable[..., Any],
+    polish: bool | UserFunction,
 ) -> None:
     """Replaces the best point if a local search finds a better one that is no less feasible."""
     held = np.broadcast_to(False if integrality is None else integrality, lower.shape).astype(bool)
@@ -35,8 +39,10 @@ def polish_result(
         return
     lower, upper = np.where(held, result.x, lower), np.where(held, result.x, upper)
 
-    def inside(func: Callable[..., Any]) -> Callable[..., Any]:  # some methods step outside
-        def clipped(x: Floats, *_: Any) -> Any:
+    def inside(
+        func: Callable[[Floats], ArrayLike],
+    ) -> Callable[..., ArrayLike]:  # some methods step outside
+        def clipped(x: Floats, *_: object) -> ArrayLike:
             values = func(np.clip(x, lower, upper))
             if constraints and not callable(polish) and not np.isfinite(values).all():
                 raise _NotFinite

@@ -4,31 +4,39 @@ from __future__ import annotations
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from .._objective.objective import Refused
 from .._problem.answer import Answer
 from .._support.convert import Floats, batch_values, is_serial, one_value
+from .._support.types import UserFunction, UserValue, WorkersLike
 
 Evaluate = Callable[[Floats], Floats]
 
 
-def global_seed(state: Any = np.random) -> int:
-    """A seed from NumPy's global generator, so that np.random.seed repeats a run."""
-    return int(state.randint(2**63 - 1, dtype=np.int64))
+class HasMap(Protocol):
+    """A pool or an Executor."""
+
+    @property
+    def map(self) -> Callable[..., Iterable[UserValue]]: ...
+
+
+def global_seed(state: np.random.RandomState | None = None) -> int:
+    """A seed by default from NumPy's global generator, so that np.random.seed repeats a run."""
+    return int((state or np.random).randint(2**63 - 1, dtype=np.int64))
 
 
 @contextlib.contextmanager
 def open_evaluation(
-    func: Callable[..., Any],
-    args: tuple[Any, ...],
-    keywords: Mapping[str, Any],
+    func: UserFunction,
+    args: tuple[object, ...],
+    keywords: Mapping[str, object],
     vectorized: bool,
-    workers: Any,
+    workers: WorkersLike,
 ) -> Iterator[Evaluate]:
     call = _Call(functools.partial(func, **keywords) if keywords else func, args, vectorized)
     if is_serial(workers):
@@ -50,8 +58,8 @@ def open_evaluation(
 class _Call:
     """Unlike the core, it passes on the very array that it gets, as the original libraries do."""
 
-    func: Callable[..., Any]
-    args: tuple[Any, ...]
+    func: UserFunction
+    args: tuple[object, ...]
     vectorized: bool
 
     def __call__(self, points: Floats) -> list[Answer]:

@@ -6,69 +6,77 @@ import contextlib
 import functools
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._methods.method import PSO
 from .._problem.bounds import domain_of, ends_of
+from .._problem.forms import BoundsLike
 from .._results.result import result_of
 from .._run.arguments import Arguments
 from .._run.layers import open_objective
 from .._run.setting import Setting
 from .._run.steps import steps
-from .._support.convert import Floats, count, is_serial, number, real_array
-from ._shared import global_seed
+from .._support.convert import Floats, Seed, count, is_serial, number, real_array
+from .._support.types import Count, Numbers, Untyped, UserFunction
+from ._shared import HasMap, global_seed
 
 __all__ = ["OptimizeResult", "pso"]
 
 
-class OptimizeResult(dict[Any, Any]):
+class OptimizeResult(dict[str, Untyped]):
     """Has attributes and keys as in pyswarm 1.x, and unpacks as the tuple of earlier versions."""
 
-    def __getattr__(self, name: str) -> Any:
+    x: Floats
+    fun: float
+    success: bool
+    message: str
+    nit: int
+    nfev: int
+
+    def __getattr__(self, name: str) -> Untyped:
         if name not in self:
             raise AttributeError(name)
         return self[name]
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         self[name] = value
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Untyped]:
         return (self[name] for name in ("x", "fun", "particles", "particle_fun") if name in self)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: str | int | slice) -> Untyped:
         return tuple(self)[key] if isinstance(key, int | slice) else super().__getitem__(key)
 
 
 def pso(
-    func: Callable[..., Any],
-    lb: Any = None,
-    ub: Any = None,
-    ieqcons: Sequence[Callable[..., Any]] | None = None,
-    f_ieqcons: Callable[..., Any] | None = None,
-    args: Sequence[Any] = (),
-    kwargs: dict[str, Any] | None = None,
-    swarmsize: int = 100,
+    func: UserFunction,
+    lb: Numbers | None = None,
+    ub: Numbers | None = None,
+    ieqcons: Sequence[UserFunction] | None = None,
+    f_ieqcons: UserFunction | None = None,
+    args: Sequence[object] = (),
+    kwargs: Mapping[str, object] | None = None,
+    swarmsize: Count = 100,
     omega: float = 0.5,
     phip: float = 0.5,
     phig: float = 0.5,
-    maxiter: int = 100,
+    maxiter: Count = 100,
     minstep: float = 1e-8,
     minfunc: float = 1e-8,
     debug: bool = False,
     particle_output: bool = False,
-    seed: Any = None,
+    seed: Seed = None,
     patience: int = 0,
-    bounds: Any = None,
-    init: Any = None,
+    bounds: BoundsLike | None = None,
+    init: Numbers | None = None,
     intvar: Sequence[int] | None = None,
     *,
     processes: int = 1,
-    pool: Any = None,
+    pool: HasMap | None = None,
 ) -> OptimizeResult:
     """Minimises func(x, *args, **kwargs) between `lb` and `ub`, where the constraints are >= 0.
 
@@ -131,7 +139,9 @@ def pso(
     return result
 
 
-def _box(lb: Any, ub: Any, bounds: Any) -> tuple[Floats, Floats]:
+def _box(
+    lb: Numbers | None, ub: Numbers | None, bounds: BoundsLike | None
+) -> tuple[Floats, Floats]:
     if bounds is not None:
         lower, upper = ends_of(bounds)
     elif lb is None or ub is None:
@@ -145,7 +155,7 @@ def _box(lb: Any, ub: Any, bounds: Any) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _start(init: Any, size: int, lower: Floats, upper: Floats) -> Floats | None:
+def _start(init: Numbers | None, size: int, lower: Floats, upper: Floats) -> Floats | None:
     if init is None:
         return None
     points = real_array("init", init)

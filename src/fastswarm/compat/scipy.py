@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import inspect
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sized
-from typing import Any
+from collections.abc import Iterable, Mapping, Sized
+from types import ModuleType
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from scipy.optimize import OptimizeResult, OptimizeWarning
@@ -20,14 +21,21 @@ from .._minimize import minimize
 from .._objective.kinds import as_args
 from .._problem.bounds import domain_of, ends_of
 from .._problem.constraints import OfRows
+from .._problem.forms import BoundsLike, ConstraintsLike
 from .._results.result import Result, Status, result_of
 from .._run.setting import new_engine
 from .._support.convert import Floats, Seed, count, is_serial, number, one_of, real_array
+from .._support.types import Count, Numbers, UserFunction, UserValue, WorkersLike
 from ._constraints import EQ_TOL, excesses, of_rows, value_at, with_bands_as_equalities
 from ._polish import polish_result
 from ._shared import Evaluate, global_seed, open_evaluation
 
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
 __all__ = ["minimize_method", "particle_swarm"]
+
+_AnySeed: TypeAlias = "Seed | np.random.RandomState | ModuleType"
 
 _DESCENT_PER_VARIABLE = 150  # evaluations
 _SUCCESS = "Optimization terminated successfully."
@@ -39,30 +47,30 @@ _OPTIONS_OF_LOCAL_METHODS = frozenset((
 
 
 def particle_swarm(
-    func: Callable[..., Any],
-    bounds: Any,
-    args: Any = (),
-    strategy: Any = "best1bin",
-    maxiter: int | None = 1000,
-    popsize: int = 15,
-    tol: float = 0.01,
-    mutation: Any = (0.5, 1),
+    func: UserFunction,
+    bounds: BoundsLike,
+    args: object = (),
+    strategy: str | UserFunction = "best1bin",
+    maxiter: Count | None = 1000,
+    popsize: Count = 15,
+    tol: Numbers = 0.01,
+    mutation: ArrayLike = (0.5, 1),
     recombination: float = 0.7,
     rng: Seed = None,
-    callback: Callable[..., Any] | None = None,
+    callback: UserFunction | None = None,
     disp: bool = False,
-    polish: bool | Callable[..., Any] = True,
-    init: Any = "latinhypercube",
-    atol: float = 0,
+    polish: bool | UserFunction = True,
+    init: str | Numbers = "latinhypercube",
+    atol: Numbers = 0,
     updating: str = "immediate",
-    workers: Any = 1,
-    constraints: Any = (),
-    x0: Any = None,
+    workers: WorkersLike = 1,
+    constraints: ConstraintsLike = (),
+    x0: ArrayLike | None = None,
     *,
-    integrality: Any = None,
+    integrality: ArrayLike | None = None,
     vectorized: bool = False,
-    seed: Any = None,
-) -> Any:
+    seed: _AnySeed = None,
+) -> OptimizeResult:
     """Takes the arguments of `differential_evolution`, and returns an `OptimizeResult` like it.
 
     >>> from scipy.optimize import rosen
@@ -143,11 +151,11 @@ def particle_swarm(
     return result
 
 
-def _unwrapped(value: Any) -> Any:
+def _unwrapped(value: object) -> object:
     return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
 
 
-def _arguments(func: Callable[..., Any], args: Any) -> tuple[Any, ...]:
+def _arguments(func: UserFunction, args: object) -> tuple[object, ...]:
     """SciPy unpacks any sequence, and None is an empty one. What `func` cannot take in that way is
     its one argument, as for `minimize`."""
     if isinstance(args, tuple | list | Mapping) or not isinstance(args, Sized | None):
@@ -185,7 +193,7 @@ def _is_feasible(x: Floats, constraints: list[OfRows]) -> bool:
 
 
 def _descend(
-    result: Any,
+    result: OptimizeResult,
     engine: _core.Engine,
     evaluate: Evaluate,
     constraints: list[OfRows],
@@ -208,11 +216,13 @@ def _method(dimension: int, generations: int) -> PSO:
     return PSO(inertia=0.5, topology="ring", exchange=Exchange(), refinement=Refinement(flights))
 
 
-def _flat(values: Any) -> Any:
+def _flat(values: UserValue) -> UserValue:
     return np.ravel(values) if np.ndim(values) != 1 else values
 
 
-def _warn_of_unused(strategy: Any, mutation: Any, recombination: float) -> None:
+def _warn_of_unused(
+    strategy: str | UserFunction, mutation: ArrayLike, recombination: float
+) -> None:
     changed = {
         "strategy": strategy != "best1bin",
         "mutation": not np.array_equal(mutation, (0.5, 1)),
@@ -226,7 +236,7 @@ def _warn_of_unused(strategy: Any, mutation: Any, recombination: float) -> None:
         warnings.warn(message, UserWarning, stacklevel=3)
 
 
-def _seeding(rng: Any, seed: Any) -> dict[str, Any]:
+def _seeding(rng: Seed, seed: _AnySeed) -> dict[str, object]:
     if rng is None and (seed is None or seed is np.random):
         return {"rng": global_seed()}
     if rng is None and isinstance(seed, np.random.RandomState):
@@ -235,8 +245,8 @@ def _seeding(rng: Any, seed: Any) -> dict[str, Any]:
 
 
 def _first_population(
-    init: Any, x0: Any, popsize: int, lower: Floats, upper: Floats
-) -> tuple[int, Any]:
+    init: str | Numbers, x0: ArrayLike | None, popsize: Count, lower: Floats, upper: Floats
+) -> tuple[int, ArrayLike | None]:
     """Its size, and the members that are given."""
     if isinstance(init, str):
         size = max(5, count("popsize", popsize, 0) * max(1, int((lower != upper).sum())))
@@ -264,7 +274,7 @@ def _convergence(
     return bool(spread <= atol + tol * level or merged), tol / (spread / (level + tiny) + tiny)
 
 
-def _stops(callback: Callable[..., Any], so_far: Any, convergence: float) -> bool:
+def _stops(callback: UserFunction, so_far: OptimizeResult, convergence: float) -> bool:
     try:
         if _takes_result(callback):
             return bool(
@@ -275,7 +285,7 @@ def _stops(callback: Callable[..., Any], so_far: Any, convergence: float) -> boo
         return True
 
 
-def _takes_result(callback: Callable[..., Any]) -> bool:
+def _takes_result(callback: UserFunction) -> bool:
     try:
         return list(inspect.signature(callback).parameters) == ["intermediate_result"]
     except ValueError:  # a built-in with no signature
@@ -289,7 +299,7 @@ def _result(
     nit: int,
     success: bool,
     message: str,
-) -> Any:
+) -> OptimizeResult:
     found = result_of(engine, with_history=False)
     energies = np.where(np.isfinite(found.population_energies), found.population_energies, np.inf)
     order = np.argsort(energies, kind="stable")
@@ -311,19 +321,19 @@ def _result(
 
 
 def minimize_method(
-    fun: Callable[..., Any],
-    x0: Any,
-    args: Any = (),
+    fun: UserFunction,
+    x0: ArrayLike,
+    args: object = (),
     *,
-    bounds: Any = None,
-    constraints: Any = (),
-    callback: Callable[..., Any] | None = None,
-    jac: Any = None,
-    hess: Any = None,
-    hessp: Any = None,
+    bounds: BoundsLike | None = None,
+    constraints: ConstraintsLike = (),
+    callback: UserFunction | None = None,
+    jac: object = None,
+    hess: object = None,
+    hessp: object = None,
     disp: bool = False,
-    **options: Any,
-) -> Any:
+    **options: UserValue,
+) -> OptimizeResult:
     """For `scipy.optimize.minimize(..., method=minimize_method)`.
 
     The `options` go to `fastswarm.minimize`. Derivatives are not used.
@@ -359,7 +369,7 @@ def minimize_method(
     )
 
 
-def _ends_for(x0: Any, bounds: Any) -> Floats:
+def _ends_for(x0: ArrayLike, bounds: BoundsLike | None) -> Floats:
     """As in SciPy, one pair stands for all variables, and an end may be an array of one number."""
     if bounds is None:
         bounds = [(None, None)]

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._confirm.places import Flags
 from .._results.result import Result
 from .._results.table import Table
 from .._simulation.log_reading import read_log
 from .._simulation.sheet import KINDS, Sheet
 from .._simulation.simulation import Simulation
 from .._support.convert import Floats, import_extra
+from .._support.types import FilePath, Numbers
 from ._style import plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Source: TypeAlias = FilePath | Simulation | Table | Result
 
 
 class Column(NamedTuple):
@@ -32,11 +36,11 @@ class Evaluations(NamedTuple):
     variables: list[Column]
     values: Floats
     """NaN where the evaluation failed."""
-    is_feasible: np.ndarray[Any, Any]
+    is_feasible: Flags
     maximize: bool = False
 
 
-def evaluations_of(source: Any) -> Evaluations:
+def evaluations_of(source: Source) -> Evaluations:
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             found = _from_sheet(read_log(file).sheet)
@@ -55,7 +59,7 @@ def evaluations_of(source: Any) -> Evaluations:
     return found._replace(values=np.where(np.isfinite(found.values), found.values, np.nan))
 
 
-def _is_feasible(violations: Any) -> np.ndarray[Any, Any]:
+def _is_feasible(violations: Numbers) -> Flags:
     """Also where the violation is not known."""
     return ~(np.asarray(violations, float) > 0)
 
@@ -110,7 +114,9 @@ def _from_result(result: Result) -> Evaluations:
     )
 
 
-def draw_parallel(ax: Axes, columns: Sequence[Column], colors: Any, widths: Any = 0.8) -> None:
+def draw_parallel(
+    ax: Axes, columns: Sequence[Column], colors: Sequence[object] | Floats, widths: Numbers = 0.8
+) -> None:
     """A line for each row, the last on top, across an axis for each column."""
     heights = []
     for place, column in enumerate(columns):

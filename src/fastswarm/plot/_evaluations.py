@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._support.convert import import_extra, one_of
-from ._columns import Column, draw_parallel, evaluations_of
+from .._support.types import HasArray
+from ._columns import Column, Source, draw_parallel, evaluations_of
 from ._style import axes_or_new, log_scale_if_wide, plain
 
 if TYPE_CHECKING:
@@ -22,7 +23,10 @@ _BEST = (0.84, 0.15, 0.16, 1)
 
 
 def variables(
-    source: Any, names: Sequence[str] | None = None, *, axes: Sequence[Axes] | None = None
+    source: Source,
+    names: Sequence[str] | None = None,
+    *,
+    axes: Sequence[Axes] | HasArray | None = None,
 ) -> list[Axes]:
     """The value against each variable, or against those in `names`, in a panel each.
 
@@ -62,7 +66,7 @@ def variables(
 
 
 def parallel_coordinates(
-    source: Any,
+    source: Source,
     names: Sequence[str] | None = None,
     *,
     maximize: bool | None = None,

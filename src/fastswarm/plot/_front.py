@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -34,13 +34,13 @@ def front(found: Front, *, ax: Axes | None = None) -> Axes:
     if len(labels) == 3 and ax is None:
         figure = import_extra("matplotlib.pyplot", "plot").figure(layout="constrained")
         ax = figure.add_subplot(projection="3d", elev=22, azim=40)
-    drawn: Any = axes_or_new(ax)
-    if len(labels) == 3 and drawn.name != "3d":  # on flat axes, the third is a colour
-        dots = drawn.scatter(*found.fun.T[:2], c=found.fun[:, 2], s=16)
-        drawn.figure.colorbar(dots, label=plain(labels.pop()))
+    ax = axes_or_new(ax)
+    if len(labels) == 3 and ax.name != "3d":  # on flat axes, the third is a colour
+        dots = ax.scatter(found.fun[:, 0], found.fun[:, 1], c=found.fun[:, 2], s=16)
+        ax.figure.colorbar(dots, label=plain(labels.pop()))
     else:
-        drawn.plot(*found.fun.T, "o", markersize=3.5)
-    drawn.plot(*found.fun[[found.knee], : len(labels)].T, "o", color="C3", label="knee")
-    drawn.set(**dict(zip(("xlabel", "ylabel", "zlabel"), map(plain, labels), strict=False)))
-    drawn.legend(fontsize="small")
-    return drawn  # type: ignore[no-any-return]
+        ax.plot(*found.fun.T, "o", markersize=3.5)
+    ax.plot(*found.fun[[found.knee], : len(labels)].T, "o", color="C3", label="knee")
+    ax.set(**dict(zip(("xlabel", "ylabel", "zlabel"), map(plain, labels), strict=False)))
+    ax.legend(fontsize="small")
+    return ax

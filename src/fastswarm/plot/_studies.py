@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -11,13 +11,16 @@ from .._methods.method import PSO, as_method
 from .._results.result import Result
 from .._study import Study
 from .._study.measures import ALL_MEASURES
-from .._support.convert import Floats, one_of
+from .._support.convert import Floats, number, one_of
+from .._support.types import Mixed, Numbers
 from ..inertia import Constant, Schedule
 from ._style import axes_or_new, line_styles, log_scale_if_wide, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
+_Rule: TypeAlias = str | PSO | Schedule | float | Callable[[float], float]
 
 _MOST_POINTS = 400  # per curve
 
@@ -81,16 +84,18 @@ def _curves_of(results: Result | Iterable[Result]) -> list[tuple[Floats, Floats]
     return pairs
 
 
-def _label_methods(ax: Axes, labels: list[Any]) -> None:
-    slanted = sum(len(str(label)) for label in labels) > 40
-    style: Any = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
-    ax.set_xticks(range(len(labels)), map(plain, labels), **style)
+def _label_methods(ax: Axes, labels: Sequence[object]) -> None:
+    ax.set_xticks(range(len(labels)), map(plain, labels))
+    if sum(len(str(label)) for label in labels) > 40:
+        for text in ax.get_xticklabels():
+            text.set(rotation=40, ha="right", rotation_mode="anchor")
 
 
-def boxplot(data: Any, problem: str | None = None, *, ax: Axes | None = None) -> Axes:
+def boxplot(data: Study | Numbers, problem: str | None = None, *, ax: Axes | None = None) -> Axes:
     """A box per method: of a study's runs on one problem, or of the columns of a table."""
     from ..stats import _column_labels
 
+    labels: Sequence[object]
     if isinstance(data, Study):
         title, offset, measure = _problem_of(data, problem)
         labels, columns = data.methods, [data.values(title, m) - offset for m in data.methods]
@@ -105,7 +110,12 @@ def boxplot(data: Any, problem: str | None = None, *, ax: Axes | None = None) ->
     return ax
 
 
-def inertia(rules: Any, iterations: int = 1000, *, ax: Axes | None = None) -> Axes:
+def inertia(
+    rules: str | PSO | Schedule | Iterable[_Rule] | Mapping[str, _Rule] | Mixed | dict[str, object],
+    iterations: int = 1000,
+    *,
+    ax: Axes | None = None,
+) -> Axes:
     """The curves of rules of time alone, or of methods with such rules: one, a list or a dict."""
     if not isinstance(rules, Mapping):
         rules = {str(r): r for r in ([rules] if isinstance(rules, str | Schedule | PSO) else rules)}
@@ -115,14 +125,16 @@ def inertia(rules: Any, iterations: int = 1000, *, ax: Axes | None = None) -> Ax
         if callable(rule):
             weights = np.array([rule(t / iterations) for t in range(iterations)])
         else:
-            weights = (rule if isinstance(rule, Schedule) else Constant(rule)).weights(iterations)
+            weights = (
+                rule if isinstance(rule, Schedule) else Constant(number("inertia", rule))
+            ).weights(iterations)
         ax.plot(weights, label=plain(label), **style)
     ax.set(xlabel="iteration", ylabel="inertia weight")
     ax.legend(fontsize="small")
     return ax
 
 
-def bonferroni_dunn(table: Any, control: Any = None, *, ax: Axes | None = None) -> Axes:
+def bonferroni_dunn(table: Numbers, control: Hashable = None, *, ax: Axes | None = None) -> Axes:
     """Mean ranks as bars. One that rises above a line is significantly worse than the control."""
     from .. import stats
 
@@ -160,8 +172,8 @@ def sweep(
     varying = [n for n in defaults if n != parameter and len({s[n] for s in settings.values()}) > 1]
     lines: dict[str, list[tuple[float, float]]] = {}
     for method, fields in settings.items():
-        if isinstance(fields[parameter], int | float):
-            point = (fields[parameter], ALL_MEASURES[measure](study._sample(title, method)))
+        if isinstance(value := fields[parameter], int | float):
+            point = (value, ALL_MEASURES[measure](study._sample(title, method)))
             lines.setdefault(", ".join(f"{n}={fields[n]}" for n in varying), []).append(point)
     if not lines:
         raise ValueError(f"no method of this study has a number for {parameter}")

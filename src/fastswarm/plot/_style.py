@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 
-from .._support.convert import import_extra
+from .._support.convert import Floats, import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+class LineStyle(TypedDict):
+    color: str
+    linestyle: str
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -27,14 +32,14 @@ def plain(label: object) -> str:
     return " " + text if text.startswith("_") else text
 
 
-def line_styles() -> Iterable[dict[str, Any]]:
+def line_styles() -> Iterable[LineStyle]:
     return (
         {"color": f"C{k % 10}", "linestyle": ("-", "--", ":")[k // 10 % 3]}
         for k in itertools.count()
     )
 
 
-def log_scale_if_wide(ax: Axes, values: Any) -> None:
+def log_scale_if_wide(ax: Axes, values: Floats) -> None:
     finite = np.asarray(values)[np.isfinite(values)]
     positive = finite[finite > 0]
     if not positive.size or finite.min() < -1e-9 or positive.max() < 30 * positive.min():

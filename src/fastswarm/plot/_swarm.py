@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._problem.bounds import ends_of
+from .._problem.forms import BoundsLike
 from .._results.result import Result
 from .._support.convert import import_extra
+from .._support.types import UserFunction
 from ..functions import Function
 from ._style import axes_or_new
 
 if TYPE_CHECKING:
     from matplotlib.animation import FuncAnimation
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
 
 def swarm(
     result: Result,
-    func: Any,
-    bounds: Any,
-    args: tuple[Any, ...] = (),
+    func: UserFunction,
+    bounds: BoundsLike,
+    args: tuple[object, ...] = (),
     *,
     vectorized: bool = False,
     ax: Axes | None = None,
@@ -50,7 +53,7 @@ def swarm(
     ax.plot(*result.x, "r+", markersize=14)
     ax.set(xlim=xs[[0, -1]], ylim=ys[[0, -1]], xlabel="x[0]", ylabel="x[1]")
 
-    def show(iteration: int) -> list[Any]:
+    def show(iteration: int) -> list[Artist]:
         dots.set_data(*frames[iteration].T)
         return [dots, ax.set_title(f"iteration {iteration}")]
 

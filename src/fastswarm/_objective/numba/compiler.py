@@ -7,7 +7,7 @@ import hashlib
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numba
 import numpy as np
@@ -16,6 +16,7 @@ from numba import types
 from ... import _core
 from ..._problem.space import named_space, signature_of
 from ..._support.convert import Floats
+from ..._support.types import Untyped, UserFunction, UserValue
 from ..objective import Direct
 from ..plain_data import as_plain
 from .arguments import Layout, PackedArgs, reader
@@ -23,13 +24,17 @@ from .cfunc import calls_unsafe_threads
 from .frozen import frozen_in
 from .records import taking_an_array
 
+if TYPE_CHECKING:
+    from numba.core.ccallback import CFunc
+    from numba.core.dispatcher import Dispatcher
+
 _FAILURE = _core.failure_value
 _SIGNATURE = types.float64(types.CPointer(types.float64), types.uintp, types.voidptr)
 
 
 @dataclass
 class _Entry:
-    cfunc: Any
+    cfunc: CFunc
     one_thread: bool
     seeder: int
 
@@ -37,14 +42,14 @@ class _Entry:
 class Compiler:
     """Compiles once for each layout of `args`, and again when what Numba has frozen has changed."""
 
-    def __init__(self, func: Callable[..., Any]) -> None:
-        self._given: Any = func
-        self._function: Any = None
+    def __init__(self, func: UserFunction) -> None:
+        self._given: Untyped = func
+        self._function: Dispatcher | None = None
         self._frozen: object = None
-        self._named: dict[str, Any] = {}
+        self._named: dict[str, Dispatcher] = {}
         self.entries: dict[tuple[str, Layout], _Entry] = {}
 
-    def objective(self, args: tuple[Any, ...], domain: _core.Domain, trials: Floats) -> Direct:
+    def objective(self, args: tuple[object, ...], domain: _core.Domain, trials: Floats) -> Direct:
         """The function may be called at the `trials`."""
         function, packed = self.function(domain), PackedArgs(args)
         if (key := (signature_of(domain), packed.layout)) not in self.entries:
@@ -56,7 +61,9 @@ class Compiler:
         )
         return Direct(evaluator, native, lambda x: function(x, *packed.values), (entry, packed))
 
-    def of_x_alone(self, args: tuple[Any, ...], domain: _core.Domain) -> Callable[[Floats], Any]:
+    def of_x_alone(
+        self, args: tuple[object, ...], domain: _core.Domain
+    ) -> Callable[[Floats], UserValue]:
         """For Python to call, whatever it returns."""
         function, plain = self.function(domain), as_plain(args)
         try:
@@ -67,7 +74,7 @@ class Compiler:
             raise TypeError(f"Numba cannot compile {function.__name__}:\n{error}") from None
         return lambda x: function(x, *plain)
 
-    def function(self, domain: _core.Domain) -> Any:
+    def function(self, domain: _core.Domain) -> Dispatcher:
         """It takes an array."""
         function, space = self._as_given(), named_space(domain)
         if space is None:
@@ -76,7 +83,7 @@ class Compiler:
             self._named[key] = taking_an_array(function, space)
         return self._named[key]
 
-    def _as_given(self) -> Any:
+    def _as_given(self) -> Dispatcher:
         """Numba freezes globals and closures when it compiles, so a change needs a new one."""
         source = getattr(self._given, "py_func", self._given)
         if (frozen := frozen_in(source)) == self._frozen:
@@ -94,7 +101,7 @@ class Compiler:
         return self._function
 
 
-def _compile(function: Any, packed: PackedArgs, trials: Floats) -> _Entry:
+def _compile(function: Dispatcher, packed: PackedArgs, trials: Floats) -> _Entry:
     read_only = types.Array(types.float64, 1, "C", readonly=True)
     as_it_is, copied = numba.njit(read_only(read_only))(lambda x: x), numba.njit(lambda x: x.copy())
     # What does not compile with read-only arrays may write to them.
@@ -113,14 +120,14 @@ def _compile(function: Any, packed: PackedArgs, trials: Floats) -> _Entry:
     return _Entry(cfunc, one_thread, _seeder().address if noisy else 0)
 
 
-def _guarded(function: Any, prepare: Any, read_args: Any) -> Any:
-    def unguarded(x: Any, n: Any, data: Any) -> Any:
+def _guarded(function: Dispatcher, prepare: Dispatcher, read_args: Dispatcher) -> CFunc:
+    def unguarded(x: object, n: int, data: object) -> UserValue:
         table = numba.carray(data, 1 << 30, np.intp)
         return function(prepare(numba.carray(x, n)), *read_args(table))
 
     call = numba.njit(_SIGNATURE)(unguarded)
 
-    def guard(x: Any, n: Any, data: Any) -> Any:
+    def guard(x: object, n: int, data: object) -> UserValue:
         try:
             return call(x, n, data)
         except Exception:
@@ -129,7 +136,7 @@ def _guarded(function: Any, prepare: Any, read_args: Any) -> Any:
     return numba.cfunc(_SIGNATURE)(guard)
 
 
-def _changes_its_args(cfunc: Any, packed: PackedArgs, trials: Floats) -> bool:
+def _changes_its_args(cfunc: CFunc, packed: PackedArgs, trials: Floats) -> bool:
     """Numba lets some writes to a read-only array through, such as `fill` and `sort`."""
     evaluator = _core.native_objective(cfunc.address, packed.address, False, 0)
 
@@ -148,10 +155,10 @@ def _changes_its_args(cfunc: Any, packed: PackedArgs, trials: Floats) -> bool:
 
 
 @functools.cache
-def _seeder() -> Any:
+def _seeder() -> CFunc:
     """Numba has two generators in each thread, which a seed set in Python does not reach."""
 
-    def seed(number: Any) -> None:
+    def seed(number: int) -> None:
         np.random.seed(number)
         random.seed(number ^ 0x55555555)
 

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numba
 import numpy as np
 
 from ..._problem.space import CHOICE, Space
+from ..._support.types import Untyped
+
+if TYPE_CHECKING:
+    from numba.core.dispatcher import Dispatcher
 
 
-def taking_an_array(function: Any, space: Space) -> Any:
+def taking_an_array(function: Dispatcher, space: Space) -> Dispatcher:
     """The function gets a record, which is read as a dict is, and is far quicker to make."""
-    known: dict[str, Any] = {"function": function, "np": np}
+    known: dict[str, Untyped] = {"function": function, "np": np}
     fields, lines = [], []
     for j, (name, example) in enumerate(space.named(space.probes()[0]).items()):
         value, options = f"x[{j}]", space.options[j]

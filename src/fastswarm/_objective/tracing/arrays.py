@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from .dispatch import samples
 from .symbols import (
     FUNCTIONS,
     REARRANGEMENTS,
-    Rule,
     as_array,
     concrete,
     dtype_of,
@@ -22,19 +22,22 @@ from .symbols import (
     trace_in,
     wrapped,
 )
-from .trace import Untraceable
+from .trace import Rule, Untraceable, Value
 from .ufuncs import where
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 
 def _rearrangement(
-    func: Any, data: slice = slice(1), joins: bool = False, fills: bool = False
+    func: Rule, data: slice = slice(1), joins: bool = False, fills: bool = False
 ) -> Rule:
     """Runs `func` on the ids of the arguments `data`.
 
     If it `joins`, the first argument is a list of arrays. If it `fills`, it adds zeros.
     """
 
-    def rule(*args: Any, **keywords: Any) -> Any:
+    def rule(*args: Value, **keywords: Value) -> Value:
         if func in (np.append, np.insert) and "values" in keywords:
             args = (*args, keywords.pop("values"))
         trace, arrays = trace_in(args), list(args[0] if joins else args[data])
@@ -65,14 +68,19 @@ def _rearrangement(
     return rule
 
 
-def _pad(array: Any, pad_width: Any, mode: str = "constant") -> Any:
+def _pad(array: Value, pad_width: int | Sequence[object], mode: str = "constant") -> Value:
     if mode not in ("constant", "edge", "wrap", "reflect", "symmetric"):
         raise Untraceable(f"it pads in the mode {mode!r}")
     return _rearrangement(np.pad, fills=True)(array, pad_width, mode)
 
 
 def _filled_like(default: float | None) -> Rule:
-    def rule(a: Any, fill_value: Any = default, dtype: Any = None, shape: Any = None) -> Any:
+    def rule(
+        a: Value,
+        fill_value: Value = default,
+        dtype: DTypeLike | None = None,
+        shape: int | Sequence[int] | None = None,
+    ) -> Value:
         a = as_array(a)
         trace = trace_in([a, fill_value])
         shape, kind = (
@@ -91,25 +99,29 @@ def _filled_like(default: float | None) -> Rule:
     )
 
 
-def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+def _clip(
+    a: Value, a_min: Value = None, a_max: Value = None, *, min: Value = None, max: Value = None
+) -> Value:
     low, high = (min if a_min is None else a_min), (max if a_max is None else a_max)
     raised = as_array(a).copy() if low is None else np.maximum(as_array(a), as_array(low))
     return raised if high is None else np.minimum(raised, as_array(high))
 
 
-def _where(condition: Any, *choices: Any) -> Any:
+def _where(condition: Value, *choices: Value) -> Value:
     if len(choices) != 2:
         raise Untraceable("it asks where a condition on x holds; np.where(c, a, b) can be traced")
     return where(as_array(condition), *choices)
 
 
-def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
+def _select(conditions: Iterable[Value], choices: Iterable[Value], default: Value = 0) -> Value:
     for condition, choice in reversed(list(zip(conditions, choices, strict=True))):
         default = where(condition, choice, default)
     return default
 
 
-def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
+def _diff(
+    a: Value, n: int = 1, axis: int = -1, prepend: Value = None, append: Value = None
+) -> Value:
     a = as_array(a)
     edge = [1 if k == axis % a.ndim else length for k, length in enumerate(a.shape)]
     parts = [as_array(part) for part in (prepend, a, append) if part is not None]
@@ -120,44 +132,44 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any =
     return np.swapaxes(a, axis, -1)
 
 
-def polyval(p: Any, x: Any) -> Any:
+def polyval(p: Iterable[Value], x: Value) -> Value:
     x, total = as_array(x), 0.0
     for coefficient in p:
         total = total * x + coefficient
     return total
 
 
-def _round(a: Any, decimals: int = 0) -> Any:
+def _round(a: Value, decimals: int = 0) -> Value:
     a, scale = as_array(a), 10.0 ** abs(decimals)
     if decimals == 0:
         return np.rint(a)
     return np.rint(a * scale) / scale if decimals > 0 else np.rint(a / scale) * scale
 
 
-def _sinc(x: Any) -> Any:
+def _sinc(x: Value) -> Value:
     angle = np.pi * where(as_array(x) == 0, 1e-20, x)
     return np.sin(angle) / angle
 
 
-def _nan_to_num(x: Any, *, nan: Any = 0.0, posinf: Any = None, neginf: Any = None) -> Any:
+def _nan_to_num(x: Value, *, nan: Value = 0.0, posinf: Value = None, neginf: Value = None) -> Value:
     x, largest = as_array(x), np.finfo(float).max
     high, low = largest if posinf is None else posinf, -largest if neginf is None else neginf
     return _select([np.isnan(x), x == np.inf, x == -np.inf], [nan, high, low], x)
 
 
-def _cross(a: Any, b: Any) -> Any:
+def _cross(a: Value, b: Value) -> Value:
     a, b = as_array(a), as_array(b)
     if a.shape[-1] != 3 or b.shape[-1] != 3:
         raise Untraceable("it takes the cross product of vectors that are not of length 3")
     return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
 
 
-def _linspace(start: Any, stop: Any, num: int = 50) -> Any:
+def _linspace(start: Value, stop: Value, num: int = 50) -> Value:
     inner = np.multiply.outer(np.arange(num - 1.0), (stop - start) / (num - 1)) + start
     return np.concatenate([inner, np.broadcast_to(stop, (1, *inner.shape[1:]))])
 
 
-def _measure(func: Any) -> Rule:
+def _measure(func: Rule) -> Rule:
     return lambda a, *args, **keywords: func(as_array(a).ids, *args, **keywords)
 
 

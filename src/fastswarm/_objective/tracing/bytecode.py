@@ -8,7 +8,6 @@ import functools
 import itertools
 import types
 from collections.abc import Iterator
-from typing import Any
 
 ANYTHING = object()
 """Stands for an operand that is known only when the code runs."""
@@ -52,7 +51,7 @@ def may_return_true(code: types.CodeType) -> bool:
     return False
 
 
-def identity_operands(function: Any) -> Iterator[Any]:
+def identity_operands(function: types.FunctionType) -> Iterator[object]:
     """The objects of which it asks whether something is that very object."""
     if (function.__name__, function.__code__.co_filename) == ("__eq__", "<string>"):
         return  # that of a dataclass, which from Python 3.13 on begins with `self is other`
@@ -61,7 +60,7 @@ def identity_operands(function: Any) -> Iterator[Any]:
             yield from _identity_operands(code, function)
 
 
-def _identity_operands(code: types.CodeType, function: Any) -> Iterator[Any]:
+def _identity_operands(code: types.CodeType, function: types.FunctionType) -> Iterator[object]:
     steps = _steps_if_it_tests(code)
     for k, step in enumerate(steps):
         if step.opname in _JUMPS_ON_NONE:
@@ -92,7 +91,7 @@ def _steps_if_it_tests(code: types.CodeType) -> list[dis.Instruction]:
     return [] if _TESTS.isdisjoint(code.co_code[::2]) else list(dis.get_instructions(code))
 
 
-def _operand_before(steps: list[dis.Instruction], k: int, function: Any) -> Any:
+def _operand_before(steps: list[dis.Instruction], k: int, function: types.FunctionType) -> object:
     step = steps[k - 1]
     if steps[k].is_jump_target:
         return ANYTHING
@@ -101,10 +100,9 @@ def _operand_before(steps: list[dis.Instruction], k: int, function: Any) -> Any:
     if step.opname == "LOAD_GLOBAL":
         return function.__globals__.get(step.argval, ANYTHING)
     if step.opname == "LOAD_DEREF" and step.argval in function.__code__.co_freevars:
+        cell = (function.__closure__ or ())[function.__code__.co_freevars.index(step.argval)]
         with contextlib.suppress(ValueError):  # an empty cell
-            return function.__closure__[
-                function.__code__.co_freevars.index(step.argval)
-            ].cell_contents
+            return cell.cell_contents
     if step.opname == "LOAD_ATTR" and step.argval == "__class__":
         return type  # as in the `__eq__` of every dataclass
     if step.opname == "LOAD_ATTR":

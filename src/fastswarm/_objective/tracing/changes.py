@@ -11,21 +11,21 @@ import threading
 import types
 from collections import ChainMap, deque
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from ..captured import PLAIN, is_library
 from .dispatch import is_labelled
 from .symbols import concrete, differ, is_live
+from .trace import Value
 
 _ABSENT = object()
 
 
-def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
+def change_of(original: Value, twin: Value, twin_of: Callable[[object], object]) -> str:
     """A few words on how the two differ, or none. Their parts are compared in their own turn."""
 
-    def is_same(before: Any, now: Any) -> bool:
+    def is_same(before: object, now: object) -> bool:
         if isinstance(before, PLAIN):
             return before is now or (type(before) is type(now) and bool(before == now))
         return before is not _ABSENT and twin_of(before) is now
@@ -66,13 +66,13 @@ def change_of(original: Any, twin: Any, twin_of: Callable[[Any], Any]) -> str:
     return ""
 
 
-def _held(cell: types.CellType) -> Any:
+def _held(cell: types.CellType) -> object:
     with contextlib.suppress(ValueError):  # an empty cell
         return cell.cell_contents
     return None
 
 
-def _items(value: Any) -> Any:
+def _items(value: object) -> Value:
     if isinstance(value, dict):
         return [*value, *value.values()]
     if isinstance(value, np.ndarray):
@@ -80,15 +80,15 @@ def _items(value: Any) -> Any:
     return value if isinstance(value, list | deque | bytearray | array.array) else ()
 
 
-def slots_of(kind: type) -> dict[str, Any]:
+def slots_of(kind: type) -> dict[str, types.MemberDescriptorType]:
     bases = (base for base in kind.__mro__ if "__slots__" in vars(base))
     members = (pair for base in bases for pair in vars(base).items())
     return {name: slot for name, slot in members if isinstance(slot, types.MemberDescriptorType)}
 
 
-def attributes_of(value: Any) -> dict[str, Any]:
+def attributes_of(value: object) -> dict[str, object]:
     """Without running any of the object's code."""
-    found: dict[str, Any] = {}
+    found: dict[str, object] = {}
     if isinstance(value, type):
         return dict(vars(value))
     kind = threading.local if isinstance(value, threading.local) else object
@@ -100,7 +100,7 @@ def attributes_of(value: Any) -> dict[str, Any]:
     return found
 
 
-def _is_bookkeeping(owner: Any, name: str) -> bool:
+def _is_bookkeeping(owner: object, name: str) -> bool:
     """Python's own, a library's private affair, or a cache."""
     if isinstance(owner, type):
         is_slot = isinstance(vars(owner).get(name), types.MemberDescriptorType)

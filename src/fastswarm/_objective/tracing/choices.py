@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import enum
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..._problem.space import AMONG, CHOICE, INTEGER, Space
 from . import symbols
 from .bytecode import ANYTHING
 from .python_numbers import Number
-from .trace import NeedsOptions, Trace
+from .trace import NeedsOptions, Trace, Value
 
 MOST_COMBINATIONS = 256
 
@@ -26,7 +26,7 @@ def choices_of(space: Space | None, kinds: tuple[int, ...] = (CHOICE, AMONG)) ->
     return frozenset(j for j, variable in enumerate(variables) if variable.kind in kinds)
 
 
-def choices_among(space: Space, operands: Iterable[Any]) -> frozenset[int]:
+def choices_among(space: Space, operands: Iterable[object]) -> frozenset[int]:
     """Those that may be one of these very objects."""
     known = set(map(id, operands))
     return frozenset(
@@ -36,7 +36,7 @@ def choices_among(space: Space, operands: Iterable[Any]) -> frozenset[int]:
     )
 
 
-def symbol_for(trace: Trace, space: Space, j: int, options: list[Any]) -> Any:
+def symbol_for(trace: Trace, space: Space, j: int, options: list[object]) -> Value:
     kind = space.variables[j].kind
     if kind == CHOICE:
         return Chosen(Number(trace, j, symbols.INTEGER, choices=frozenset([j])), options)
@@ -53,7 +53,7 @@ def symbol_for(trace: Trace, space: Space, j: int, options: list[Any]) -> Any:
     return Chosen(Number(trace, j, choices=frozenset([j])), None)
 
 
-def require_option(value: Any) -> None:
+def require_option(value: object) -> None:
     """Before something is asked of it that only the option itself can answer."""
     if type(value) is Chosen:
         value._ask()
@@ -61,7 +61,7 @@ def require_option(value: Any) -> None:
         raise NeedsOptions(value.choices)
 
 
-def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
+def is_option(trace: Trace, space: Space, j: int, k: int) -> Value:
     variable = space.variables[j]
     value = variable.values[k] if variable.kind == AMONG else k
     return symbols.UFUNCS["equal"](symbols.Scalar(trace, j), value)
@@ -70,27 +70,27 @@ def is_option(trace: Trace, space: Space, j: int, k: int) -> Any:
 class Chosen:
     """A choice whose option is not known. All but a comparison asks for the option."""
 
-    def __init__(self, index: Any, options: list[Any] | None) -> None:
+    def __init__(self, index: Number, options: list[object] | None) -> None:
         vars(self).update(_index=index, _options=options)
 
-    def __eq__(self, other: object) -> Any:
+    def __eq__(self, other: object) -> Value:
         if self._options is None or not isinstance(other, str | int | float | enum.Enum | None):
             self._ask()
         answers = [option == other for option in self._options]
         if any(type(answer) is not bool for answer in answers):
             self._ask()
-        found: Any = self._index == (answers.index(True) if any(answers) else -1)
+        found: Value = self._index == (answers.index(True) if any(answers) else -1)
         for k in np.flatnonzero(answers)[1:].tolist():
             found |= self._index == k
         return found
 
-    def __ne__(self, other: object) -> Any:
+    def __ne__(self, other: object) -> Value:
         return (self == other) ^ True
 
     def _ask(self, *_args: object, **_keywords: object) -> NoReturn:
         raise NeedsOptions(self._index.choices)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         self._ask()
 
     __class__ = property(_ask)  # which `isinstance` looks at

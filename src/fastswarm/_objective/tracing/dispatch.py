@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from .symbols import (
     UFUNC_METHODS,
     UFUNCS,
     Array,
-    Rule,
     Scalar,
     Symbolic,
     as_float,
@@ -28,7 +27,7 @@ from .symbols import (
     symbolic,
     trace_in,
 )
-from .trace import CODES, Storage, Untraceable
+from .trace import CODES, Rule, Storage, Untraceable, Value
 
 WITH_LABELS: dict[str, Rule] = {}
 """How a "ufunc" and a "function" are called if an argument is one of pandas."""
@@ -36,11 +35,13 @@ WITH_LABELS: dict[str, Rule] = {}
 _UNLABELLED = {Scalar, Array, float, int, np.ndarray}
 
 
-def is_labelled(value: Any) -> bool:
+def is_labelled(value: object) -> bool:
     return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
 
 
-def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
+def call_ufunc(
+    ufunc: np.ufunc, method: str, inputs: Sequence[Value], keywords: dict[str, Value]
+) -> Value:
     if any(map(is_labelled, inputs)):
         return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
     is_constant = not any(map(is_live, inputs))
@@ -65,7 +66,7 @@ def call_ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -
     return _put(result if mask is True else FUNCTIONS[np.where](mask, result, out), out)
 
 
-def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
+def _by_rule(ufunc: np.ufunc, inputs: Sequence[Value], operands: list[Value]) -> Value:
     name = ufunc.__name__
     for item in operands:
         if isinstance(item, Symbolic) and item.dtype is FLOAT:
@@ -83,13 +84,15 @@ def _by_rule(ufunc: Any, inputs: Any, operands: list[Any]) -> Any:
     return as_result(result, dtype)
 
 
-def samples(value: Any) -> Any:
+def samples(value: Value) -> Value:
     if type(value) in (list, tuple):
         return type(value)(map(samples, value))
     return value.sample() if isinstance(value, Symbolic) else value
 
 
-def _typed_like(result: Any, func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+def _typed_like(
+    result: Value, func: Rule, args: Sequence[Value], keywords: dict[str, Value]
+) -> Value:
     """NumPy is asked for the type, unless that is plain."""
     given = [item for item in (*args, *keywords.values()) if trace_in(item)]
     if not isinstance(result, Symbolic) or all(_is_float(item) for item in given):
@@ -98,11 +101,11 @@ def _typed_like(result: Any, func: Any, args: Any, keywords: dict[str, Any]) -> 
     return as_result(result, np.asarray(func(*samples(args), **settings)).dtype)
 
 
-def _is_float(value: Any) -> bool:
+def _is_float(value: object) -> bool:
     return any(map(_is_float, items_of(value))) or getattr(value, "dtype", None) is FLOAT
 
 
-def _put(result: Any, out: Any) -> Any:
+def _put(result: Value, out: object) -> Value:
     if out is None:
         return result
     if not isinstance(out, Array):
@@ -113,7 +116,7 @@ def _put(result: Any, out: Any) -> Any:
     return out
 
 
-def call_function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+def call_function(func: Rule, args: Sequence[Value], keywords: dict[str, Value]) -> Value:
     if any(map(is_labelled, args)):
         return WITH_LABELS["function"](func, args, keywords)
     if not is_live([args, *keywords.values()]):
@@ -130,18 +133,18 @@ def call_function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
 
 
-def _operator(ufunc: Any, reflected: bool) -> Rule:
-    def operate(self: Any, *other: Any) -> Any:
+def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
+    def operate(self: Symbolic, *other: Value) -> Value:
         return call_ufunc(ufunc, "__call__", (*other, self) if reflected else (self, *other), {})
 
     return operate
 
 
-def _quick_operator(ufunc: Any, reflected: bool) -> Rule:
+def _quick_operator(ufunc: np.ufunc, reflected: bool) -> Rule:
     """Loops over single numbers spend their time here."""
     code, general = CODES[ufunc.__name__], _operator(ufunc, reflected)
 
-    def operate(self: Scalar, other: Any) -> Any:
+    def operate(self: Scalar, other: Value) -> Value:
         trace = self.trace
         if self.dtype is not FLOAT and getattr(other, "dtype", None) is not FLOAT:
             return general(self, other)
@@ -157,15 +160,19 @@ def _quick_operator(ufunc: Any, reflected: bool) -> Rule:
     return operate
 
 
-def _in_place(ufunc: Any) -> Rule:
+def _in_place(ufunc: np.ufunc) -> Rule:
     return lambda self, other: call_ufunc(ufunc, "__call__", (self, other), {"out": self})
 
 
-def _array_ufunc(_self: Any, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
+def _array_ufunc(
+    _self: object, ufunc: np.ufunc, method: str, *inputs: Value, **keywords: Value
+) -> Value:
     return call_ufunc(ufunc, method, inputs, keywords)
 
 
-def _array_function(_self: Any, func: Any, _types: Any, args: Any, keywords: Any) -> Any:
+def _array_function(
+    _self: object, func: Rule, _types: object, args: Sequence[Value], keywords: dict[str, Value]
+) -> Value:
     return call_function(func, args, keywords)
 
 

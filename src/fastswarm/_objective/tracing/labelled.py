@@ -8,7 +8,8 @@ from __future__ import annotations
 import functools
 import operator
 import types
-from typing import Any, NoReturn
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,6 @@ from .dispatch import WITH_LABELS, call_function, call_ufunc, is_labelled, sampl
 from .symbols import (
     FLOAT,
     Array,
-    Rule,
     Symbolic,
     as_array,
     as_float,
@@ -31,12 +31,17 @@ from .symbols import (
     trace_in,
     wrapped,
 )
-from .trace import CURRENT, ORIGINAL, Untraceable
+from .trace import CURRENT, ORIGINAL, Rule, Untraceable, Value
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+
+Frame: TypeAlias = "pd.Series | pd.DataFrame"
 
 _NEUTRAL = {"sum": 0.0, "prod": 1.0, "min": np.inf, "max": -np.inf, "any": 0.0, "all": 1.0}
 _REDUCTIONS = (*_NEUTRAL, "mean", "var", "std", "count")
-_SCANS = {"cumsum": (np.add, 0.0), "cumprod": (np.multiply, 1.0)}
-_SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}  # type: ignore[dict-item]
+_SCANS: dict[str, tuple[np.ufunc, float]] = {"cumsum": (np.add, 0.0), "cumprod": (np.multiply, 1.0)}
+_SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}
 _MOVES = (
     "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
 )
@@ -49,7 +54,7 @@ _OPERATORS |= {"div": "truediv", "divide": "truediv", "truediv": "truediv", "pow
 class Labelled(Symbolic):
     __slots__ = ("ids", "template")
 
-    def __init__(self, values: Any, template: Any) -> None:
+    def __init__(self, values: Symbolic, template: Frame) -> None:
         """`template` is any object of pandas that has the labels."""
         self.trace, self.ids, self.dtype = values.trace, values.ids, values.dtype
         self.template = template
@@ -60,37 +65,37 @@ class Labelled(Symbolic):
     loc = property(lambda self: _Indexer(self, "loc"))
     iat, at = iloc, loc
 
-    def to_numpy(self, dtype: Any = None, copy: bool = False) -> Any:
+    def to_numpy(self, dtype: DTypeLike | None = None, copy: bool = False) -> Value:
         return self.values.astype(self.dtype if dtype is None else dtype, copy=copy)
 
-    def sample(self) -> Any:
+    def sample(self) -> Frame:
         return _like(self.template, super().sample())
 
-    def copy(self, deep: Any = True) -> Any:
+    def copy(self, deep: object = True) -> Value:
         return Labelled(self.values.copy(), self.template)
 
-    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
+    def astype(self, dtype: DTypeLike, order: str = "K", *, copy: bool = True) -> Value:
         return _labelled(self.values.astype(dtype), self.template)
 
-    def tolist(self) -> Any:
+    def tolist(self) -> Value:
         return self.values.tolist()
 
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Value:
         return iter(self.tolist() if self.ndim == 1 else self.template.columns)
 
-    def __contains__(self, label: Any) -> bool:
+    def __contains__(self, label: object) -> bool:
         return label in self.template
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Value) -> Value:
         return _Indexer(self, "")[key]
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: Value, value: Value) -> None:
         _Indexer(self, "")[key] = value
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         if name in _RULES:
             return functools.partial(_RULES[name], self)
         if name in ("apply", "map") and self.ndim == 1:
@@ -105,10 +110,10 @@ class Labelled(Symbolic):
             raise AttributeError(f"{type(self.template).__name__!r} has no attribute {name!r}")
         raise Untraceable(f"it uses .{name} of pandas on values that depend on x")
 
-    def __finalize__(self, *_args: Any, **_keywords: Any) -> Labelled:
+    def __finalize__(self, *_args: object, **_keywords: object) -> Labelled:
         return self  # pandas calls this on what it has constructed
 
-    def transpose(self, *_axes: Any) -> Any:
+    def transpose(self, *_axes: object) -> Value:
         return _taken(self.values, _positions(self).T)
 
 
@@ -116,13 +121,13 @@ class _Indexer:
     def __init__(self, owner: Labelled, name: str) -> None:
         self._owner, self._name = owner, name
 
-    def _of(self, positions: Any) -> Any:
+    def _of(self, positions: Frame) -> Value:
         return getattr(positions, self._name) if self._name else positions
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Value) -> Value:
         return _taken(self._owner.values, self._of(_positions(self._owner))[fixed_index(key)])
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: Value, value: Value) -> None:
         owner = self._owner
         if is_live(key) and is_truth(key) and key.shape == owner.shape:
             result = _where(owner, ~key, value)
@@ -133,17 +138,17 @@ class _Indexer:
         owner.ids, owner.dtype, owner.template = result.ids, result.dtype, result.template
 
 
-def _like(template: Any, values: Any) -> Any:
+def _like(template: Frame, values: Value) -> Frame:
     if template.ndim == 1:
         return pd.Series(values, template.index, name=template.name)
     return pd.DataFrame(values, template.index, template.columns)
 
 
-def _template(value: Any) -> Any:
+def _template(value: Value) -> Frame:
     return value.template if isinstance(value, Labelled) else value
 
 
-def _bare(value: Any) -> Any:
+def _bare(value: Value) -> Value:
     """Its numbers without their labels."""
     if isinstance(value, Labelled):
         return value.values
@@ -155,7 +160,7 @@ def _bare(value: Any) -> Any:
     return symbolic(np.asarray(value))
 
 
-def _labelled(values: Any, template: Any) -> Any:
+def _labelled(values: Value, template: Frame) -> Value:
     if not is_labelled(template):
         return values
     if not is_live(values):
@@ -163,24 +168,24 @@ def _labelled(values: Any, template: Any) -> Any:
     return Labelled(values, template)
 
 
-def _positions(value: Any) -> Any:
+def _positions(value: Value) -> Frame:
     """As floats, which is how pandas marks one that is missing."""
     shape = np.shape(_bare(value))
     positions = np.arange(float(np.prod(shape))).reshape(shape)
     return _like(_template(value), positions) if is_labelled(value) else positions[()]
 
 
-def _joined(values: list[Any]) -> Any:
+def _joined(values: list[Value]) -> Value:
     return np.concatenate([np.ravel(as_array(_bare(value))) for value in values])
 
 
-def _numbered(values: list[Any]) -> list[Any]:
+def _numbered(values: list[Value]) -> list[Frame]:
     """The positions of each among the numbers of all."""
     starts = np.cumsum([0, *(np.size(_bare(value)) for value in values)])
     return [_positions(value) + start for value, start in zip(values, starts, strict=False)]
 
 
-def _taken(values: Any, positions: Any) -> Any:
+def _taken(values: Value, positions: Frame) -> Value:
     trace = trace_in(values) or CURRENT.get()
     assert trace is not None
     places = np.nan_to_num(np.asarray(positions, float), nan=-1).astype(int)
@@ -190,7 +195,7 @@ def _taken(values: Any, positions: Any) -> Any:
     )
 
 
-def _aligned(a: Any, b: Any, join: str = "outer") -> tuple[Any, Any, Any]:
+def _aligned(a: Value, b: Value, join: str = "outer") -> tuple[Value, Value, Frame]:
     """The numbers of both, which broadcast, and the template for their result."""
     first, second = _template(a), _template(b)
     if not (is_labelled(a) and is_labelled(b)):
@@ -205,7 +210,9 @@ def _aligned(a: Any, b: Any, join: str = "outer") -> tuple[Any, Any, Any]:
     return _bare(_taken(_bare(a), left)), _bare(_taken(_bare(b), right)), left
 
 
-def _ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> Any:
+def _ufunc(
+    ufunc: np.ufunc, method: str, inputs: Sequence[Value], keywords: dict[str, Value]
+) -> Value:
     if ufunc is np.matmul:
         return _dot(*inputs)
     if method != "__call__":
@@ -223,7 +230,7 @@ def _ufunc(ufunc: Any, method: str, inputs: Any, keywords: dict[str, Any]) -> An
     return result if "out" in keywords else _labelled(result, template)
 
 
-def _function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+def _function(func: Rule, args: Sequence[Value], keywords: dict[str, Value]) -> Value:
     name = {"amin": "min", "amax": "max"}.get(func.__name__, func.__name__)
     if name == "clip" and is_labelled(args[0]):
         return _clip(*args, **{_BOUNDS.get(key, key): item for key, item in keywords.items()})
@@ -237,7 +244,9 @@ def _function(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     return _labelled(call_function(func, tuple(map(_bare, args)), bare), template)
 
 
-def _reduce(name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: float = 1) -> Any:
+def _reduce(
+    name: str, data: Value, axis: Value = 0, skipna: bool = True, *, ddof: float = 1
+) -> Value:
     axis = {"index": 0, "columns": 1}.get(axis, axis)
     template = _positions(data).sum(axis=axis) if axis is not None and data.ndim > 1 else None
     values = _bare(data)
@@ -246,7 +255,7 @@ def _reduce(name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: f
     )
     count = np.sum(~is_missing, axis, keepdims=True)
 
-    def folded(name: str, terms: Any) -> Any:
+    def folded(name: str, terms: Value) -> Value:
         terms = np.where(is_missing, _NEUTRAL[name], terms) if terms.dtype == FLOAT else terms
         return getattr(np, name)(terms, axis, keepdims=True)
 
@@ -262,7 +271,7 @@ def _reduce(name: str, data: Any, axis: Any = 0, skipna: bool = True, *, ddof: f
     return np.ravel(result)[0] if template is None else _labelled(np.ravel(result), template)
 
 
-def _scan(name: str, data: Any, axis: Any = 0, skipna: bool = True) -> Any:
+def _scan(name: str, data: Value, axis: Value = 0, skipna: bool = True) -> Value:
     (ufunc, neutral), values = _SCANS[name], _bare(data)
     axis = {"index": 0, None: 0, "columns": 1}.get(axis, axis)
     if not skipna or values.dtype != FLOAT:
@@ -271,26 +280,26 @@ def _scan(name: str, data: Any, axis: Any = 0, skipna: bool = True) -> Any:
     return _labelled(np.where(np.isnan(values), np.nan, running), _template(data))
 
 
-def _dot(a: Any, b: Any) -> Any:
+def _dot(a: Value, b: Value) -> Value:
     template = samples(a) @ samples(b)  # raises if the labels do not match
     if is_labelled(a) and is_labelled(b):
         b = _taken(_bare(b), _positions(b).reindex(_template(a).axes[-1]))
     return _labelled(call_ufunc(np.matmul, "__call__", (_bare(a), _bare(b)), {}), template)
 
 
-def _beside(data: Any, other: Any) -> Any:
+def _beside(data: Value, other: Value) -> Value:
     """The numbers of `other` at the labels of `data`."""
     if is_labelled(other) and other.ndim != data.ndim:
         raise Untraceable("it combines a DataFrame with a Series in a way that has no rule")
     return _aligned(data, other, "left")[1]
 
 
-def _where(data: Any, cond: Any, other: Any = np.nan) -> Any:
+def _where(data: Value, cond: Value, other: Value = np.nan) -> Value:
     holds = as_float(as_array(_beside(data, cond))) == 1
     return _labelled(np.where(holds, _bare(data), _beside(data, other)), _template(data))
 
 
-def _clip(data: Any, lower: Any = None, upper: Any = None) -> Any:
+def _clip(data: Value, lower: Value = None, upper: Value = None) -> Value:
     values = _bare(data)
     for bound, passes in ((lower, np.less), (upper, np.greater)):
         if bound is not None:
@@ -298,29 +307,29 @@ def _clip(data: Any, lower: Any = None, upper: Any = None) -> Any:
     return _labelled(values, _template(data))
 
 
-def _moved(name: str, data: Any, *args: Any, **keywords: Any) -> Any:
+def _moved(name: str, data: Value, *args: Value, **keywords: Value) -> Value:
     adds_values = "fill_value" in keywords or (name == "reset_index" and not keywords.get("drop"))
     if adds_values or keywords.get("inplace") or is_live([args, *keywords.values()]):
         raise Untraceable(f"it calls .{name} of pandas in a way for which there is no rule")
     return _taken(_bare(data), getattr(_positions(data), name)(*args, **keywords))
 
 
-def _in_place(data: Labelled, name: str, other: Any) -> Any:
+def _in_place(data: Labelled, name: str, other: Value) -> Value:
     """The result has the labels of `data`."""
     result = _labelled(_beside(data, _operate(name, data, other)), _template(data))
     data.ids, data.dtype = ids_of(data.trace, _bare(result)), dtype_of(_bare(result))
     return data
 
 
-def _operate(name: str, data: Any, other: Any) -> Any:
+def _operate(name: str, data: Value, other: Value) -> Value:
     return getattr(operator, name)(data, other)
 
 
-def _reflect(name: str, data: Any, other: Any) -> Any:
+def _reflect(name: str, data: Value, other: Value) -> Value:
     return _operate(name, other, data)
 
 
-def _refuse_write(*_: Any) -> NoReturn:
+def _refuse_write(*_: object) -> NoReturn:
     raise Untraceable(
         "it writes values that depend on x into plain data of pandas; s = s + ... can be traced"
     )
@@ -354,11 +363,11 @@ WITH_LABELS.update(ufunc=_ufunc, function=_function)
 class _Table:
     """What a plain DataFrame turns into when it is given a column that depends on x."""
 
-    def __init__(self, frame: Any) -> None:
+    def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
-        self._live: dict[Any, Any] = {}
+        self._live: dict[Hashable, Value] = {}
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: Hashable, value: Value) -> None:
         if not is_live(value):
             self._frame[key] = concrete(value)
             self._live.pop(key, None)
@@ -366,20 +375,20 @@ class _Table:
             self._frame[key] = _positions(value)
             self._live[key] = _taken(_bare(value), self._frame[key])
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Value) -> Value:
         if isinstance(key, list) and not is_truth(key):
             return WATCHED[pd.DataFrame]({name: self[name] for name in key})
         if not isinstance(key, str | int):
             return self[list(self)][key]
         return self._live[key].copy() if key in self._live else self._frame[key]
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Value:
         return iter(self._frame)
 
     def __len__(self) -> int:
         return len(self._frame)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         if name.startswith("_"):
             raise AttributeError(name)
         if name in ("index", "columns", "shape"):
@@ -391,7 +400,7 @@ class _Table:
     def __repr__(self) -> str:
         return repr(self[list(self)])
 
-    def assign(self, **columns: Any) -> Any:
+    def assign(self, **columns: Value) -> _Table:
         table = _Table(self._frame.copy())
         table._live = dict(self._live)
         for name, value in columns.items():
@@ -399,7 +408,7 @@ class _Table:
         return table
 
 
-def _set_column(frame: Any, key: Any, value: Any) -> None:
+def _set_column(frame: pd.DataFrame, key: Hashable, value: Value) -> None:
     if frame.ndim == 1 or not isinstance(key, str | int):
         _refuse_write()
     table = _Table(frame.copy())
@@ -408,18 +417,18 @@ def _set_column(frame: Any, key: Any, value: Any) -> None:
     frame.__dict__ = vars(table)
 
 
-def _kept(result: Any) -> Any:
+def _kept(result: Value) -> Value:
     """pandas uses one Series for all rows."""
     return result.copy() if is_labelled(result) else result
 
 
-def _applying(method: Any) -> Rule:
+def _applying(method: Rule) -> Rule:
     """`apply` and `map`. The results are gathered first, and pandas then lays them out."""
 
-    def apply(data: Any, func: Any, *args: Any, **keywords: Any) -> Any:
+    def apply(data: Frame, func: object, *args: Value, **keywords: Value) -> Value:
         if not isinstance(func, types.FunctionType | types.MethodType | functools.partial):
             return method(data, func, *args, **keywords)
-        results: list[Any] = []
+        results: list[Value] = []
         method(data, lambda *a, **k: results.append(_kept(func(*a, **k))), *args, **keywords)
         places = _numbered(results) if is_live(results) else results
         replay = iter(concrete(places))
@@ -429,18 +438,18 @@ def _applying(method: Any) -> Rule:
     return apply
 
 
-def _watching(kind: Any) -> Any:
+def _watching(kind: type[Frame]) -> type:
     """A subclass for plain data, whose methods hand over to the rules when they meet a symbol."""
 
     def handing_over(name: str, rule: Rule) -> Rule:
-        def method(self: Any, *args: Any, **keywords: Any) -> Any:
+        def method(self: Frame, *args: Value, **keywords: Value) -> Value:
             if is_live([args, *keywords.values()]):
                 return rule(self, *args, **keywords)
             return getattr(kind, name)(self, *concrete(args), **keywords)
 
         return method
 
-    def new(cls: Any, data: Any = None, *args: Any, **keywords: Any) -> Any:
+    def new(cls: type[Frame], data: Value = None, *args: Value, **keywords: Value) -> Value:
         columns = data if isinstance(data, dict) else {None: data}
         if not is_live(list(columns.values())):
             return object.__new__(cls)
@@ -449,7 +458,7 @@ def _watching(kind: Any) -> Any:
         positions = kind(places if isinstance(data, dict) else places[None], *args, **keywords)
         return _taken(_joined(values), positions)
 
-    rules: dict[str, Any] = _RULES | {
+    rules: dict[str, Rule] = _RULES | {
         "__matmul__": _dot,
         "__rmatmul__": lambda a, b: _dot(b, a),
         "__setitem__": _set_column,
@@ -478,5 +487,5 @@ def _watching(kind: Any) -> Any:
 WATCHED = {kind: _watching(kind) for kind in (pd.Series, pd.DataFrame)}
 
 
-def watched(value: Any) -> Any:
+def watched(value: Value) -> Value:
     return WATCHED[type(value)](value) if type(value) in WATCHED else value

@@ -9,9 +9,9 @@ import logging
 import os
 import sys
 import traceback
-from typing import Any, NoReturn
+from typing import NoReturn
 
-from .trace import CURRENT, Untraceable, call_traced
+from .trace import CURRENT, Untraceable, Value, call_traced
 
 _WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 _EVENTS = {
@@ -28,7 +28,7 @@ _WRITERS = ("write", "writerow", "put", "send", "execute")
 _CHANGERS = (*_WRITERS, "recv", "truncate", "close", "commit", "task_done", "get_nowait")
 
 
-def refuse(deed: str, *_args: Any, **_keywords: Any) -> NoReturn:
+def refuse(deed: str, *_args: object, **_keywords: object) -> NoReturn:
     raise Untraceable(f"it {deed}, which the core would not repeat")
 
 
@@ -38,7 +38,7 @@ def watch_files() -> None:
     sys.addaudithook(_audit)
 
 
-def _audit(event: str, args: tuple[Any, ...]) -> None:
+def _audit(event: str, args: tuple[Value, ...]) -> None:
     if event not in _EVENTS or CURRENT.get() is None:
         return
     if event == "open" and not args[2] & _WRITING_FLAGS:
@@ -50,12 +50,12 @@ def _audit(event: str, args: tuple[Any, ...]) -> None:
             return  # an import happens once in Python too, and may store its bytecode
 
 
-def is_outlet(value: Any) -> bool:
+def is_outlet(value: object) -> bool:
     """A stream, a queue, a connection or the like."""
     return any(hasattr(type(value), name) for name in _WRITERS)
 
 
-def is_stream_or_queue(value: Any) -> bool:
+def is_stream_or_queue(value: object) -> bool:
     """A copy of one might take what is written without complaint."""
     return isinstance(value, io.IOBase) or hasattr(type(value), "put_nowait")
 
@@ -63,10 +63,10 @@ def is_stream_or_queue(value: Any) -> bool:
 class Outlet:
     """It can only be read, and is put back to where it was afterwards."""
 
-    def __init__(self, real: Any, cleanup: contextlib.ExitStack) -> None:
+    def __init__(self, real: Value, cleanup: contextlib.ExitStack) -> None:
         self._real, self._cleanup = real, cleanup
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         real = self._real
         found = getattr(real, name)
         refusal = functools.partial(refuse, f"calls {name} of a {type(real).__name__}")
@@ -81,7 +81,7 @@ class Outlet:
         self._keep_place()
         return lambda *args, **keywords: self._guarded(found(*args, **keywords))
 
-    def _guarded(self, value: Any) -> Any:
+    def _guarded(self, value: object) -> object:
         return (
             Outlet(value, self._cleanup)
             if is_outlet(value) and not hasattr(value, "shape")
@@ -92,10 +92,10 @@ class Outlet:
         with contextlib.suppress(AttributeError, OSError, ValueError):
             self._cleanup.callback(self._real.seek, self._real.tell())
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Value:
         return iter(self.readlines() if isinstance(self._real, io.IOBase) else self._real)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Value:
         return self._real[key]
 
     def __enter__(self) -> Outlet:
@@ -105,7 +105,7 @@ class Outlet:
         pass
 
 
-def _is_query(statement: Any) -> bool:
+def _is_query(statement: object) -> bool:
     return str(statement).lstrip().lower().startswith("select")
 
 

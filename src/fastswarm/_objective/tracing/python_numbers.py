@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterable
+from typing import NoReturn
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from .symbols import (
     PYTHON_TYPES,
     TRUTH,
     UFUNCS,
-    Rule,
+    DType,
     Scalar,
     Symbolic,
     as_array,
@@ -28,7 +28,7 @@ from .symbols import (
     is_live,
     symbolic,
 )
-from .trace import CODES, NeedsOptions, Storage, Trace, Untraceable
+from .trace import CODES, NeedsOptions, Rule, Storage, Trace, Untraceable, Value
 from .ufuncs import where
 
 
@@ -41,8 +41,8 @@ class Number(Scalar):
         self,
         trace: Trace,
         id_: int,
-        dtype: np.dtype[Any] = FLOAT,
-        when: Any = True,
+        dtype: DType = FLOAT,
+        when: Value = True,
         choices: frozenset[int] | None = None,
     ) -> None:
         if id_ > trace.last_id:
@@ -53,30 +53,30 @@ class Number(Scalar):
         self.choices = choices
         """Those that it depends on, if it depends on nothing else."""
 
-    def sample(self) -> Any:
+    def sample(self) -> object:
         return self.dtype.type(1).item()
 
     def _refuse(self, reason: str, storage: Storage | None = None) -> NoReturn:
         raise NeedsOptions(self.choices) if self.choices else Untraceable(reason, storage)
 
-    def __neg__(self) -> Any:
+    def __neg__(self) -> Value:
         return self * -1 if self.dtype is FLOAT else 0 - self  # type: ignore[operator]
 
-    def __pos__(self) -> Any:
+    def __pos__(self) -> Value:
         return self * 1  # type: ignore[operator]
 
-    def __abs__(self) -> Any:
+    def __abs__(self) -> Value:
         dtype = FLOAT if self.dtype is FLOAT else INTEGER
         return Number(self.trace, _size(self).id, dtype, self.when, self.choices)
 
-    def __invert__(self) -> Any:
+    def __invert__(self) -> Value:
         if self.dtype is FLOAT:
             raise TypeError("bad operand type for unary ~: 'float'")
         inverted = -1 - self  # type: ignore[operator]
         return _or_numpys(inverted, self.when, lambda: np.invert(symbolic(self)))
 
 
-def in_python(value: Any, dtype: np.dtype[Any] | None = None) -> Any:
+def in_python(value: Value, dtype: DType | None = None) -> Value:
     """The same number, as Python's."""
     if not isinstance(value, Scalar):
         return value.item() if isinstance(value, np.generic) else value
@@ -90,11 +90,11 @@ def _choices_of(value: Scalar) -> frozenset[int] | None:
     return value.choices if type(value) is Number else None
 
 
-def _where_python(value: Any) -> Any:
+def _where_python(value: object) -> Value:
     return value.when if type(value) is Number else type(value) in PYTHON_TYPES
 
 
-def chosen(condition: Any, a: Any, b: Any) -> Any:
+def chosen(condition: Value, a: Value, b: Value) -> Value:
     """`a if condition else b`."""
     if not is_live(condition):
         return a if condition else b
@@ -113,7 +113,7 @@ def _size(value: Scalar) -> Scalar:
     return _apply("absolute", value, value)  # type: ignore[no-any-return]
 
 
-def _apply(name: str, a: Any, b: Any) -> Any:
+def _apply(name: str, a: Value, b: Value) -> Value:
     """One of the core's operations on single numbers, without the cost of broadcasting."""
     if not (isinstance(a, Scalar) or isinstance(b, Scalar)):
         return getattr(np, name)(a, b)
@@ -123,12 +123,12 @@ def _apply(name: str, a: Any, b: Any) -> Any:
     return Scalar(trace, trace.apply(CODES[name], first, second))
 
 
-def _raise_if(condition: Any, when: Any = True) -> None:
+def _raise_if(condition: Value, when: Value = True) -> None:
     condition = condition if when is True else _apply("multiply", condition, when)
     condition.trace.raises_if(condition.id)
 
 
-def _if_finite(operands: Any, value: Any) -> Any:
+def _if_finite(operands: Iterable[Value], value: Value) -> Value:
     """NaN unless the operands are finite. The core takes one step for each."""
     for operand in operands:
         if isinstance(operand, Scalar) or not math.isfinite(operand):
@@ -136,27 +136,27 @@ def _if_finite(operands: Any, value: Any) -> Any:
     return value
 
 
-def _are_finite(*operands: Any) -> Any:
+def _are_finite(*operands: Value) -> Value:
     return _apply("equal", _if_finite(operands, 0.0), 0)
 
 
-def _is_infinite(value: Any) -> Any:
+def _is_infinite(value: Value) -> Value:
     return _apply("equal", _size(value), math.inf)
 
 
-def _is_lost(result: Any, *operands: Any) -> Any:
+def _is_lost(result: Value, *operands: Value) -> Value:
     """Whether finite operands have given a result that is not finite."""
     return _apply("less", _are_finite(result), _are_finite(*operands))
 
 
-def _or_numpys(result: Any, when: Any, numpys: Callable[[], Any]) -> Any:
+def _or_numpys(result: Value, when: Value, numpys: Callable[[], Value]) -> Value:
     if when is True:
         return result
     return Number(result.trace, where(when, result, numpys()).id, result.dtype, when)
 
 
 def _divided(rule: Rule) -> Rule:
-    def divide(a: Any, b: Any, when: Any) -> Any:
+    def divide(a: Value, b: Value, when: Value) -> Value:
         if isinstance(b, Scalar):
             _raise_if(_apply("equal", b, 0), when)
         elif b == 0:
@@ -166,7 +166,7 @@ def _divided(rule: Rule) -> Rule:
     return divide
 
 
-def _power(a: Any, b: Any, when: Any = True) -> Any:
+def _power(a: Value, b: Value, when: Value = True) -> Value:
     result = a * a if type(b) is int and b == 2 else UFUNCS["power"](a, b)
     if isinstance(b, Scalar) or not math.isfinite(b):
         _raise_if(_is_lost(result, a, b), when)
@@ -207,7 +207,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
     numpys = getattr(Scalar, f"__r{name}__" if reflected else f"__{name}__")
     is_arithmetic, needs_truths = name in _ARITHMETIC, name in _OF_TRUTHS
 
-    def operate(self: Number, other: Any) -> Any:
+    def operate(self: Number, other: Value) -> Value:
         trace, when, choices = self.trace, self.when, self.choices
         if type(other) is Number and other.trace is trace:
             kind, operand = other.dtype, Scalar(trace, other.id)
@@ -224,7 +224,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
         own = Scalar(trace, self.id)
         a, b = (operand, own) if reflected else (own, operand)
         result = rule(a, b, when)
-        dtype: np.dtype[Any]
+        dtype: DType
         if not is_arithmetic:
             dtype, trace.has_python_truths = TRUTH, True
         elif self.dtype is FLOAT or kind is FLOAT or name == "truediv":
@@ -242,7 +242,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
         return operate
     code = CODES[_QUICK[name]]
 
-    def operate_on_floats(self: Number, other: Any) -> Any:
+    def operate_on_floats(self: Number, other: Value) -> Value:
         """Loops over single numbers spend their time here."""
         trace, kind = self.trace, type(other)
         if self.dtype is not FLOAT or self.when is not True or self.choices:
@@ -259,7 +259,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
     return operate_on_floats
 
 
-def whole(value: Any, rounding: Any = np.trunc) -> Any:
+def whole(value: Value, rounding: np.ufunc = np.trunc) -> Value:
     """As `int` and `math.floor` give it."""
     if value.dtype is not FLOAT:
         return in_python(value, INTEGER)
@@ -268,16 +268,16 @@ def whole(value: Any, rounding: Any = np.trunc) -> Any:
     return Number(value.trace, rounded.id, INTEGER, True, _choices_of(value))
 
 
-def _round(value: Any, digits: int | None) -> Any:
+def _round(value: Value, digits: int | None) -> Value:
     if digits is None:
         return whole(value, np.rint)
-    rounded = np.round(symbolic(value), digits)
+    rounded: Value = np.round(symbolic(value), digits)
     if type(value) is Number:
         return Number(value.trace, rounded.id, value.dtype, value.when, value.choices)
     return rounded
 
 
-def one_number(value: Any) -> Any:
+def one_number(value: Value) -> Value:
     """What `float` and `math` take for their argument, as one of NumPy's floats."""
     if not isinstance(value, Symbolic):
         return float(value)
@@ -287,7 +287,7 @@ def one_number(value: Any) -> Any:
     return one_number(value.flat[0])
 
 
-def _overflows(result: Any, a: Any) -> Any:
+def _overflows(result: Value, a: Value) -> Value:
     return _apply("equal", _if_finite([a], result), math.inf)
 
 
@@ -310,7 +310,7 @@ _NAMES_IN_NUMPY = {
 }  # fmt: skip
 
 
-def _elementary(name: str, *args: Any) -> Any:
+def _elementary(name: str, *args: Value) -> Value:
     operands = list(map(one_number, args))
     if not is_live(operands):
         return getattr(math, name)(*operands)
@@ -320,16 +320,16 @@ def _elementary(name: str, *args: Any) -> Any:
     return in_python(result)
 
 
-def _log(value: Any, *base: Any) -> Any:
+def _log(value: Value, *base: Value) -> Value:
     return _log(value) / _log(*base) if base else _elementary("log", value)
 
 
-def _hypot(*sides: Any) -> Any:
+def _hypot(*sides: Value) -> Value:
     first, *others = map(one_number, sides)
     return in_python(functools.reduce(np.hypot, others, abs(first)))
 
 
-def _rounding(ufunc: Any) -> Rule:
+def _rounding(ufunc: np.ufunc) -> Rule:
     return lambda value: whole(value if isinstance(value, Scalar) else one_number(value), ufunc)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
@@ -15,29 +15,40 @@ from .symbols import (
     INTEGER,
     UFUNC_METHODS,
     UFUNCS,
-    Rule,
     as_array,
     is_live,
     plain_numbers,
     symbolic,
     wrapped,
 )
-from .trace import CODES, Untraceable
+from .trace import CODES, Rule, Untraceable, Value
 from .ufuncs import where
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+
+Axis: TypeAlias = int | tuple[int, ...] | None
 
 _FOLDS = ("add", "multiply", "minimum", "maximum")
 
 
-def _axes(a: Any, axis: Any) -> tuple[int, ...]:
+def _axes(a: Value, axis: Axis) -> tuple[int, ...]:
     return tuple(range(a.ndim)) if axis is None else tuple(normalize_axis_tuple(axis, a.ndim))
 
 
-def _require_float(dtype: Any) -> None:
+def _require_float(dtype: DTypeLike | None) -> None:
     if dtype is not None and np.dtype(dtype) != np.float64:
         raise Untraceable(f"it sums values that depend on x as {np.dtype(dtype)}")
 
 
-def _fold(name: str, a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+def _fold(
+    name: str,
+    a: Value,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    *,
+    keepdims: bool = False,
+) -> Value:
     _require_float(dtype)
     a = symbolic(a)
     axes = _axes(a, axis)
@@ -50,7 +61,7 @@ def _fold(name: str, a: Any, axis: Any = None, dtype: Any = None, *, keepdims: b
     )
 
 
-def _scan(name: str, a: Any, axis: Any = None, dtype: Any = None) -> Any:
+def _scan(name: str, a: Value, axis: int | None = None, dtype: DTypeLike | None = None) -> Value:
     _require_float(dtype)
     a = symbolic(a)
     ids = a.ids.ravel() if axis is None else a.ids.swapaxes(axis, -1)
@@ -59,7 +70,7 @@ def _scan(name: str, a: Any, axis: Any = None, dtype: Any = None) -> Any:
 
 
 def _method(along: Rule) -> Rule:
-    def rule(ufunc: Any, a: Any, axis: Any = 0, **keywords: Any) -> Any:
+    def rule(ufunc: np.ufunc, a: Value, axis: Axis = 0, **keywords: Value) -> Value:
         if ufunc.__name__ not in _FOLDS:
             raise Untraceable(f"it reduces with {ufunc.__name__}, for which there is no rule")
         return along(ufunc.__name__, a, axis, **keywords)
@@ -67,26 +78,28 @@ def _method(along: Rule) -> Rule:
     return rule
 
 
-def _outer(ufunc: Any, a: Any, b: Any) -> Any:
+def _outer(ufunc: np.ufunc, a: Value, b: Value) -> Value:
     return ufunc(np.reshape(a, np.shape(a) + (1,) * np.ndim(b)), b)
 
 
-def _count(a: Any, axis: Any) -> int:
+def _count(a: Value, axis: Axis) -> int:
     return math.prod(a.shape[k] for k in _axes(a, axis))
 
 
-def _mean(a: Any, axis: Any = None, dtype: Any = None, *, keepdims: bool = False) -> Any:
+def _mean(
+    a: Value, axis: Axis = None, dtype: DTypeLike | None = None, *, keepdims: bool = False
+) -> Value:
     a = symbolic(a)
     return _fold("add", a, axis, dtype, keepdims=keepdims) / _count(a, axis)
 
 
-def _var(a: Any, axis: Any = None, *, ddof: float = 0, keepdims: bool = False) -> Any:
+def _var(a: Value, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False) -> Value:
     a = symbolic(a)
     squares = (a - _mean(a, axis, keepdims=True)) ** 2
     return _fold("add", squares, axis, keepdims=keepdims) / max(_count(a, axis) - ddof, 0)
 
 
-def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
+def _average(a: Value, axis: Value = None, weights: Value = None) -> Value:
     if weights is None:
         return _mean(a, axis)
     a, weights = as_array(a), as_array(weights)
@@ -95,7 +108,7 @@ def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
     return np.sum(a * weights, axis) / np.sum(weights, axis)
 
 
-def _norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+def _norm(a: Value, ord: Value = None, axis: Axis = None, keepdims: bool = False) -> Value:
     a = symbolic(a)
     of_vectors = len(_axes(a, axis)) == 1
     if ord is None or ord == (2 if of_vectors else "fro"):
@@ -109,7 +122,7 @@ def _norm(a: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
     return np.sum(abs(a) ** ord, axis, keepdims=keepdims) ** (1 / ord)
 
 
-def logsumexp(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
+def logsumexp(a: Value, axis: Axis = None, *, keepdims: bool = False) -> Value:
     a = symbolic(a)
     top = np.max(a, axis, keepdims=True)
     shift = where(np.isfinite(top), top, 0.0)
@@ -117,7 +130,7 @@ def logsumexp(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return total if keepdims or a.ndim == 0 else np.squeeze(total, axis)
 
 
-def _matmul(a: Any, b: Any) -> Any:
+def _matmul(a: Value, b: Value) -> Value:
     a, b = as_array(a), as_array(b)
     if min(a.ndim, b.ndim) == 0 or a.shape[-1] != b.shape[-2 if b.ndim > 1 else 0]:
         raise ValueError(f"matmul cannot multiply the shapes {a.shape} and {b.shape}")
@@ -134,7 +147,7 @@ def _matmul(a: Any, b: Any) -> Any:
     return np.sum(a[..., None, :] * np.swapaxes(b, -1, -2)[..., None, :, :], -1)
 
 
-def _dot(a: Any, b: Any) -> Any:
+def _dot(a: Value, b: Value) -> Value:
     a, b = as_array(a), as_array(b)
     if min(a.ndim, b.ndim) == 0:
         return a * b
@@ -143,14 +156,14 @@ def _dot(a: Any, b: Any) -> Any:
     return _matmul(a, b)
 
 
-def _einsum(subscripts: str, *operands: Any, optimize: Any = False) -> Any:
+def _einsum(subscripts: str, *operands: Value, optimize: object = False) -> Value:
     terms, arrow, kept = subscripts.replace(" ", "").partition("->")
     letters = terms.replace(",", "")
     if not letters.isalpha() or any(len(set(term)) < len(term) for term in terms.split(",")):
         raise Untraceable("it calls einsum with an ellipsis or a diagonal")
     kept = kept if arrow else "".join(sorted(c for c in letters if letters.count(c) == 1))
     order = [*kept, *sorted(set(letters) - set(kept))]
-    product: Any = None
+    product: Value = None
     for term, operand in zip(terms.split(","), operands, strict=True):
         aligned = np.transpose(as_array(operand), [term.index(c) for c in order if c in term])
         aligned = aligned[tuple(slice(None) if c in term else None for c in order)]
@@ -158,7 +171,7 @@ def _einsum(subscripts: str, *operands: Any, optimize: Any = False) -> Any:
     return np.sum(product, tuple(range(len(kept), len(order))))
 
 
-def _trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
+def _trapezoid(y: Value, x: Value = None, dx: Value = 1.0, axis: int = -1) -> Value:
     y = np.moveaxis(as_array(y), axis, -1)
     if x is not None:
         x = as_array(x)
@@ -166,7 +179,7 @@ def _trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
     return np.sum(dx * (y[..., 1:] + y[..., :-1]) / 2.0, -1)
 
 
-def _nansum(a: Any, *args: Any, **keywords: Any) -> Any:
+def _nansum(a: Value, *args: Value, **keywords: Value) -> Value:
     return np.sum(where(np.isnan(symbolic(a)), 0.0, a), *args, **keywords)
 
 

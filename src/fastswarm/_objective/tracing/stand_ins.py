@@ -11,8 +11,9 @@ import functools
 import operator
 import os
 import types
-from collections.abc import Callable, Iterator
-from typing import Any
+import typing
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,7 +28,6 @@ from .symbols import (
     FUNCTIONS,
     REARRANGEMENTS,
     Array,
-    Rule,
     Scalar,
     Symbolic,
     as_array,
@@ -40,13 +40,16 @@ from .symbols import (
     trace_in,
     wrapped,
 )
-from .trace import ORIGINAL, Trace, Untraceable
+from .trace import ORIGINAL, Rule, Trace, Untraceable, Value
+
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
 
 _MAKERS = "zeros ones empty eye identity copy zeros_like ones_like empty_like full_like"
 _CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
 
 
-def stand_in(value: Any, trace: Trace) -> Any:
+def stand_in(value: Value, trace: Trace) -> object:
     """None if it needs none."""
     if isinstance(value, np.ufunc):
         return _Ufunc(value)
@@ -89,8 +92,8 @@ def stand_in(value: Any, trace: Trace) -> Any:
     return rule and _if_traced(value, rule)
 
 
-def _if_traced(original: Any, rule: Rule) -> Rule:
-    def call(*args: Any, **keywords: Any) -> Any:
+def _if_traced(original: Rule, rule: Rule) -> Rule:
+    def call(*args: Value, **keywords: Value) -> Value:
         args = tuple(list(arg) if isinstance(arg, _GENERATORS) else arg for arg in args)
         if trace_in((args, list(keywords.values()))) is None:
             return original(*args, **keywords)
@@ -102,10 +105,10 @@ def _if_traced(original: Any, rule: Rule) -> Rule:
 class _Ufunc:
     """A ufunc finds the symbols among its arguments, but not those in a list."""
 
-    def __init__(self, ufunc: Any, method: str = "__call__") -> None:
+    def __init__(self, ufunc: np.ufunc, method: str = "__call__") -> None:
         self._ufunc, self._method = ufunc, method
 
-    def __call__(self, *args: Any, **keywords: Any) -> Any:
+    def __call__(self, *args: Value, **keywords: Value) -> Value:
         if self._method == "at" and not args[0].flags.writeable:  # NumPy does not always look
             raise ValueError("the array is read-only")
         arrays = [arg if isinstance(arg, Symbolic | float) else symbolic(arg) for arg in args]
@@ -113,13 +116,13 @@ class _Ufunc:
             return call_ufunc(self._ufunc, "__call__", arrays, keywords)
         return getattr(self._ufunc, self._method)(*arrays, **keywords)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         is_method = name in ("reduce", "accumulate", "outer", "at")
         return _Ufunc(self._ufunc, name) if is_method else getattr(self._ufunc, name)
 
 
 class _Joiner:
-    def __getitem__(self, parts: Any) -> Any:
+    def __getitem__(self, parts: Value) -> Value:
         if not isinstance(parts, tuple) or trace_in(parts) is None:
             return np.r_[parts]
         return np.concatenate([np.atleast_1d(symbolic(part)) for part in parts])
@@ -128,7 +131,7 @@ class _Joiner:
 class _Cast(type):
     """Of `float` and the like, which must go on working as a dtype, in `isinstance` and `match`."""
 
-    def __call__(cls, *args: Any, **keywords: Any) -> Any:
+    def __call__(cls, *args: Value, **keywords: Value) -> Value:
         kind = _original(cls)
         if kind is type and len(args) == 1:
             found = type(_sample(args[0]))
@@ -158,7 +161,7 @@ class _Cast(type):
     def __hash__(cls) -> int:
         return hash(_original(cls))
 
-    def __getattr__(cls, name: str) -> Any:
+    def __getattr__(cls, name: str) -> Value:
         return getattr(_original(cls), name)
 
 
@@ -167,16 +170,16 @@ def _cast(kind: type, *bases: type) -> type:
     return _Cast(kind.__name__, bases, members)
 
 
-def _original(kind: Any) -> Any:
+def _original(kind: object) -> Value:
     return vars(kind).get(ORIGINAL, kind) if isinstance(kind, type) else kind
 
 
-def _only_item(kind: type, array: Any) -> Any:
+def _only_item(kind: type, array: Value) -> Value:
     kind(_sample(array))  # raises if NumPy does
     return array.flat[0]
 
 
-def _sample(value: Any) -> Any:
+def _sample(value: object) -> Value:
     """Something of the type that it has in Python."""
     if type(value) is not Number or value.trace.mixed_choices.intersection(value.choices or ()):
         require_option(value)
@@ -185,7 +188,7 @@ def _sample(value: Any) -> Any:
     return value.sample() if isinstance(value, Symbolic) else value
 
 
-def _make(trace: Trace, func: Any, *args: Any, **keywords: Any) -> Any:
+def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
     name = func.__name__
     if trace_in((args, list(keywords.values()))) is None:
         made = (np.zeros if func is np.empty else func)(*args, **keywords)
@@ -201,14 +204,21 @@ def _make(trace: Trace, func: Any, *args: Any, **keywords: Any) -> Any:
     return call_function(func, args, keywords)
 
 
-def _full(trace: Trace, shape: Any, fill_value: Any, dtype: Any = None) -> Any:
+def _full(
+    trace: Trace, shape: int | Sequence[int], fill_value: Value, dtype: DTypeLike | None = None
+) -> Value:
     filled = wrapped(trace, np.full(shape, ids_of(trace, fill_value)), dtype_of(fill_value))
     return filled if dtype is None else filled.astype(dtype)
 
 
 def _converted(
-    copies: bool, value: Any, dtype: Any = None, *, copy: Any = None, ndmin: int = 0
-) -> Any:
+    copies: bool,
+    value: Value,
+    dtype: DTypeLike | None = None,
+    *,
+    copy: bool | None = None,
+    ndmin: int = 0,
+) -> Value:
     array = value.to_numpy() if is_labelled(value) else symbolic(value)
     if dtype is not None and np.dtype(dtype) not in (array.dtype, object):
         array = array.astype(dtype)
@@ -216,10 +226,10 @@ def _converted(
     return array.copy("K") if (copies if copy is None else copy) else array
 
 
-def _extreme(original: Any, wins: Callable[[Any, Any], Any]) -> Rule:
+def _extreme(original: Rule, wins: Callable[[Value, Value], Value]) -> Rule:
     """Python keeps the earlier of two unless the later one wins, which matters for NaN."""
 
-    def choose(*args: Any, **keywords: Any) -> Any:
+    def choose(*args: Value, **keywords: Value) -> Value:
         items = list(args[0]) if len(args) == 1 else args
         if keywords or not is_live(items):
             return original(items, **keywords)
@@ -228,18 +238,18 @@ def _extreme(original: Any, wins: Callable[[Any, Any], Any]) -> Rule:
     return choose
 
 
-def _sum(items: Any, start: Any = 0) -> Any:
+def _sum(items: Value, start: Value = 0) -> Value:
     return np.sum(items, 0) + start if type(items) is Array else sum(items, start)
 
 
-def _isinstance(value: Any, kinds: Any) -> bool:
+def _isinstance(value: object, kinds: Value) -> bool:
     if type(kinds) in (tuple, types.UnionType):
-        return any(_isinstance(value, kind) for kind in getattr(kinds, "__args__", kinds))
+        return any(_isinstance(value, kind) for kind in typing.get_args(kinds) or kinds)
     return isinstance(_sample(value), (kinds, _original(kinds)))
 
 
-def _of_options(func: Any) -> Rule:
-    def call(*values: Any) -> Any:
+def _of_options(func: Rule) -> Rule:
+    def call(*values: Value) -> Value:
         for value in values:
             require_option(value)
         return func(*values)
@@ -247,56 +257,56 @@ def _of_options(func: Any) -> Rule:
     return call
 
 
-def real_type(value: Any) -> Any:
+def real_type(value: object) -> object:
     return _original(type(_sample(value)))
 
 
 @contextlib.contextmanager
-def _suppress(trace: Trace, *kinds: Any) -> Iterator[None]:
+def _suppress(trace: Trace, *kinds: type[BaseException]) -> Iterator[None]:
     with trace.handled_by("contextlib.suppress"), contextlib.suppress(*kinds):
         yield
 
 
 @functools.cache
-def _shuffling(generator: Any) -> Any:
+def _shuffling(generator: type[np.random.Generator]) -> type[np.random.Generator]:
     """NumPy would shuffle an Array as it does a list, which loses rows."""
 
-    def shuffle(self: Any, items: Any, *args: Any, **keywords: Any) -> None:
+    def shuffle(self: np.random.Generator, items: Value, *args: Value, **keywords: Value) -> None:
         generator.shuffle(self, items.ids if isinstance(items, Array) else items, *args, **keywords)
 
     return type(generator.__name__, (generator,), {ORIGINAL: generator, "shuffle": shuffle})
 
 
-def _require_quiet(*settings: Any) -> None:
+def _require_quiet(*settings: object) -> None:
     if {"raise", "call"} & set(settings):
         raise Untraceable("it has NumPy raise on errors (np.errstate), which is a branch")
 
 
-def _quietly(func: Any) -> Rule:
-    def call(*args: Any, **keywords: Any) -> Any:
+def _quietly(func: Rule) -> Rule:
+    def call(*args: Value, **keywords: Value) -> Value:
         _require_quiet(*args, *keywords.values())
         return func(*args, **keywords)
 
     return call
 
 
-def _filter_warnings(action: str, *_args: Any, **_keywords: Any) -> None:
+def _filter_warnings(action: str, *_args: object, **_keywords: object) -> None:
     if action == "error":
         raise Untraceable("it turns warnings into exceptions, which is a branch")
 
 
-def _softmax(x: Any, axis: Any = None) -> Any:
+def _softmax(x: Value, axis: int | None = None) -> Value:
     raised = np.exp(symbolic(x) - np.max(symbolic(x), axis, keepdims=True))
     return raised / np.sum(raised, axis, keepdims=True)
 
 
-def _rosen(x: Any) -> Any:
+def _rosen(x: Value) -> Value:
     x = symbolic(x)
     return np.sum(100.0 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2, 0)
 
 
 _GENERATORS = (types.GeneratorType, map)
-_CLASSES: dict[type, Any] = {
+_CLASSES: dict[type, Rule] = {
     float: _cast(float, float),
     int: _cast(int, int),
     bool: _cast(bool, int),

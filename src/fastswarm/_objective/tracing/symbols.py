@@ -10,25 +10,31 @@ import functools
 import math
 import sys
 import weakref
-from collections.abc import Callable, Iterator
-from typing import Any, NoReturn
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Literal, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
 
+from ..._support.convert import Floats
 from ..plain_data import require_plain_meaning
-from .trace import CODES, Storage, Trace, Untraceable
+from .trace import CODES, Rule, Storage, Trace, Untraceable, Value
 
-Rule = Callable[..., Any]
+if TYPE_CHECKING:
+    from numpy.typing import DTypeLike
+
+DType: TypeAlias = np.dtype[np.generic]
+Ids: TypeAlias = np.ndarray[tuple[int, ...], np.dtype[np.int64]]
+Order: TypeAlias = Literal["K", "A", "C", "F"]
 
 UFUNCS: dict[str, Rule] = {}
 """By name, so that those of SciPy need no import."""
 UFUNC_METHODS: dict[str, Rule] = {}
-FUNCTIONS: dict[Any, Rule] = {}
-REARRANGEMENTS: dict[Any, Rule] = {}
+FUNCTIONS: dict[object, Rule] = {}
+REARRANGEMENTS: dict[object, Rule] = {}
 """These are given every Array as it is, since they may write to it or give a view of it."""
 
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
-PYTHON_TYPES: dict[type, np.dtype[Any]] = {float: FLOAT, int: INTEGER, bool: TRUTH}
+PYTHON_TYPES: dict[type, DType] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 _METHODS = (
     "all any clip cumprod cumsum diagonal dot max mean min prod put ravel repeat round squeeze "
@@ -46,10 +52,10 @@ class Symbolic:
     __array_priority__ = __pandas_priority__ = 10**6
 
     trace: Trace
-    dtype: np.dtype[Any]
-    ids: Any
+    dtype: DType
+    ids: Ids
 
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         if not is_live(self):
             plain = np.asarray(concrete(self), dtype)
             return plain if copy or plain.dtype != self.dtype else self._lent(plain)
@@ -62,7 +68,7 @@ class Symbolic:
             objects[k] = wrapped(self.trace, id_, self.dtype)
         return objects.reshape(self.shape)
 
-    def _lent(self, plain: Any) -> Any:
+    def _lent(self, plain: np.ndarray) -> np.ndarray:
         """A library takes this copy for the array, so neither may change while it is held."""
         ids, values = self.ids.copy(), plain.copy()
 
@@ -78,7 +84,7 @@ class Symbolic:
         if str(sys._getframe(2).f_globals.get("__name__")).startswith("pandas.") and is_live(self):
             self._refuse(_INTO_PANDAS)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Value:
         if name in _METHODS.split():
             return functools.partial(getattr(np, name), self)
         if name in UFUNCS:  # as NumPy asks of the items of an object array
@@ -98,7 +104,7 @@ class Symbolic:
     def _refuse(self, reason: str, storage: Storage | None = None) -> NoReturn:
         raise Untraceable(reason, storage)
 
-    def sample(self) -> Any:
+    def sample(self) -> Value:
         """Ones, of the type and the shape that it has in Python."""
         return np.broadcast_to(self.dtype.type(1), self.shape)[()]
 
@@ -108,44 +114,44 @@ class Symbolic:
     real = property(lambda self: self)
     T = property(lambda self: self.transpose())
 
-    def _like(self, ids: Any) -> Any:
+    def _like(self, ids: Ids | np.int64 | int) -> Value:
         return wrapped(self.trace, ids, self.dtype)
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: Value) -> Value:
         return self._like(self.ids[key if type(key) in (int, slice) else fixed_index(key)])
 
-    def reshape(self, *shape: Any, **keywords: Any) -> Any:
+    def reshape(self, *shape: Value, **keywords: Value) -> Value:
         return self._like(self.ids.reshape(*shape, **keywords))
 
-    def transpose(self, *axes: Any) -> Any:
+    def transpose(self, *axes: Value) -> Value:
         return self._like(self.ids.transpose(*axes))
 
-    def flatten(self, order: Any = "C") -> Any:
+    def flatten(self, order: Order = "C") -> Value:
         return self._like(self.ids.flatten(order))
 
-    def copy(self, order: Any = "C") -> Any:
+    def copy(self, order: Order = "C") -> Value:
         return self._like(self.ids.copy(order))
 
-    def view(self, kind: Any = np.ndarray) -> Any:
+    def view(self, kind: DTypeLike = np.ndarray) -> Value:
         if kind is not np.ndarray and np.dtype(kind) != self.dtype:
             self._refuse(f"it views the bytes of an array as {np.dtype(kind)}", Storage.NONE)
         return self._like(self.ids.view())
 
-    def __copy__(self) -> Any:
+    def __copy__(self) -> Value:
         return self if isinstance(self, Scalar) else self.copy("K")
 
-    def __deepcopy__(self, _memo: Any) -> Any:
+    def __deepcopy__(self, _memo: object) -> Value:
         return self.__copy__()
 
-    def item(self, *index: Any) -> Any:
+    def item(self, *index: int) -> Value:
         return self._like(self.ids.item(*index)).tolist()
 
-    def tolist(self) -> Any:
+    def tolist(self) -> Value:
         if isinstance(self, Array):
             return [self._like(ids).tolist() for ids in self.ids]
         return FUNCTIONS[np.generic.item](self)
 
-    def astype(self, dtype: Any, order: Any = "K", *, copy: bool = True) -> Any:
+    def astype(self, dtype: DTypeLike, order: Order = "K", *, copy: bool = True) -> Value:
         kind = np.dtype(dtype)
         if kind == self.dtype and self.ids.astype(INTEGER, order, copy=copy) is self.ids:
             return self
@@ -158,7 +164,7 @@ class Symbolic:
         value = as_float(self)
         return value != 0 if kind == TRUTH else as_result(np.trunc(value) + 0.0, kind)
 
-    def _plain(self, reason: str, storage: Storage | None = None) -> Any:
+    def _plain(self, reason: str, storage: Storage | None = None) -> Value:
         if is_live(self):
             self._refuse(reason, storage)
         return concrete(self)
@@ -179,7 +185,7 @@ class Symbolic:
     def __hash__(self) -> int:
         return hash(self._plain("it uses a value that depends on x as a key, or puts it in a set"))
 
-    def _shown(self) -> Any:
+    def _shown(self) -> object:
         return self._plain("it turns a value that depends on x into text")
 
     def __repr__(self) -> str:
@@ -191,16 +197,17 @@ class Symbolic:
     def __format__(self, form: str) -> str:
         return format(self._shown(), form)
 
-    def __reduce_ex__(self, protocol: Any) -> Any:
-        return self._plain("it pickles a value that depends on x").__reduce_ex__(protocol)
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
+        plain: object = self._plain("it pickles a value that depends on x")
+        return plain.__reduce_ex__(protocol)
 
-    def __round__(self, digits: int = 0) -> Any:
+    def __round__(self, digits: int = 0) -> Value:
         return np.round(self, digits)
 
-    def __divmod__(self: Any, other: Any) -> Any:
+    def __divmod__(self: Value, other: Value) -> Value:
         return self // other, self % other
 
-    def __rdivmod__(self: Any, other: Any) -> Any:
+    def __rdivmod__(self: Value, other: Value) -> Value:
         return other // self, other % self
 
 
@@ -209,7 +216,7 @@ class Scalar(Symbolic):
 
     __slots__ = ("id",)
 
-    def __init__(self, trace: Trace, id_: int, dtype: np.dtype[Any] = FLOAT) -> None:
+    def __init__(self, trace: Trace, id_: int, dtype: DType = FLOAT) -> None:
         if id_ > trace.last_id:
             trace.too_long()
         self.trace, self.id, self.dtype = trace, id_, dtype
@@ -217,26 +224,26 @@ class Scalar(Symbolic):
     ids = property(lambda self: np.array(self.id))
     __iter__ = None
 
-    def __pow__(self, exponent: Any) -> Any:
+    def __pow__(self, exponent: Value) -> Value:
         if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
             return Scalar(self.trace, self.trace.apply(_MULTIPLY, self.id, self.id))
         return super().__pow__(exponent)  # type: ignore[misc]
 
-    def __round__(self, digits: int | None = None) -> Any:
+    def __round__(self, digits: int | None = None) -> Value:
         return FUNCTIONS[round](self, digits)
 
 
 class Array(Symbolic):
     __slots__ = ("ids",)
 
-    def __init__(self, trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> None:
+    def __init__(self, trace: Trace, ids: Ids, dtype: DType = FLOAT) -> None:
         self.trace, self.ids, self.dtype = trace, ids, dtype
 
-    def _set_shape(self, shape: Any) -> None:
+    def _set_shape(self, shape: int | Sequence[int]) -> None:
         self.ids = self.ids.reshape(shape)
 
-    def _set_flat(self, values: Any) -> None:
-        self.ids.flat = self.ids_for(values)
+    def _set_flat(self, values: object) -> None:
+        self.ids.flat[:] = self.ids_for(values)
 
     shape = property(lambda self: self.ids.shape, _set_shape)
     flat = property(lambda self: _Flat(self), _set_flat)
@@ -246,22 +253,22 @@ class Array(Symbolic):
     def __len__(self) -> int:
         return len(self.ids)
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Value]:
         self._keep_from_pandas()
         return (self._like(self.ids[k]) for k in range(len(self.ids)))
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: Value, value: Value) -> None:
         if is_live(key) and is_truth(key) and key.shape == self.shape and np.ndim(value) == 0:
             key, value = ..., FUNCTIONS[np.where](key, value, self)
         self.ids[fixed_index(key)] = self.ids_for(value)
 
-    def ids_for(self, value: Any) -> Any:
+    def ids_for(self, value: object) -> Ids:
         """Of a value as it is once it has been put into this array."""
         if self.dtype != FLOAT:
             value = as_array(value).astype(self.dtype)
         return ids_of(self.trace, value)
 
-    def fill(self, value: Any) -> None:
+    def fill(self, value: object) -> None:
         self[...] = value
 
 
@@ -273,33 +280,33 @@ class _Flat(Array):
 
     ids = property(lambda self: self._whole.ids.ravel())
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Value:
         return self._like(self._whole.ids.flat[fixed_index(key)])
 
-    def __setitem__(self, key: Any, value: Any) -> None:
+    def __setitem__(self, key: Value, value: Value) -> None:
         self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
 
 
-def is_live(value: Any) -> bool:
+def is_live(value: object) -> bool:
     """Whether it depends on x. An Array may hold constants only."""
     if isinstance(value, Array):
         return bool(value.ids.size and (value.ids.item(0) >= 0 or value.ids.max() >= 0))
     return isinstance(value, Symbolic) or any(map(is_live, items_of(value)))
 
 
-def trace_in(value: Any) -> Trace | None:
+def trace_in(value: object) -> Trace | None:
     if isinstance(value, Symbolic):
         return value.trace
     return next(filter(None, map(trace_in, items_of(value))), None)
 
 
-def items_of(value: Any) -> Any:
+def items_of(value: object) -> Iterable[object]:
     if isinstance(value, list | tuple):
         return value
     return value.flat if type(value) is np.ndarray and value.dtype == object else ()
 
 
-def dtype_of(value: Any) -> np.dtype[Any]:
+def dtype_of(value: object) -> DType:
     if isinstance(value, Symbolic):
         return value.dtype
     if type(value) in PYTHON_TYPES:
@@ -309,15 +316,15 @@ def dtype_of(value: Any) -> np.dtype[Any]:
     return _held_as(np.asarray(value).dtype)
 
 
-def _held_as(dtype: np.dtype[Any]) -> np.dtype[Any]:
+def _held_as(dtype: DType) -> DType:
     return dtype if dtype.kind in "biu" else FLOAT
 
 
-def is_truth(value: Any) -> bool:
+def is_truth(value: object) -> bool:
     return dtype_of(value).kind == "b"
 
 
-def wrapped(trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
+def wrapped(trace: Trace, ids: Ids | np.int64 | int, dtype: DType = FLOAT) -> Value:
     if isinstance(ids, np.ndarray) and ids.ndim:
         return Array(trace, ids, dtype)
     if ids >= 0:
@@ -325,7 +332,7 @@ def wrapped(trace: Trace, ids: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     return dtype.type(trace.graph.values(np.array(ids))[0])
 
 
-def as_float(value: Any) -> Any:
+def as_float(value: Value) -> Value:
     """For rules, which compute with NumPy's floats whatever they are given."""
     if isinstance(value, Scalar):
         return Scalar(value.trace, value.id)
@@ -334,7 +341,7 @@ def as_float(value: Any) -> Any:
     return value.astype(float) if isinstance(value, np.ndarray) and is_truth(value) else value
 
 
-def concrete(value: Any) -> Any:
+def concrete(value: Value) -> Value:
     """With plain arrays in place of those that hold constants only."""
     if type(value) in (list, tuple):
         return type(value)(map(concrete, value))
@@ -343,7 +350,7 @@ def concrete(value: Any) -> Any:
     return value.trace.graph.values(value.ids).reshape(value.shape).astype(value.dtype, copy=False)
 
 
-def ids_of(trace: Trace, value: Any) -> Any:
+def ids_of(trace: Trace, value: object) -> Ids:
     if isinstance(value, Symbolic):
         if value.trace is not trace:
             raise Untraceable("it has kept a value from an earlier call")
@@ -358,7 +365,7 @@ def ids_of(trace: Trace, value: Any) -> Any:
     return np.arange(first, first - numbers.size, -1).reshape(numbers.shape)
 
 
-def plain_numbers(trace: Trace, value: Any) -> Any:
+def plain_numbers(trace: Trace, value: object) -> Floats:
     require_plain_meaning(value)
     array = np.asarray(value)
     if array.dtype.kind not in "fiub" or isinstance(value, np.matrix):
@@ -367,7 +374,7 @@ def plain_numbers(trace: Trace, value: Any) -> Any:
     return array.astype(float, copy=False)
 
 
-def symbolic(value: Any, trace: Trace | None = None) -> Any:
+def symbolic(value: object, trace: Trace | None = None) -> Value:
     """A list or a plain array as an Array, and Python's numbers as NumPy's. Plain ones stay."""
     if isinstance(value, Scalar):
         return value if type(value) is Scalar else Scalar(value.trace, value.id, value.dtype)
@@ -379,11 +386,11 @@ def symbolic(value: Any, trace: Trace | None = None) -> Any:
     return wrapped(trace, ids_of(trace, value), dtype_of(value))
 
 
-def as_array(value: Any) -> Any:
+def as_array(value: object) -> Value:
     return symbolic(value) if trace_in(value) else np.asanyarray(value)
 
 
-def storable(trace: Trace, value: Any) -> Any:
+def storable(trace: Trace, value: Value) -> Value:
     """A plain array as one into which symbols can be put, if its type allows."""
     if type(value) is not np.ndarray or value.ndim == 0 or trace.storage == Storage.NONE:
         return value
@@ -398,7 +405,7 @@ def storable(trace: Trace, value: Any) -> Any:
     return Array(trace, ids, _held_as(value.dtype))
 
 
-def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
+def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
     """One of the core's operations, with broadcasting."""
     trace = trace_in(operands)
     if trace is None:  # a rule may combine two of its constants
@@ -420,36 +427,36 @@ def elementwise(name: str, *operands: Any, dtype: np.dtype[Any] = FLOAT) -> Any:
     return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
 
 
-def as_result(value: Any, dtype: np.dtype[Any]) -> Any:
+def as_result(value: Value, dtype: DType) -> Value:
     """The result of a rule, in the type that NumPy gives it."""
     if not isinstance(value, Symbolic) or value.dtype == dtype:
         return value
     if dtype == TRUTH:
         return UFUNCS["not_equal"](value, 0)
     if dtype.kind in "iu" and dtype.itemsize < 8:
-        least = float(np.iinfo(dtype).min)
+        least = float(np.iinfo(dtype.name).min)
         value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least
     value.trace.has_single_precision |= dtype.kind == "f" and dtype.itemsize < 8
     return wrapped(value.trace, value.ids, _held_as(dtype))
 
 
-def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
+def on_copies(func: Rule, args: Sequence[object], keywords: dict[str, object]) -> Value:
     """Calls `func` on plain copies of arrays that hold constants only, as if on the arrays.
 
     What it changes is written back, and a view of a copy becomes a view of its array.
     """
-    copies: dict[int, tuple[Array, Any]] = {}
-    before: dict[int, Any] = {}
+    copies: dict[int, tuple[Array, np.ndarray]] = {}
+    before: dict[int, np.ndarray] = {}
 
-    def call(stand_in: Rule) -> Any:
-        def replaced(value: Any) -> Any:
+    def call(stand_in: Rule) -> Value:
+        def replaced(value: Value) -> Value:
             if type(value) in (list, tuple):
                 return type(value)(map(replaced, value))
             return stand_in(value) if isinstance(value, Array) else value
 
         return func(*replaced(args), **{name: replaced(item) for name, item in keywords.items()})
 
-    def copy_of(array: Array) -> Any:
+    def copy_of(array: Array) -> np.ndarray:
         if id(array) not in copies:
             copy = np.empty_like(array.ids, array.dtype)
             copy[...] = before[id(array)] = concrete(array)
@@ -457,7 +464,7 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
             copies[id(array)] = array, copy
         return copies[id(array)][1]
 
-    def mapped_back(part: Any, of_ids: Rule) -> Any:
+    def mapped_back(part: Value, of_ids: Rule) -> Value:
         if type(part) in (list, tuple) and all(isinstance(item, np.ndarray) for item in part):
             of_ids = functools.cache(of_ids)
             return type(part)(
@@ -483,11 +490,11 @@ def on_copies(func: Any, args: Any, keywords: dict[str, Any]) -> Any:
     return mapped_back(result, lambda: call(lambda array: array.ids))
 
 
-def differ(a: Any, b: Any) -> bool:
+def differ(a: np.ndarray, b: np.ndarray) -> bool:
     return bool(a.shape != b.shape or a.tobytes() != b.tobytes())
 
 
-def fixed_index(key: Any) -> Any:
+def fixed_index(key: object) -> Value:
     if is_live(key):
         raise Untraceable("it indexes with a value that depends on x; np.where can be traced")
     return concrete(key)

@@ -7,12 +7,18 @@ import contextvars
 import enum
 import sys
 import types
-from collections.abc import Iterator
-from typing import Any, NoReturn
+from collections.abc import Callable, Iterator
+from typing import NoReturn, TypeAlias
 
 from ... import _core
+from ..._support.types import UserFunction, UserValue
 from ..captured import is_library
 from .bytecode import is_in_try
+
+Value: TypeAlias = UserValue
+"""What the function computes with: a symbol, a number, an array, a list, or an object of its own.
+Symbols get their operators at run time and pass for all of these, which no static type can say."""
+Rule: TypeAlias = Callable[..., Value]
 
 CODES = _core.operation_codes()
 CURRENT: contextvars.ContextVar[Trace | None] = contextvars.ContextVar("trace", default=None)
@@ -68,7 +74,7 @@ class Trace:
         self.refusal: Untraceable | None = None
         """The last one, which a bare `except` may have swallowed."""
         self.has_handlers = False
-        self.loans: list[Any] = []
+        self.loans: list[Callable[[], object]] = []
         """For each plain copy of an array that a library was given, what ends the loan."""
         self.has_stale_copy = False
         self._handlers: list[str] = []
@@ -106,7 +112,7 @@ class Trace:
             frame = frame.f_back
 
 
-def call_traced(trace: Trace, func: Any, *args: Any) -> Any:
+def call_traced(trace: Trace, func: UserFunction, *args: object) -> Value:
     token = CURRENT.set(trace)
     try:
         return func(*args)

@@ -7,18 +7,19 @@ import math
 import sys
 import traceback
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ... import _core
 from ..._problem.space import CHOICE, Space, named_space
+from ..._support.types import UserFunction
 from ..plain_data import as_plain
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
 from .choices import MOST_COMBINATIONS, Chosen, choices_among, choices_of, is_option, symbol_for
 from .outlets import watch_files
-from .symbols import Array, Scalar, elementwise, ids_of, wrapped
-from .trace import NeedsOptions, Storage, Trace, Untraceable, call_traced, is_users
+from .symbols import Array, Ids, Scalar, elementwise, ids_of, wrapped
+from .trace import NeedsOptions, Storage, Trace, Untraceable, Value, call_traced, is_users
 from .twins import Twins
 
 
@@ -47,13 +48,17 @@ class _Attempt(NamedTuple):
 
 
 class _Call(NamedTuple):
-    ids: Any
+    ids: Ids
     parts: tuple[int, ...]
     side_effect: str
 
 
 def traced(
-    func: Any, args: tuple[Any, ...], domain: _core.Domain, most_nodes: int, writable: bool
+    func: UserFunction,
+    args: tuple[object, ...],
+    domain: _core.Domain,
+    most_nodes: int,
+    writable: bool,
 ) -> Traced:
     """If `writable`, the function may use an array of its data as scratch."""
     watch_files()
@@ -74,11 +79,16 @@ def traced(
         except (Untraceable, Exception) as error:
             first = first or error
             waiting += _next_attempts(attempt, error, trace, args, space)
+    assert first is not None
     raise NotTraced(_explained(first, func)) from None
 
 
 def _next_attempts(
-    last: _Attempt, error: BaseException, trace: Trace, args: tuple[Any, ...], space: Space | None
+    last: _Attempt,
+    error: BaseException,
+    trace: Trace,
+    args: tuple[object, ...],
+    space: Space | None,
 ) -> list[_Attempt]:
     storage = getattr(error, "storage", Storage.ALL_FLOATS if "read-only" in str(error) else None)
     if storage is not None and last.storage == Storage.NEW_FLOATS:
@@ -106,7 +116,7 @@ def _too_many(space: Space, fixed: frozenset[int]) -> str:
     )
 
 
-def _is_converted(value: Any) -> bool:
+def _is_converted(value: object) -> bool:
     """`jit` passes lists as arrays, if the function is written for that."""
     if isinstance(value, tuple):
         return any(map(_is_converted, value))
@@ -115,8 +125,8 @@ def _is_converted(value: Any) -> bool:
 
 def _for_all_options(
     trace: Trace,
-    func: Any,
-    args: tuple[Any, ...],
+    func: UserFunction,
+    args: tuple[object, ...],
     space: Space | None,
     fixed: frozenset[int],
     writable: bool,
@@ -152,14 +162,14 @@ def _for_all_options(
 
 def _record(
     trace: Trace,
-    func: Any,
-    args: tuple[Any, ...],
+    func: UserFunction,
+    args: tuple[object, ...],
     space: Space | None,
     options: dict[int, int],
     writable: bool,
 ) -> _Call:
     twins, trace.failures = Twins(trace, writable), None
-    x: Any = Array(trace, np.arange(trace.dimension))
+    x: Value = Array(trace, np.arange(trace.dimension))
     if space is not None:
         x = {}
         for j, name in enumerate(space.names):
@@ -209,7 +219,7 @@ def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")
 
 
-def _explained(error: Any, func: Any, ending: str = "") -> str:
+def _explained(error: BaseException, func: UserFunction, ending: str = "") -> str:
     reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
     own = [
         (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)

@@ -20,8 +20,8 @@ import threading
 import types
 import warnings
 from collections import deque
-from collections.abc import Iterator
-from typing import Any, NoReturn
+from collections.abc import Generator, Iterator
+from typing import NoReturn, TypeVar
 
 import numpy as np
 
@@ -32,7 +32,9 @@ from .dispatch import is_labelled
 from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
 from .stand_ins import real_type, stand_in
 from .symbols import Array, is_live, storable
-from .trace import ORIGINAL, Storage, Trace, Untraceable
+from .trace import ORIGINAL, Rule, Storage, Trace, Untraceable, Value
+
+_Twin = TypeVar("_Twin")
 
 _LEVELS = ("debug", "info", "warning", "error", "exception", "critical", "log")
 _OF_THE_LAYOUT = ("__module__", "__slots__", "__orig_bases__")
@@ -47,16 +49,16 @@ class Twins:
 
     def __init__(self, trace: Trace, writable: bool) -> None:
         self._trace, self._writable = trace, writable
-        self._made: dict[int, tuple[Any, Any]] = {}
-        self._watched: list[tuple[Any, Any]] = []
+        self._made: dict[int, tuple[object, Value]] = {}
+        self._watched: list[tuple[object, object]] = []
         self._libraries: list[str] = []
         """The attributes of library objects within which a twin is being made."""
         self._advanced = ""
-        self.functions: list[Any] = []
+        self.functions: list[types.FunctionType] = []
         """The user's, of which there are twins."""
         self.cleanup = contextlib.ExitStack()
 
-    def of(self, value: Any) -> Any:
+    def of(self, value: object) -> Value:
         if isinstance(value, PLAIN):
             return value
         if id(value) not in self._made:
@@ -67,14 +69,14 @@ class Twins:
         changes = (change_of(*pair, self.of) for pair in list(self._watched))
         return self._advanced or next(filter(None, changes), "")
 
-    def _note(self, value: Any, twin: Any) -> Any:
+    def _note(self, value: object, twin: _Twin) -> _Twin:
         """Of what can be changed, and before its parts are made: they may lead back to it."""
         self._made[id(value)] = value, twin
         if not any(name.startswith("_") for name in self._libraries):
             self._watched.append((value, twin))
         return twin
 
-    def _twin(self, value: Any) -> Any:
+    def _twin(self, value: object) -> object:
         if isinstance(value, types.ModuleType):
             return _Module(value, self._namespace(vars(value)), self)
         if isinstance(value, np.ndarray):
@@ -101,7 +103,7 @@ class Twins:
             return replacement
         return self._object(value)
 
-    def _wrapper(self, value: Any) -> Any:
+    def _wrapper(self, value: object) -> object:
         """Of a function, or of what holds one. None if it is neither."""
         if isinstance(value, types.FunctionType):
             if value is logging.getLogger:
@@ -125,10 +127,12 @@ class Twins:
         if isinstance(value, _CACHED) and not is_library(value):
             return self._cached(value)
         if type(value).__name__ in ("Jit", "CPUDispatcher"):
-            return self.of(value.__wrapped__)
+            return self.of(getattr(value, "__wrapped__", None))
         return None
 
-    def _method(self, method: Any) -> Any:
+    def _method(
+        self, method: types.MethodType | types.BuiltinMethodType | types.MethodWrapperType
+    ) -> object:
         owner = method.__self__
         if isinstance(method, types.MethodType) and not is_library(method.__func__):
             return types.MethodType(self.of(method.__func__), self.of(owner))
@@ -136,17 +140,17 @@ class Twins:
             return method
         return getattr(self.of(owner), method.__name__, method)
 
-    def _cached(self, cached: Any) -> Any:
+    def _cached(self, cached: functools._lru_cache_wrapper[object]) -> Rule:
         """The user's cache may have been costly to fill, but only plain keys may go into it."""
 
-        def call(*args: Any, **keywords: Any) -> Any:
+        def call(*args: object, **keywords: object) -> object:
             if all(isinstance(arg, PLAIN) for arg in (*args, *keywords.values())):
                 return self.of(cached(*args, **keywords))
             return self.of(cached.__wrapped__)(*args, **keywords)
 
         return call
 
-    def _object(self, value: Any) -> Any:
+    def _object(self, value: object) -> object:
         kind = type(value)
         if isinstance(value, logging.Logger):
             return silent_logger(value)
@@ -164,7 +168,7 @@ class Twins:
             return Outlet(value, self.cleanup)
         return self._iterator(value) if isinstance(value, Iterator) else value
 
-    def _iterator(self, iterator: Any) -> Iterator[Any]:
+    def _iterator(self, iterator: Iterator[object]) -> Iterator[object]:
         try:
             with warnings.catch_warnings(action="ignore"):
                 own = copy.copy(iterator)
@@ -173,7 +177,7 @@ class Twins:
         self._advanced = "an iterator"
         yield from map(self.of, own)
 
-    def _array(self, array: Any) -> Any:
+    def _array(self, array: np.ndarray) -> object:
         if array.dtype == object:
             twin = self._note(array, array.copy())
             for place, item in np.ndenumerate(array):
@@ -185,7 +189,7 @@ class Twins:
         if stores and _is_plain_view(array) and isinstance(whole := self.of(array.base), Array):
             return _same_view(array, whole)
         twin = storable(self._trace, array) if stores else array
-        if twin is not array:
+        if isinstance(twin, Array):
             twin.ids.flags.writeable = self._writable
         elif stores and self._writable:
             twin = array.copy("K")
@@ -195,14 +199,14 @@ class Twins:
             twin.flags.writeable = False
         return self._note(array, twin)
 
-    def _container(self, value: Any) -> Any:
+    def _container(self, value: Value) -> object:
         kind = type(value) if is_library(type(value)) else self.of(type(value))
         if isinstance(value, tuple | frozenset):
             items = list(map(self.of, value))
             if kind is type(value) and all(a is b for a, b in zip(items, value, strict=True)):
                 return value
             return (tuple if isinstance(value, tuple) else frozenset).__new__(kind, items)
-        base: Any = next(base for base in type(value).__mro__ if is_library(base))
+        base: Value = next(base for base in type(value).__mro__ if is_library(base))
         twin = self._note(value, copy.copy(value) if kind is base else base.__new__(kind))
         base.clear(twin)
         if isinstance(value, dict):
@@ -217,14 +221,14 @@ class Twins:
             self._copy_attributes(value, twin)
         return twin
 
-    def _namespace(self, real: dict[str, Any]) -> _Globals:
+    def _namespace(self, real: dict[str, object]) -> _Globals:
         # Under a key of its own, since the function may also hold the dict itself.
         if -id(real) not in self._made:
             self._made[-id(real)] = real, _Globals(real, self)
             self._watched.append(self._made[-id(real)])
         return self._made[-id(real)][1]  # type: ignore[no-any-return]
 
-    def _function(self, function: Any) -> Any:
+    def _function(self, function: types.FunctionType) -> Rule:
         self.functions.append(function)
         cells, codes = function.__closure__ or (), list(codes_in(function.__code__))
         new = [cell for cell in cells if id(cell) not in self._made]
@@ -254,7 +258,7 @@ class Twins:
         if id(kind) in self._made:  # a base has led back to it
             return self._made[id(kind)][1]  # type: ignore[no-any-return]
         layout = {name: item for name, item in vars(kind).items() if name in _OF_THE_LAYOUT}
-        maker: Any = abc.ABCMeta if isinstance(kind, abc.ABCMeta) else type
+        maker: Value = abc.ABCMeta if isinstance(kind, abc.ABCMeta) else type
         try:
             twin = maker.__new__(type(kind), kind.__name__, bases, layout | {ORIGINAL: kind})
         except TypeError:
@@ -270,17 +274,17 @@ class Twins:
             _mark_as_handler(self._trace, twin)
         return twin  # type: ignore[no-any-return]
 
-    def _member(self, member: enum.Enum) -> Any:
+    def _member(self, member: enum.Enum) -> object:
         kind = self.of(type(member))
         if id(member) in self._made:  # its class has led back to it
             return self._made[id(member)][1]
         return member if kind is type(member) else self._instance(member, object.__new__(kind))
 
-    def _instance(self, value: Any, twin: Any) -> Any:
+    def _instance(self, value: object, twin: object) -> object:
         self._copy_attributes(value, self._note(value, twin))
         return twin
 
-    def _part(self, name: str, item: Any, is_librarys: bool) -> Any:
+    def _part(self, name: str, item: object, is_librarys: bool) -> object:
         if not is_librarys:
             return self.of(item)
         self._libraries.append(name)
@@ -288,7 +292,7 @@ class Twins:
         self._libraries.pop()
         return twin
 
-    def _copy_attributes(self, value: Any, twin: Any) -> None:
+    def _copy_attributes(self, value: object, twin: object) -> None:
         slots = slots_of(type(twin))
         is_librarys = is_library(type(value)) and not _holds_users_data(value)
         for name, item in attributes_of(value).items():
@@ -319,27 +323,29 @@ def _is_written_in_python(kind: type) -> bool:
     return not any(isinstance(member, from_c) for member in vars(kind).values())
 
 
-def _holds_users_data(value: Any) -> bool:
+def _holds_users_data(value: object) -> bool:
     return type(value).__module__ in ("builtins", "types", "argparse", "collections", "functools")
 
 
-def _is_library_data(value: Any) -> bool:
+def _is_library_data(value: object) -> bool:
     """Not a mere marker, which is told by its identity, nor the owner of a resource."""
     kind = type(value)
     if kind.__module__.partition(".")[0] in _NOT_DATA or hasattr(kind, "__del__"):
         return False
-    is_marker = not attributes_of(value) and kind.__eq__ is object.__eq__  # type: ignore[comparison-overlap]
+    is_marker = not attributes_of(value) and kind.__eq__ is object.__eq__
     return not is_marker and all(map(_is_written_in_python, kind.__mro__[:-1]))
 
 
-def _is_plain_view(view: Any) -> bool:
+def _is_plain_view(view: np.ndarray) -> bool:
     whole = view.base
-    is_of_array = type(view) is type(whole) is np.ndarray and view.size > 0 and view.ndim > 0
-    return is_of_array and whole.dtype == view.dtype and whole.flags.forc
+    if type(view) is not np.ndarray or type(whole) is not np.ndarray:
+        return False
+    return view.size > 0 and view.ndim > 0 and whole.dtype == view.dtype and whole.flags.forc
 
 
-def _same_view(view: Any, whole: Array) -> Array:
+def _same_view(view: np.ndarray, whole: Array) -> Array:
     """So that what is written to one is seen in the other."""
+    assert view.base is not None
     scale = whole.ids.itemsize // view.itemsize
     offset = (view.ctypes.data - view.base.ctypes.data) * scale
     strides = [stride * scale for stride in view.strides]
@@ -347,16 +353,18 @@ def _same_view(view: Any, whole: Array) -> Array:
     return Array(whole.trace, ids, whole.dtype)
 
 
-def _catching(trace: Trace, function: Any) -> Any:
+def _catching(trace: Trace, function: types.FunctionType) -> Rule:
     """Symbols that reach it in another way are refused where Python could raise."""
     code = function.__code__
     name = f"{function.__name__} ({code.co_filename}, line {code.co_firstlineno})"
 
-    def suspended(generator: Any) -> Any:
+    def suspended(
+        generator: Generator[object, object, object],
+    ) -> Generator[object, object, object]:
         with trace.handled_by(name):  # as a context manager, it catches what others raise
             return (yield from generator)
 
-    def call(*args: Any, **keywords: Any) -> Any:
+    def call(*args: object, **keywords: object) -> object:
         if is_live([args, *keywords.values()]):
             raise Untraceable(f"{name} catches exceptions, which is a branch")
         trace.has_handlers = True
@@ -373,14 +381,15 @@ def _catching(trace: Trace, function: Any) -> Any:
     return call
 
 
-def _mark_as_handler(trace: Trace, kind: Any) -> None:
-    enter, leave, entered = getattr(kind, "__enter__", None), kind.__exit__, contextlib.ExitStack()
+def _mark_as_handler(trace: Trace, kind: type) -> None:
+    enter, leave = getattr(kind, "__enter__", None), vars(kind)["__exit__"]
+    entered = contextlib.ExitStack()
 
-    def entering(self: Any) -> Any:
+    def entering(self: object) -> object:
         entered.enter_context(trace.handled_by(kind.__name__))
         return self if enter is None else enter(self)
 
-    def leaving(self: Any, kind: Any, *details: Any) -> Any:
+    def leaving(self: object, kind: object, *details: object) -> object:
         entered.close()
         return leave(self, kind, *details) if kind is None else False
 
@@ -388,20 +397,20 @@ def _mark_as_handler(trace: Trace, kind: Any) -> None:
     type.__setattr__(kind, "__exit__", leaving)
 
 
-class _Globals(dict[str, Any]):
+class _Globals(dict[str, object]):
     """Makes each twin when it is first looked up."""
 
     is_namespace = True
 
-    def __init__(self, real: dict[str, Any], twins: Twins) -> None:
-        def twin_import(name: str, _globals: Any = None, *rest: Any) -> Any:
+    def __init__(self, real: dict[str, object], twins: Twins) -> None:
+        def twin_import(name: str, _globals: object = None, *rest: Value) -> object:
             return twins.of(builtins.__import__(name, real, *rest))
 
         super().__init__(__builtins__=vars(builtins) | {"__import__": twin_import})
         self["__name__"] = real.get("__name__")
         self._real, self._twins = real, twins
 
-    def __missing__(self, name: str) -> Any:
+    def __missing__(self, name: str) -> object:
         found = self._real[name] if name in self._real else vars(builtins)[name]
         return self.setdefault(name, self._twins.of(found))
 
@@ -409,23 +418,26 @@ class _Globals(dict[str, Any]):
 class _Module:
     """Its attributes are the globals of the twins of its functions."""
 
+    _namespace: _Globals
+    _twins: Twins
+
     def __init__(self, module: types.ModuleType, namespace: _Globals, twins: Twins) -> None:
         vars(self).update(_module=module, _namespace=namespace, _twins=twins)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name in self._namespace:
             return self._namespace[name]
         return self._twins.of(getattr(self._module, name))
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         self._namespace[name] = value
 
 
 class _Noise:
-    def __call__(self, *_args: Any, **_keywords: Any) -> NoReturn:
+    def __call__(self, *_args: object, **_keywords: object) -> NoReturn:
         raise Untraceable("it draws random numbers")
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         if name.startswith("_"):
             raise AttributeError(name)
         return self

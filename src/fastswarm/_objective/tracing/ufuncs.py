@@ -4,24 +4,23 @@ from __future__ import annotations
 
 import functools
 import math
-from typing import Any
 
 import numpy as np
 
-from .symbols import FLOAT, TRUTH, UFUNCS, Rule, Scalar, dtype_of, elementwise, is_live, is_truth
-from .trace import CODES, Untraceable
+from .symbols import FLOAT, TRUTH, UFUNCS, Scalar, dtype_of, elementwise, is_live, is_truth
+from .trace import CODES, Rule, Untraceable, Value
 
 _LARGEST_MULTIPLIED_POWER = 16
 
 
-def where(condition: Any, a: Any, b: Any) -> Any:
+def where(condition: Value, a: Value, b: Value) -> Value:
     return elementwise("where", condition, a, b, dtype=np.promote_types(dtype_of(a), dtype_of(b)))
 
 
 def _keeping_truth(name: str, of_truths: str) -> Rule:
     """Among truth values, NumPy's + is "or" and its * is "and"."""
 
-    def rule(a: Any, b: Any) -> Any:
+    def rule(a: Value, b: Value) -> Value:
         truth = is_truth(a) and is_truth(b)
         return elementwise(of_truths if truth else name, a, b, dtype=TRUTH if truth else FLOAT)
 
@@ -33,7 +32,7 @@ def _comparison(name: str, swapped: bool = False) -> Rule:
 
 
 def _logical(name: str) -> Rule:
-    def rule(*operands: Any) -> Any:
+    def rule(*operands: Value) -> Value:
         truths = (a if is_truth(a) else np.not_equal(a, 0) for a in operands)
         return elementwise(name, *truths, dtype=TRUTH)
 
@@ -41,7 +40,7 @@ def _logical(name: str) -> Rule:
 
 
 def _bitwise(logical: str) -> Rule:
-    def rule(*operands: Any) -> Any:
+    def rule(*operands: Value) -> Value:
         if not all(map(is_truth, operands)):
             raise Untraceable("it takes bits of a value that depends on x")
         return UFUNCS[logical](*operands)
@@ -49,7 +48,7 @@ def _bitwise(logical: str) -> Rule:
     return rule
 
 
-def _power(base: Any, exponent: Any) -> Any:
+def _power(base: Value, exponent: Value) -> Value:
     if is_live(exponent) or np.ndim(exponent) > 0:
         return elementwise("power", base, exponent)
     if exponent == 0.5:
@@ -68,13 +67,13 @@ def _power(base: Any, exponent: Any) -> Any:
     return product if exponent > 0 else 1 / product
 
 
-def _remainder(a: Any, b: Any) -> Any:
+def _remainder(a: Value, b: Value) -> Value:
     """With the sign of b."""
     rest = np.fmod(a, b)
     return where(rest == 0, np.copysign(0.0, b), where((rest < 0) != np.less(b, 0), rest + b, rest))
 
 
-def _floor_divide(a: Any, b: Any) -> Any:
+def _floor_divide(a: Value, b: Value) -> Value:
     rest = np.fmod(a, b)
     quotient = (a - rest) / b - ((rest != 0) & ((rest < 0) != np.less(b, 0)))
     below = np.floor(quotient)
@@ -84,17 +83,17 @@ def _floor_divide(a: Any, b: Any) -> Any:
     return where(np.equal(b, 0), np.divide(a, b), whole)
 
 
-def _logaddexp(a: Any, b: Any) -> Any:
+def _logaddexp(a: Value, b: Value) -> Value:
     difference = np.subtract(a, b)
     ordinary = np.maximum(a, b) + np.log1p(np.exp(-abs(difference)))
     return where(np.equal(a, b), a + math.log(2), ordinary)  # which holds for infinities too
 
 
-def _ignoring_nan(choose: Any) -> Rule:
+def _ignoring_nan(choose: Rule) -> Rule:
     return lambda a, b: where(np.isnan(a), b, where(np.isnan(b), a, choose(a, b)))
 
 
-def _zero_times(function: Any) -> Rule:
+def _zero_times(function: Rule) -> Rule:
     return lambda a, b: where(np.equal(a, 0) & ~np.isnan(b), 0.0, a * function(b))
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -12,24 +12,23 @@ from .symbols import (
     REARRANGEMENTS,
     UFUNC_METHODS,
     Array,
-    Rule,
     as_array,
     dtype_of,
     fixed_index,
 )
-from .trace import Storage, Untraceable
+from .trace import Rule, Storage, Untraceable, Value
 
 
-def _target(array: Any) -> Array:
+def _target(array: object) -> Array:
     if not isinstance(array, Array):
         raise Untraceable(INTO_PLAIN, Storage.ALL_FLOATS)
     return array
 
 
-def _on_ids(func: Any, position: int, name: str) -> Rule:
+def _on_ids(func: Rule, position: int, name: str) -> Rule:
     """The values to be written are the argument at `position`, or the one of that `name`."""
 
-    def rule(array: Any, *args: Any, **keywords: Any) -> None:
+    def rule(array: Value, *args: Value, **keywords: Value) -> None:
         target, settings = _target(array), list(args)
         if name in keywords:
             keywords[name] = target.ids_for(keywords[name])
@@ -40,18 +39,23 @@ def _on_ids(func: Any, position: int, name: str) -> Rule:
     return rule
 
 
-def _copyto(dst: Any, src: Any, casting: Any = "same_kind", where: Any = True) -> None:
+def _copyto(
+    dst: Value,
+    src: Value,
+    casting: Literal["no", "equiv", "safe", "same_kind", "unsafe"] = "same_kind",
+    where: Value = True,
+) -> None:
     if not np.can_cast(dtype_of(src), _target(dst).dtype, casting):
         raise TypeError(f"cannot cast from {dtype_of(src)} to {dst.dtype} by the rule {casting!r}")
     dst[...] = src if where is True else FUNCTIONS[np.where](where, src, dst)
 
 
-def _putmask(a: Any, mask: Any, values: Any) -> None:
+def _putmask(a: Value, mask: Value, values: Value) -> None:
     repeated = np.ravel(as_array(values))[np.arange(a.size) % np.size(values)]
     _copyto(a, repeated.reshape(a.shape), "unsafe", as_array(mask).reshape(a.shape))
 
 
-def _at(ufunc: Any, array: Any, key: Any, *operand: Any) -> None:
+def _at(ufunc: np.ufunc, array: Value, key: Value, *operand: Value) -> None:
     places = np.arange(_target(array).size).reshape(array.shape)[fixed_index(key)]
     operands = [np.ravel(np.broadcast_to(as_array(item), places.shape)) for item in operand]
     for k, place in enumerate(np.ravel(places).tolist()):

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from ..._support.convert import Floats, real_array
+from ..._support.types import Numbers
+
+Limits: TypeAlias = Sequence[Numbers] | np.ndarray
 
 
-def limits_of(name: str, pair: Any, dimensions: int) -> tuple[Floats, Floats]:
+def limits_of(name: str, pair: Limits, dimensions: int) -> tuple[Floats, Floats]:
     expected = f"{name} must be (lower, upper), each a number or {dimensions} of them"
     if not hasattr(pair, "__iter__"):
         raise TypeError(f"{expected}, got {pair!r}")

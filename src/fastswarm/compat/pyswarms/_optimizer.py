@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._confirm.judge import Judge, Witness
 from ..._problem.answer import Answer
-from ..._support.convert import count
+from ..._support.convert import Floats, count
+from ..._support.types import Count, Numbers, UserFunction
 from .._shared import Evaluate, open_evaluation
+from ._limits import Limits
 from ._steps import steps_for
-from .backend.handlers import OptionsHandler, VelocityHandler
+from .backend.handlers import BoundaryHandler, OptionsHandler, VelocityHandler
 from .backend.operators import coefficients
-from .backend.swarms import Swarm
+from .backend.swarms import Options, Swarm
 from .backend.topology import Topology
 from .utils.reporter import Reporter
 
@@ -22,36 +23,37 @@ _HISTORIES = ("cost", "mean_pbest", "mean_neighbor", "pos", "velocity")
 
 
 class ToHistory(NamedTuple):
-    best_cost: Any
-    mean_pbest_cost: Any
-    mean_neighbor_cost: Any
-    position: Any
-    velocity: Any
+    best_cost: float
+    mean_pbest_cost: float
+    mean_neighbor_cost: float
+    position: np.ndarray
+    velocity: np.ndarray
 
 
 class Optimizer:
     ToHistory = ToHistory
     _is_binary = False
-    _left: tuple[Any, Any] | None = None
+    _left: tuple[np.ndarray, Floats] | None = None
     """The personal bests and their costs, as the last call left them."""
     swarm: Swarm
-    cost_history: list[Any]
-    mean_pbest_history: list[Any]
-    mean_neighbor_history: list[Any]
-    pos_history: list[Any]
-    velocity_history: list[Any]
+    bh: BoundaryHandler
+    cost_history: list[float]
+    mean_pbest_history: list[float]
+    mean_neighbor_history: list[float]
+    pos_history: list[np.ndarray]
+    velocity_history: list[np.ndarray]
 
     def __init__(
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
+        options: Options,
         topology: Topology,
-        velocity_clamp: Any = None,
+        velocity_clamp: Limits | None = None,
         vh_strategy: str = "unmodified",
         ftol: float = -np.inf,
         ftol_iter: int = 1,
-        init_pos: Any = None,
+        init_pos: Numbers | None = None,
     ) -> None:
         if not (isinstance(ftol_iter, int | np.integer) and ftol_iter > 0):
             raise AssertionError(f"ftol_iter must be an int above 0, got {ftol_iter!r}")
@@ -86,12 +88,12 @@ class Optimizer:
 
     def optimize(
         self,
-        objective_func: Callable[..., Any],
-        iters: int,
+        objective_func: UserFunction,
+        iters: Count,
         n_processes: int | None = None,
         verbose: bool = True,
-        **kwargs: Any,
-    ) -> tuple[np.float64, Any]:
+        **kwargs: object,
+    ) -> tuple[np.float64, np.ndarray]:
         """Calls objective_func(positions, **kwargs) `iters` times. Returns cost and position."""
         iters = count("iters", iters)
         with open_evaluation(objective_func, (), kwargs, True, n_processes) as evaluate:
@@ -102,7 +104,7 @@ class Optimizer:
         cost, position = self._best
         return np.float64(cost), np.array(position)
 
-    def _first_costs(self, evaluate: Evaluate) -> Any:
+    def _first_costs(self, evaluate: Evaluate) -> Floats:
         """The bests of the call before are kept if the objective still gives their costs."""
         swarm = self.swarm
         if self._left is None or not np.isfinite(self._left[1]).any():
@@ -120,7 +122,7 @@ class Optimizer:
         except Exception:  # it needs a whole swarm, or has another size
             costs, first = None, []
 
-        def own(_: Any) -> Answer:
+        def own(_: object) -> Answer:
             return Answer((first.pop() if first else evaluate(positions.copy())[ends]).tolist())
 
         judge, claim = Judge(own, is_costly=True), Answer(known[ends].tolist())
@@ -161,8 +163,8 @@ class Optimizer:
         self._schedule(0, iters)  # bad options are an error before any evaluation
         self.swarm.position = np.array(self.swarm.position, None if self._is_binary else float)
         for handler in (getattr(self, "bh", None), self.vh):
-            if hasattr(handler, "memory"):
-                handler.memory = self.swarm.position.copy()  # type: ignore[union-attr]
+            if handler is not None and hasattr(handler, "memory"):
+                handler.memory = self.swarm.position.copy()
         steps, quiet_for = steps_for(self, iters), 0
         for step in self.rep.pbar(iters, self.name) if verbose else range(iters):
             costs = evaluate(self.swarm.position) if step else self._first_costs(evaluate)
@@ -197,16 +199,23 @@ class Optimizer:
         elif handler is not None:
             self.swarm.options = handler(self.options, iternow=step, itermax=iters)
 
-    def _record(self, cost: Any, mean: Any, neighbours: Any, position: Any, velocity: Any) -> None:
+    def _record(
+        self,
+        cost: float,
+        mean: float,
+        neighbours: float,
+        position: np.ndarray,
+        velocity: np.ndarray,
+    ) -> None:
         self.cost_history.append(cost)
         self.mean_pbest_history.append(mean)
         self.mean_neighbor_history.append(neighbours)
         self.pos_history.append(position)
         self.velocity_history.append(velocity)
 
-    def _populate_history(self, hist: Any) -> None:
+    def _populate_history(self, hist: tuple[float, float, float, np.ndarray, np.ndarray]) -> None:
         """For a subclass with a loop of its own."""
         self._record(*hist)
 
-    def _neighbour_options(self) -> Mapping[str, Any]:
+    def _neighbour_options(self) -> Options:
         return dict(self.options) | {n: getattr(self, n) for n in "kp" if hasattr(self, n)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from ._limits import limits_of
 from .backend.handlers import REPAIRS, BoundaryHandler, VelocityHandler
 from .backend.operators import coefficients, compute_pbest
 from .backend.topology import Pyramid, Random, Ring, Star, VonNeumann
+from .backend.topology.base import Neighbourhoods
+
+if TYPE_CHECKING:
+    from ._optimizer import Optimizer
 
 _UNBOUNDED = 1e150  # even its square is finite
 _STOCK = {Star, Ring, VonNeumann, Pyramid, Random, BoundaryHandler, VelocityHandler, type(None)}
@@ -30,7 +34,7 @@ _REBOUNDS = {
 
 
 class ByParts:
-    def __init__(self, optimizer: Any) -> None:
+    def __init__(self, optimizer: Optimizer) -> None:
         self._optimizer = optimizer
 
     def fits(self) -> bool:
@@ -53,7 +57,7 @@ class ByParts:
 
 
 class OnEngine(ByParts):
-    def __init__(self, optimizer: Any, iters: int) -> None:
+    def __init__(self, optimizer: Optimizer, iters: int) -> None:
         super().__init__(optimizer)
         self.fits = _Unchanged(optimizer)  # type: ignore[method-assign]
         size, d = np.shape(optimizer.swarm.position)
@@ -79,6 +83,7 @@ class OnEngine(ByParts):
         if self._is_binary:
             s.pbest_pos = s.pbest_pos.astype(int)
         if type(top) is not Star:
+            assert isinstance(top, Neighbourhoods)
             self._spread_news()
             self._engine.set_social_guides(top._guides.tolist())
         return mean
@@ -103,7 +108,7 @@ def _frames(count: int, size: int, dimensions: int) -> Iterator[Floats]:
         yield from np.empty((per_block, 2, size, dimensions))
 
 
-def steps_for(optimizer: Any, iters: int) -> ByParts:
+def steps_for(optimizer: Optimizer, iters: int) -> ByParts:
     parts = (getattr(optimizer, name, None) for name in ("top", "bh", "vh"))
     is_stock = optimizer._moves_as_stock() and all(map(_is_stock, parts))
     for handler in (getattr(optimizer, name, None) for name in ("bh", "vh") if is_stock):
@@ -112,7 +117,7 @@ def steps_for(optimizer: Any, iters: int) -> ByParts:
     return OnEngine(optimizer, iters) if is_stock else ByParts(optimizer)
 
 
-def _is_stock(part: Any) -> bool:
+def _is_stock(part: object) -> bool:
     own = getattr(part, "__dict__", {})
     is_patched = "strategies" in own or any(map(callable, own.values()))
     return type(part) in _STOCK and not is_patched
@@ -121,7 +126,7 @@ def _is_stock(part: Any) -> bool:
 class _Unchanged:
     """Says whether all that an engine took over at its start is still the same."""
 
-    def __init__(self, optimizer: Any) -> None:
+    def __init__(self, optimizer: Optimizer) -> None:
         names = ["top", "vh", "vh.strategy", "velocity_clamp", "swarm.position.shape"]
         names += [] if optimizer._is_binary else ["bh", "bh.strategy", "bounds"]
         self._optimizer, self._read = optimizer, operator.attrgetter(*names)

@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
+from ..._support.types import Numbers, UserValue
+from ._limits import Limits
 from ._optimizer import Optimizer
 from ._recognition import Call as _Call  # noqa: F401  pickles name it
 from .backend.generators import create_swarm
 from .backend.handlers import BoundaryHandler, OptionsHandler
-from .backend.swarms import Swarm
+from .backend.swarms import Options, Swarm
 from .backend.topology import Star, Topology
 
 __all__ = ["DiscreteSwarmOptimizer", "SwarmOptimizer"]
+
+
+class Named(TypedDict, total=False):
+    """The keywords of the optimisers of real variables."""
+
+    bounds: Limits | None
+    oh_strategy: Mapping[str, str] | None
+    bh_strategy: str
+    velocity_clamp: Limits | None
+    vh_strategy: str
+    center: Numbers
+    ftol: float
+    ftol_iter: int
+    init_pos: Numbers | None
 
 
 class SwarmOptimizer(Optimizer):
@@ -28,9 +44,9 @@ class SwarmOptimizer(Optimizer):
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
-        *more: Any,
-        **named: Any,
+        options: Options,
+        *more: UserValue,
+        **named: UserValue,
     ) -> None:
         if not (more and isinstance(more[0], Topology)) and "topology" not in named:
             names = ("bounds", "velocity_clamp", "center", "ftol", "ftol_iter", "init_pos")
@@ -41,17 +57,17 @@ class SwarmOptimizer(Optimizer):
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
+        options: Options,
         topology: Topology,
-        bounds: Any = None,
+        bounds: Limits | None = None,
         oh_strategy: Mapping[str, str] | None = None,
         bh_strategy: str = "periodic",
-        velocity_clamp: Any = None,
+        velocity_clamp: Limits | None = None,
         vh_strategy: str = "unmodified",
-        center: Any = 1.0,
+        center: Numbers = 1.0,
         ftol: float = -np.inf,
         ftol_iter: int = 1,
-        init_pos: Any = None,
+        init_pos: Numbers | None = None,
     ) -> None:
         self.bounds, self.center = bounds, center
         self.bh, self.oh = BoundaryHandler(bh_strategy), OptionsHandler(oh_strategy or {})
@@ -80,7 +96,9 @@ class DiscreteSwarmOptimizer(Optimizer):
 
     _is_binary = binary = True
 
-    def __init__(self, n_particles: int, dimensions: int, *more: Any, **named: Any) -> None:
+    def __init__(
+        self, n_particles: int, dimensions: int, *more: UserValue, **named: UserValue
+    ) -> None:
         if (more and isinstance(more[0], bool)) or "binary" in named:
             names = ("binary", "options", "init_pos", "velocity_clamp", "ftol", "ftol_iter")
             more, named = (), dict(zip(names[: len(more)], more, strict=True)) | named
@@ -103,9 +121,9 @@ class DiscreteSwarmOptimizer(Optimizer):
         self.swarm.velocity = self.top.compute_velocity(self.swarm, self.velocity_clamp, self.vh)
         self.swarm.position = self._compute_position(self.swarm)
 
-    def _compute_position(self, swarm: Swarm) -> Any:
+    def _compute_position(self, swarm: Swarm) -> np.ndarray:
         """Kennedy and Eberhart 1997."""
         return (np.random.random(swarm.velocity.shape) < self._sigmoid(swarm.velocity)).astype(int)
 
-    def _sigmoid(self, x: Any) -> Any:
-        return (1 + np.tanh(x / 2)) / 2
+    def _sigmoid(self, x: np.ndarray) -> np.ndarray:
+        return np.asarray(1 + np.tanh(x / 2)) / 2

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from ...._support.convert import Floats, real_array
-from .._limits import limits_of
-from .swarms import Swarm
+from ...._support.types import Numbers
+from .._limits import Limits, limits_of
+from .swarms import Options, Swarm
 
 
 def generate_swarm(
-    n_particles: int, dimensions: int, bounds: Any = None, center: Any = 1.0, init_pos: Any = None
+    n_particles: int,
+    dimensions: int,
+    bounds: Limits | None = None,
+    center: Numbers = 1.0,
+    init_pos: Numbers | None = None,
 ) -> Floats:
     """`center` times a uniform draw within the bounds, or within (0, 1)."""
     ends = np.array((0, 1) if bounds is None else limits_of("bounds", bounds, dimensions))
@@ -27,8 +30,8 @@ def generate_swarm(
 
 
 def generate_discrete_swarm(
-    n_particles: int, dimensions: int, binary: bool = False, init_pos: Any = None
-) -> Any:
+    n_particles: int, dimensions: int, binary: bool = False, init_pos: Numbers | None = None
+) -> np.ndarray:
     """Fair bits if `binary`, and otherwise a permutation in each row."""
     shape = n_particles, dimensions
     drawn = np.random.randint(2, size=shape) if binary else np.random.random(shape).argsort(axis=1)
@@ -38,7 +41,7 @@ def generate_discrete_swarm(
     return positions.astype(int) if (positions % 1 == 0).all() else positions
 
 
-def generate_velocity(n_particles: int, dimensions: int, clamp: Any = None) -> Floats:
+def generate_velocity(n_particles: int, dimensions: int, clamp: Limits | None = None) -> Floats:
     """Uniform over the clamp, or over (0, 1)."""
     low, high = (0, 1) if clamp is None else limits_of("velocity_clamp", clamp, dimensions)
     return np.random.uniform(low, high, (n_particles, dimensions))
@@ -49,11 +52,11 @@ def create_swarm(
     dimensions: int,
     discrete: bool = False,
     binary: bool = False,
-    options: Any = None,
-    bounds: Any = None,
-    center: Any = 1.0,
-    init_pos: Any = None,
-    clamp: Any = None,
+    options: Options | None = None,
+    bounds: Limits | None = None,
+    center: Numbers = 1.0,
+    init_pos: Numbers | None = None,
+    clamp: Limits | None = None,
 ) -> Swarm:
     position = (
         generate_discrete_swarm(n_particles, dimensions, binary, init_pos)
@@ -68,7 +71,7 @@ def create_swarm(
     return Swarm(position, velocity, options={} if options is None else options)
 
 
-def _starting_with(init_pos: Any, drawn: Floats) -> Floats:
+def _starting_with(init_pos: Numbers | None, drawn: Floats) -> Floats:
     """Fewer rows than particles start the first few."""
     if init_pos is not None:
         rows = np.atleast_2d(real_array("init_pos", init_pos))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from .... import _core
 from ...._support.convert import Floats, real_array
+from ...._support.types import UserFunction, UserValue
 from ..._shared import global_seed
-from .._limits import limits_of
+from .._limits import Limits, limits_of
+from .swarms import Options
 
 REPAIRS = {
     "periodic": _core.Repair.wrap,
@@ -27,27 +28,31 @@ REPAIRS = {
 class HandlerMixin:
     """Each public method of a handler is a strategy, so a subclass can add its own."""
 
-    memory: Any = None
+    memory: UserValue = None
     _keyword = "strategy"
 
-    def __init__(self, strategy: Any = None) -> None:
+    def __init__(self, strategy: UserValue = None) -> None:
         self.strategy = strategy
 
     @functools.cached_property
-    def strategies(self) -> dict[str, Callable[..., Any]]:
+    def strategies(self) -> dict[str, UserFunction]:
         names = (name for name in dir(self) if name[0] != "_" and name != "strategies")
         return {name: getattr(self, name) for name in names if callable(getattr(self, name))}
 
-    def _out_of_bounds(self, position: Any, bounds: Any) -> tuple[Any, Any]:
+    def _out_of_bounds(
+        self, position: np.ndarray, bounds: Sequence[Floats]
+    ) -> tuple[tuple[np.ndarray, ...], ...]:
         """The indices of what is below and above the bounds. Subclasses in the wild use it."""
         return np.nonzero(position < bounds[0]), np.nonzero(position > bounds[1])
 
-    def _method(self, name: str) -> Callable[..., Any]:
-        method = vars(self).get("strategies", {}).get(name) or getattr(self, str(name), None)
+    def _method(self, name: str) -> UserFunction:
+        method: object = vars(self).get("strategies", {}).get(name) or getattr(
+            self, str(name), None
+        )
         if not callable(method):
             names = ", ".join(self.strategies)
             raise KeyError(f"{self._keyword} must be one of {names}; got {name!r}")
-        return method  # type: ignore[no-any-return]
+        return method
 
 
 class BoundaryHandler(HandlerMixin):
@@ -55,34 +60,34 @@ class BoundaryHandler(HandlerMixin):
 
     _keyword = "bh_strategy"
 
-    def __call__(self, position: Any, bounds: Any, **kwargs: Any) -> Any:
+    def __call__(self, position: np.ndarray, bounds: Limits, **kwargs: UserValue) -> UserValue:
         return self._method(self.strategy)(position, bounds, **kwargs)
 
-    def periodic(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def periodic(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Wraps round to the opposite side."""
         return self._repaired("periodic", position, bounds)
 
-    def nearest(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def nearest(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Clips."""
         return self._repaired("nearest", position, bounds)
 
-    def reflective(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def reflective(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Mirrors until inside."""
         return self._repaired("reflective", position, bounds)
 
-    def shrink(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def shrink(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Shortens the whole step, to end on the boundary."""
         return self._repaired("shrink", position, bounds)
 
-    def intermediate(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def intermediate(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Goes halfway from the last position to the bound."""
         return self._repaired("intermediate", position, bounds)
 
-    def random(self, position: Any, bounds: Any, **kwargs: Any) -> Floats:
+    def random(self, position: np.ndarray, bounds: Limits, **kwargs: object) -> Floats:
         """Draws the whole particle afresh."""
         return self._repaired("random", position, bounds)
 
-    def _repaired(self, name: str, position: Any, bounds: Any) -> Floats:
+    def _repaired(self, name: str, position: np.ndarray, bounds: Limits) -> Floats:
         rows = np.atleast_2d(real_array("position", position))
         low, high = limits_of("bounds", bounds, rows.shape[1])
         # With no step to go by, the two rules that need one clip.
@@ -99,19 +104,26 @@ class VelocityHandler(HandlerMixin):
     """Clamps velocities, and treats those of particles that have met a bound."""
 
     _keyword = "vh_strategy"
-    _aim: Any = None
+    _aim: np.ndarray | None = None
     """Where the last velocities led, before any repair."""
 
-    def __call__(self, velocity: Any, clamp: Any, **kwargs: Any) -> Any:
+    def __call__(
+        self, velocity: np.ndarray, clamp: Limits | None, **kwargs: UserValue
+    ) -> UserValue:
         return self._method(self.strategy)(velocity, clamp, **kwargs)
 
-    def unmodified(self, velocity: Any, clamp: Any = None, **kwargs: Any) -> Any:
+    def unmodified(
+        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: object
+    ) -> np.ndarray:
         """Only clamps."""
         if clamp is None:
             return velocity
-        return np.clip(velocity, *limits_of("velocity_clamp", clamp, np.shape(velocity)[-1]))
+        low, high = limits_of("velocity_clamp", clamp, np.shape(velocity)[-1])
+        return np.clip(velocity, low, high)
 
-    def adjust(self, velocity: Any, clamp: Any = None, **kwargs: Any) -> Any:
+    def adjust(
+        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+    ) -> np.ndarray:
         """Where a step was repaired, the step that was really made stands in."""
         position = _needed("position", kwargs)
         if np.shape(self.memory) == np.shape(position):
@@ -119,26 +131,37 @@ class VelocityHandler(HandlerMixin):
             velocity = np.where(was_repaired, position - self.memory, velocity)
         return self._clamped(velocity, clamp, position)
 
-    def invert(self, velocity: Any, clamp: Any = None, **kwargs: Any) -> Any:
+    def invert(
+        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+    ) -> np.ndarray:
         """Multiplies by -z, by default -0.5, where a particle has left the bounds."""
         return self._rebounded(-kwargs.get("z", 0.5), velocity, clamp, kwargs)
 
-    def zero(self, velocity: Any, clamp: Any = None, **kwargs: Any) -> Any:
+    def zero(
+        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+    ) -> np.ndarray:
         """Stops a particle where it has left the bounds."""
         return self._rebounded(0.0, velocity, clamp, kwargs)
 
-    def _rebounded(self, factor: float, velocity: Any, clamp: Any, given: dict[str, Any]) -> Any:
+    def _rebounded(
+        self,
+        factor: float,
+        velocity: np.ndarray,
+        clamp: Limits | None,
+        given: Mapping[str, UserValue],
+    ) -> np.ndarray:
         position, bounds = _needed("position", given), _needed("bounds", given)
         if bounds is not None:
             low, high = limits_of("bounds", bounds, np.shape(position)[-1])
-            seen = (
-                [position, self._aim] if np.shape(self._aim) == np.shape(position) else [position]
-            )
-            has_left = ((seen < low) | (seen > high)).any(axis=0)
+            has_left = (position < low) | (position > high)
+            if self._aim is not None and self._aim.shape == np.shape(position):
+                has_left |= (self._aim < low) | (self._aim > high)
             velocity = np.where(has_left, factor * velocity, velocity)
         return self._clamped(velocity, clamp, position)
 
-    def _clamped(self, velocity: Any, clamp: Any, position: Any) -> Any:
+    def _clamped(
+        self, velocity: np.ndarray, clamp: Limits | None, position: np.ndarray
+    ) -> np.ndarray:
         velocity = VelocityHandler.unmodified(self, velocity, clamp)
         self.memory, self._aim = np.array(position), position + velocity
         return velocity
@@ -153,7 +176,7 @@ class OptionsHandler(HandlerMixin):
 
     _keyword = "oh_strategy"
 
-    def __call__(self, start_opts: Any, **kwargs: Any) -> Any:
+    def __call__(self, start_opts: Options, **kwargs: UserValue) -> Options:
         if not self.strategy:
             return start_opts
         if unknown := [name for name in self.strategy if name not in start_opts]:
@@ -162,36 +185,38 @@ class OptionsHandler(HandlerMixin):
         scheduled = {n: self._method(s)(start_opts, n, **kwargs) for n, s in self.strategy.items()}
         return dict(start_opts) | scheduled
 
-    def lin_variation(self, start_opts: Any, opt: str, **kwargs: Any) -> Any:
+    def lin_variation(self, start_opts: Options, opt: str, **kwargs: UserValue) -> UserValue:
         """Shi and Eberhart 1998."""
         start, end, share = _course(start_opts, opt, kwargs)
         return end + (start - end) * (1 - share)
 
-    def nonlin_mod(self, start_opts: Any, opt: str, **kwargs: Any) -> Any:
+    def nonlin_mod(self, start_opts: Options, opt: str, **kwargs: UserValue) -> UserValue:
         """Chatterjee and Siarry 2006, eq 5, with the exponent `n`."""
         start, end, share = _course(start_opts, opt, kwargs)
         return end + (start - end) * (1 - share) ** kwargs.get("n", 1.2)
 
-    def exp_decay(self, start_opts: Any, opt: str, **kwargs: Any) -> Any:
+    def exp_decay(self, start_opts: Options, opt: str, **kwargs: UserValue) -> UserValue:
         """Li and Gao 2009, with `d1` and `d2`."""
         start, end, share = _course(start_opts, opt, kwargs)
         d1, d2 = kwargs.get("d1", 0.2), kwargs.get("d2", 7)
         return (start - end - d1) * math.exp(1 / (1 + d2 * share))
 
-    def random(self, start_opts: Any, opt: str, **kwargs: Any) -> Any:
+    def random(self, start_opts: Options, opt: str, **kwargs: UserValue) -> UserValue:
         """Uniform from the start to the end, which is by default 1 more."""
         start = start_opts[opt]
         end = (kwargs.get("end_opts") or {}).get(opt, start + 1)
         return start + (end - start) * np.random.random()
 
 
-def _needed(name: str, given: Mapping[str, Any]) -> Any:
+def _needed(name: str, given: Mapping[str, UserValue]) -> UserValue:
     if name not in given:
         raise KeyError(f"this strategy needs the keyword {name!r}")
     return given[name]
 
 
-def _course(start_opts: Any, opt: str, given: Mapping[str, Any]) -> tuple[Any, Any, float]:
+def _course(
+    start_opts: Options, opt: str, given: Mapping[str, UserValue]
+) -> tuple[UserValue, UserValue, float]:
     start = start_opts[opt]
     end = (given.get("end_opts") or {}).get(opt, {"w": 0.4, "c1": 0.8 * start}.get(opt, start))
     return start, end, _needed("iternow", given) / _needed("itermax", given)

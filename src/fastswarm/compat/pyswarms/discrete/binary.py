@@ -1,7 +1,8 @@
 import math
-from collections.abc import Mapping
-from typing import Any
 
+from ...._support.types import Numbers
+from .._limits import Limits
+from ..backend.swarms import Options
 from ..backend.topology import Ring
 from ..backend.topology.base import option
 from ..base import DiscreteSwarmOptimizer
@@ -14,9 +15,9 @@ class BinaryPSO(DiscreteSwarmOptimizer):
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
-        init_pos: Any = None,
-        velocity_clamp: Any = None,
+        options: Options,
+        init_pos: Numbers | None = None,
+        velocity_clamp: Limits | None = None,
         vh_strategy: str = "unmodified",
         ftol: float = -math.inf,
         ftol_iter: int = 1,

@@ -1,8 +1,9 @@
-from collections.abc import Mapping
-from typing import Any
+from typing import Unpack
 
+from ...._support.types import UserValue
+from ..backend.swarms import Options
 from ..backend.topology import Star
-from ..base import SwarmOptimizer
+from ..base import Named, SwarmOptimizer
 
 
 class GlobalBestPSO(SwarmOptimizer):
@@ -13,8 +14,8 @@ class GlobalBestPSO(SwarmOptimizer):
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
-        *more: Any,
-        **named: Any,
+        options: Options,
+        *more: UserValue,
+        **named: Unpack[Named],
     ) -> None:
         super().__init__(n_particles, dimensions, options, Star(), *more, **named)

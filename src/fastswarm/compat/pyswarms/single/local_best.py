@@ -1,9 +1,10 @@
-from collections.abc import Mapping
-from typing import Any
+from typing import Unpack
 
+from ...._support.types import UserValue
+from ..backend.swarms import Options
 from ..backend.topology import Ring
 from ..backend.topology.base import option
-from ..base import SwarmOptimizer
+from ..base import Named, SwarmOptimizer
 
 _SHARED_ARGUMENTS = 9  # from bounds to init_pos
 
@@ -16,10 +17,11 @@ class LocalBestPSO(SwarmOptimizer):
         self,
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
-        *more: Any,
-        **named: Any,
+        options: Options,
+        *more: UserValue,
+        static: bool = False,
+        **named: Unpack[Named],
     ) -> None:
         self.k, self.p = option(options, "k"), option(options, "p")
-        ring = Ring(*more[_SHARED_ARGUMENTS:] or [named.pop("static", False)])
+        ring = Ring(*more[_SHARED_ARGUMENTS:] or [static])
         super().__init__(n_particles, dimensions, options, ring, *more[:_SHARED_ARGUMENTS], **named)

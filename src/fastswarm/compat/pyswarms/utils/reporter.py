@@ -1,22 +1,33 @@
+from __future__ import annotations
+
 import logging
 import pprint
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
+
+from ...._support.types import FilePath, UserValue
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 
 class Reporter:
     """Progress and messages. It writes no file and sets up no logger: the paths are unused."""
 
     def __init__(
-        self, log_path: Any = None, config_path: Any = None, logger: Any = None, printer: Any = None
+        self,
+        log_path: FilePath | None = None,
+        config_path: FilePath | None = None,
+        logger: logging.Logger | None = None,
+        printer: pprint.PrettyPrinter | None = None,
     ) -> None:
         self.logger, self.printer = logger, printer
-        self._bar: Any = None
+        self._bar: tqdm | None = None
 
-    def log(self, msg: str, lvl: int = logging.INFO, *args: Any, **kwargs: Any) -> None:
+    def log(self, msg: str, lvl: int = logging.INFO, *args: object, **kwargs: UserValue) -> None:
         (self.logger or logging.getLogger(__name__)).log(lvl, msg, *args, **kwargs)
 
-    def print(self, msg: Any, verbosity: int, threshold: int = 0) -> None:
+    def print(self, msg: object, verbosity: int, threshold: int = 0) -> None:
         if verbosity > threshold:
             (self.printer or pprint).pprint(msg)
 
@@ -30,7 +41,7 @@ class Reporter:
         finally:
             self._bar = None
 
-    def hook(self, *args: Any, **kwargs: Any) -> None:
+    def hook(self, *args: object, **kwargs: object) -> None:
         """Shows values beside the progress bar."""
         if self._bar is not None:
             self._bar.set_postfix(*args, refresh=False, **kwargs)

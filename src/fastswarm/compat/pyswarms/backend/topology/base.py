@@ -1,36 +1,48 @@
 from __future__ import annotations
 
 import abc
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
 from ....._support.convert import Floats
+from ....._support.types import UserValue
+from ..._limits import Limits
 from .. import operators
 from ..handlers import BoundaryHandler, VelocityHandler
-from ..swarms import Swarm
+from ..swarms import Options, Swarm
 
 
 class Topology(abc.ABC):
     """Says whom each particle hears of, and moves it. A subclass may replace the move too."""
 
-    neighbor_idx: Any = None
+    neighbor_idx: UserValue = None
     """One row per particle. A particle with fewer neighbours than others repeats itself."""
 
-    def __init__(self, static: bool | None = False, **kwargs: Any) -> None:
+    def __init__(self, static: bool | None = False, **kwargs: object) -> None:
         self.static = static
 
     @abc.abstractmethod
-    def compute_gbest(self, swarm: Swarm, *values: Any, **options: Any) -> tuple[Any, Any]:
+    def compute_gbest(
+        self, swarm: Swarm, *values: UserValue, **options: UserValue
+    ) -> tuple[np.ndarray, float]:
         """The best position that each particle knows of, and the best cost of all."""
 
     def compute_velocity(
-        self, swarm: Swarm, clamp: Any = None, vh: Any = None, bounds: Any = None
-    ) -> Any:
+        self,
+        swarm: Swarm,
+        clamp: Limits | None = None,
+        vh: Callable[..., np.ndarray] | None = None,
+        bounds: Limits | None = None,
+    ) -> np.ndarray:
         return operators.compute_velocity(swarm, clamp, vh or VelocityHandler("unmodified"), bounds)
 
-    def compute_position(self, swarm: Swarm, bounds: Any = None, bh: Any = None) -> Any:
+    def compute_position(
+        self,
+        swarm: Swarm,
+        bounds: Limits | None = None,
+        bh: Callable[..., np.ndarray] | None = None,
+    ) -> np.ndarray:
         return operators.compute_position(swarm, bounds, bh or BoundaryHandler("periodic"))
 
 
@@ -39,10 +51,12 @@ class Neighbourhoods(Topology):
 
     _options: tuple[str, ...] = ()
     """Those that `compute_gbest` also takes by position."""
-    _guides: Any = None
+    _guides: np.ndarray
     """The best of each particle's neighbours, as last found."""
 
-    def compute_gbest(self, swarm: Swarm, *values: Any, **options: Any) -> tuple[Any, Any]:
+    def compute_gbest(
+        self, swarm: Swarm, *values: UserValue, **options: UserValue
+    ) -> tuple[np.ndarray, float]:
         if self.neighbor_idx is None or not self.static:
             named = dict(zip(self._options, values, strict=False)) | options
             self.neighbor_idx = self._neighbours(swarm.position, named)
@@ -55,16 +69,16 @@ class Neighbourhoods(Topology):
         return swarm.pbest_pos[self._guides], costs[self._guides].min()
 
     @abc.abstractmethod
-    def _neighbours(self, positions: Floats, options: Mapping[str, Any]) -> Any: ...
+    def _neighbours(self, positions: Floats, options: Options) -> np.ndarray: ...
 
 
-def option(options: Mapping[str, Any], name: str) -> Any:
+def option(options: Options, name: str) -> UserValue:
     if name not in options:
         raise KeyError(f"options must have {name!r} for this topology")
     return options[name]
 
 
-def padded(linked: Any) -> Any:
+def padded(linked: np.ndarray) -> np.ndarray:
     """The rows of neighbours, from a square matrix of flags. Everyone is their own neighbour."""
     own = np.arange(len(linked))[:, None]
     linked = linked | (own == own.T)

@@ -1,16 +1,14 @@
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ....._support.convert import Floats
+from ..swarms import Options
 from .base import Neighbourhoods, padded
 
 
 class Pyramid(Neighbourhoods):
     """Neighbours in the Delaunay triangulation, or everyone if there is none."""
 
-    def _neighbours(self, positions: Floats, options: Mapping[str, Any]) -> Any:
+    def _neighbours(self, positions: Floats, options: Options) -> np.ndarray:
         from scipy.spatial import Delaunay, QhullError
 
         size = len(positions)

@@ -1,9 +1,7 @@
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from ....._support.convert import Floats, count
+from ..swarms import Options
 from .base import Neighbourhoods, option, padded
 
 
@@ -12,7 +10,7 @@ class Random(Neighbourhoods):
 
     _options = ("k",)
 
-    def _neighbours(self, positions: Floats, options: Mapping[str, Any]) -> Any:
+    def _neighbours(self, positions: Floats, options: Options) -> np.ndarray:
         from scipy.sparse.csgraph import connected_components
 
         size, k = len(positions), count("options['k']", option(options, "k"), 0)

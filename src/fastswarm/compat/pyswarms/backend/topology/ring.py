@@ -1,7 +1,7 @@
-from collections.abc import Mapping
-from typing import Any
+import numpy as np
 
 from ....._support.convert import Floats, count
+from ..swarms import Options
 from .base import Neighbourhoods, option
 
 
@@ -10,7 +10,7 @@ class Ring(Neighbourhoods):
 
     _options: tuple[str, ...] = ("p", "k")
 
-    def _count(self, positions: Floats, options: Mapping[str, Any]) -> int:
+    def _count(self, positions: Floats, options: Options) -> int:
         k = count("options['k']", option(options, "k"))
         if k > len(positions):
             raise IndexError(
@@ -18,9 +18,9 @@ class Ring(Neighbourhoods):
             )
         return k
 
-    def _neighbours(self, positions: Floats, options: Mapping[str, Any]) -> Any:
+    def _neighbours(self, positions: Floats, options: Options) -> np.ndarray:
         from scipy.spatial import cKDTree
 
         k = self._count(positions, options)
         nearest = cKDTree(positions).query(positions, k=k, p=option(options, "p"))[1]
-        return nearest.reshape(len(positions), k)
+        return np.reshape(nearest, (len(positions), k))

@@ -1,7 +1,6 @@
-from typing import Any
-
 import numpy as np
 
+from ....._support.types import UserValue
 from ..swarms import Swarm
 from .base import Topology
 
@@ -9,10 +8,12 @@ from .base import Topology
 class Star(Topology):
     """Everyone informs everyone."""
 
-    def __init__(self, static: bool | None = None, **kwargs: Any) -> None:
+    def __init__(self, static: bool | None = None, **kwargs: object) -> None:
         super().__init__(True)
 
-    def compute_gbest(self, swarm: Swarm, *values: Any, **options: Any) -> tuple[Any, Any]:
+    def compute_gbest(
+        self, swarm: Swarm, *values: UserValue, **options: UserValue
+    ) -> tuple[np.ndarray, float]:
         """The best position so far, and its cost."""
         size = len(swarm.pbest_cost)
         if self.neighbor_idx is None:

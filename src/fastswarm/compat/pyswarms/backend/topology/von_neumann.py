@@ -1,8 +1,7 @@
 import math
-from collections.abc import Mapping
-from typing import Any
 
 from ....._support.convert import Floats, count
+from ..swarms import Options
 from .base import option
 from .ring import Ring
 
@@ -19,6 +18,6 @@ class VonNeumann(Ring):
     def delannoy(d: int, r: int) -> int:
         return sum(math.comb(d, k) * math.comb(r, k) << k for k in range(min(d, r) + 1))
 
-    def _count(self, positions: Floats, options: Mapping[str, Any]) -> int:
+    def _count(self, positions: Floats, options: Options) -> int:
         reach = count("options['r']", option(options, "r"), 0)
         return min(len(positions), self.delannoy(positions.shape[1], reach))

@@ -1,8 +1,11 @@
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
+from ....._support.types import UserFunction
+from ..._limits import Limits
+from ..._optimizer import Optimizer
+from ...backend.swarms import Options
 from .base_search import SearchBase
 
 
@@ -11,15 +14,15 @@ class RandomSearch(SearchBase):
 
     def __init__(
         self,
-        optimizer: Any,
+        optimizer: Callable[..., Optimizer],
         n_particles: int,
         dimensions: int,
-        options: Mapping[str, Any],
-        objective_func: Callable[..., Any],
+        options: Options,
+        objective_func: UserFunction,
         iters: int,
         n_selection_iters: int,
-        bounds: Any = None,
-        velocity_clamp: Any = (0, 1),
+        bounds: Limits | None = None,
+        velocity_clamp: Limits | None = (0, 1),
     ) -> None:
         if not isinstance(n_selection_iters, int):
             raise TypeError(f"n_selection_iters must be an int, got {n_selection_iters!r}")
@@ -35,7 +38,7 @@ class RandomSearch(SearchBase):
         )
         self.n_selection_iters = n_selection_iters
 
-    def generate_grid(self) -> list[dict[str, Any]]:
+    def generate_grid(self) -> list[Options]:
         return [
             {name: np.random.uniform(*self.options[name]) for name in ("c1", "c2", "w")}
             | {"k": np.random.randint(*self.options["k"]), "p": self.options["p"]}

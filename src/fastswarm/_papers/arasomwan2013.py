@@ -120,7 +120,7 @@ def fill(report: Report) -> None:
         studies = _sweep(report, problems[label], "sync", {10: 1000, 30: 1500, 50: 2000})
         longer = _sweep(report, problems[label], "async", {10: 1000, 30: 2000, 50: 3000})
         note = "The paper gives no number of iterations for d = 2; we use 1000." * (label == "f5")
-        caption = f"the velocity limit on {problems[label].func}"
+        caption = f"the velocity limit on {getattr(problems[label].func, 'name', label)}"
         under = [Under(_ASYNC, from_studies(*longer))]
         report.compare(table, caption, from_studies(*studies), 500, note, under)
         panels.append(panel(plot.sweep, studies[len(studies) // 2], "vmax"))

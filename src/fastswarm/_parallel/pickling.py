@@ -30,7 +30,7 @@ def dumps(value: object, most_bytes: float = math.inf) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: object) -> object:
-        if isinstance(value, _Cached) and not _can_be_imported(value):
+        if type(value) is _Cached and not _can_be_imported(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
 

@@ -11,8 +11,8 @@ from .._methods.method import PSO, as_method
 from .._results.result import Result
 from .._study import Study
 from .._study.measures import ALL_MEASURES
-from .._support.convert import Floats, number, one_of
-from .._support.types import Mixed, Numbers
+from .._support.convert import Floats, one_of
+from .._support.types import Mixed, Numbers, UserValue
 from ..inertia import Constant, Schedule
 from ._style import axes_or_new, line_styles, log_scale_if_wide, plain
 
@@ -117,17 +117,16 @@ def inertia(
     ax: Axes | None = None,
 ) -> Axes:
     """The curves of rules of time alone, or of methods with such rules: one, a list or a dict."""
-    if not isinstance(rules, Mapping):
-        rules = {str(r): r for r in ([rules] if isinstance(rules, str | Schedule | PSO) else rules)}
+    listed = [rules] if isinstance(rules, str | Schedule | PSO) else rules
+    labelled: Mapping[str, UserValue]
+    labelled = rules if isinstance(rules, Mapping) else {str(rule): rule for rule in listed}
     ax = axes_or_new(ax)
-    for (label, rule), style in zip(rules.items(), line_styles(), strict=False):
-        rule = as_method(rule).inertia if isinstance(rule, str | PSO) else rule
+    for (label, given), style in zip(labelled.items(), line_styles(), strict=False):
+        rule = as_method(given).inertia if isinstance(given, str | PSO) else given
         if callable(rule):
             weights = np.array([rule(t / iterations) for t in range(iterations)])
         else:
-            weights = (
-                rule if isinstance(rule, Schedule) else Constant(number("inertia", rule))
-            ).weights(iterations)
+            weights = (rule if isinstance(rule, Schedule) else Constant(rule)).weights(iterations)
         ax.plot(weights, label=plain(label), **style)
     ax.set(xlabel="iteration", ylabel="inertia weight")
     ax.legend(fontsize="small")

@@ -12,8 +12,8 @@ from ..._support.convert import Floats, count
 from ..._support.types import Count, Numbers, UserFunction
 from .._shared import Evaluate, open_evaluation
 from ._limits import Limits
-from ._steps import steps_for
-from .backend.handlers import BoundaryHandler, OptionsHandler, VelocityHandler
+from ._steps import Parts, steps_for
+from .backend.handlers import OptionsHandler, VelocityHandler
 from .backend.operators import coefficients
 from .backend.swarms import Options, Swarm
 from .backend.topology import Topology
@@ -30,13 +30,10 @@ class ToHistory(NamedTuple):
     velocity: np.ndarray
 
 
-class Optimizer:
+class Optimizer(Parts):
     ToHistory = ToHistory
-    _is_binary = False
     _left: tuple[np.ndarray, Floats] | None = None
     """The personal bests and their costs, as the last call left them."""
-    swarm: Swarm
-    bh: BoundaryHandler
     cost_history: list[float]
     mean_pbest_history: list[float]
     mean_neighbor_history: list[float]
@@ -79,12 +76,6 @@ class Optimizer:
 
     def _new_swarm(self) -> Swarm:
         raise NotImplementedError
-
-    def _move_by_parts(self) -> None:
-        raise NotImplementedError
-
-    def _moves_as_stock(self) -> bool:
-        return True
 
     def optimize(
         self,
@@ -216,6 +207,3 @@ class Optimizer:
     def _populate_history(self, hist: tuple[float, float, float, np.ndarray, np.ndarray]) -> None:
         """For a subclass with a loop of its own."""
         self._record(*hist)
-
-    def _neighbour_options(self) -> Options:
-        return dict(self.options) | {n: getattr(self, n) for n in "kp" if hasattr(self, n)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,14 +11,12 @@ from ..._methods.method import PSO
 from ..._run.setting import new_engine
 from ..._support.convert import Floats
 from .._shared import global_seed
-from ._limits import limits_of
+from ._limits import Limits, limits_of
 from .backend.handlers import REPAIRS, BoundaryHandler, VelocityHandler
 from .backend.operators import coefficients, compute_pbest
-from .backend.topology import Pyramid, Random, Ring, Star, VonNeumann
+from .backend.swarms import Options, Swarm
+from .backend.topology import Pyramid, Random, Ring, Star, Topology, VonNeumann
 from .backend.topology.base import Neighbourhoods
-
-if TYPE_CHECKING:
-    from ._optimizer import Optimizer
 
 _UNBOUNDED = 1e150  # even its square is finite
 _STOCK = {Star, Ring, VonNeumann, Pyramid, Random, BoundaryHandler, VelocityHandler, type(None)}
@@ -33,8 +30,29 @@ _REBOUNDS = {
 }
 
 
+class Parts:
+    """What the steps need of an optimiser."""
+
+    _is_binary = False
+    swarm: Swarm
+    options: Options
+    velocity_clamp: Limits | None
+    top: Topology
+    bh: BoundaryHandler
+    vh: VelocityHandler
+
+    def _move_by_parts(self) -> None:
+        raise NotImplementedError
+
+    def _moves_as_stock(self) -> bool:
+        return True
+
+    def _neighbour_options(self) -> Options:
+        return dict(self.options) | {n: getattr(self, n) for n in "kp" if hasattr(self, n)}
+
+
 class ByParts:
-    def __init__(self, optimizer: Optimizer) -> None:
+    def __init__(self, optimizer: Parts) -> None:
         self._optimizer = optimizer
 
     def fits(self) -> bool:
@@ -57,7 +75,7 @@ class ByParts:
 
 
 class OnEngine(ByParts):
-    def __init__(self, optimizer: Optimizer, iters: int) -> None:
+    def __init__(self, optimizer: Parts, iters: int) -> None:
         super().__init__(optimizer)
         self.fits = _Unchanged(optimizer)  # type: ignore[method-assign]
         size, d = np.shape(optimizer.swarm.position)
@@ -108,7 +126,7 @@ def _frames(count: int, size: int, dimensions: int) -> Iterator[Floats]:
         yield from np.empty((per_block, 2, size, dimensions))
 
 
-def steps_for(optimizer: Optimizer, iters: int) -> ByParts:
+def steps_for(optimizer: Parts, iters: int) -> ByParts:
     parts = (getattr(optimizer, name, None) for name in ("top", "bh", "vh"))
     is_stock = optimizer._moves_as_stock() and all(map(_is_stock, parts))
     for handler in (getattr(optimizer, name, None) for name in ("bh", "vh") if is_stock):
@@ -126,7 +144,7 @@ def _is_stock(part: object) -> bool:
 class _Unchanged:
     """Says whether all that an engine took over at its start is still the same."""
 
-    def __init__(self, optimizer: Optimizer) -> None:
+    def __init__(self, optimizer: Parts) -> None:
         names = ["top", "vh", "vh.strategy", "velocity_clamp", "swarm.position.shape"]
         names += [] if optimizer._is_binary else ["bh", "bh.strategy", "bounds"]
         self._optimizer, self._read = optimizer, operator.attrgetter(*names)

@@ -7,6 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
+from ..._support.convert import Floats
 from ..._support.types import Numbers, UserValue
 from ._limits import Limits
 from ._optimizer import Optimizer
@@ -125,5 +126,6 @@ class DiscreteSwarmOptimizer(Optimizer):
         """Kennedy and Eberhart 1997."""
         return (np.random.random(swarm.velocity.shape) < self._sigmoid(swarm.velocity)).astype(int)
 
-    def _sigmoid(self, x: np.ndarray) -> np.ndarray:
-        return np.asarray(1 + np.tanh(x / 2)) / 2
+    def _sigmoid(self, x: Floats) -> Floats:
+        signed: Floats = np.tanh(x / 2)
+        return (1 + signed) / 2

@@ -107,22 +107,19 @@ class VelocityHandler(HandlerMixin):
     _aim: np.ndarray | None = None
     """Where the last velocities led, before any repair."""
 
-    def __call__(
-        self, velocity: np.ndarray, clamp: Limits | None, **kwargs: UserValue
-    ) -> UserValue:
+    def __call__(self, velocity: Floats, clamp: Limits | None, **kwargs: UserValue) -> UserValue:
         return self._method(self.strategy)(velocity, clamp, **kwargs)
 
     def unmodified(
-        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: object
+        self, velocity: Floats, clamp: Limits | None = None, **kwargs: object
     ) -> np.ndarray:
         """Only clamps."""
         if clamp is None:
             return velocity
-        low, high = limits_of("velocity_clamp", clamp, np.shape(velocity)[-1])
-        return np.clip(velocity, low, high)
+        return np.clip(velocity, *limits_of("velocity_clamp", clamp, np.shape(velocity)[-1]))
 
     def adjust(
-        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
     ) -> np.ndarray:
         """Where a step was repaired, the step that was really made stands in."""
         position = _needed("position", kwargs)
@@ -132,13 +129,13 @@ class VelocityHandler(HandlerMixin):
         return self._clamped(velocity, clamp, position)
 
     def invert(
-        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
     ) -> np.ndarray:
         """Multiplies by -z, by default -0.5, where a particle has left the bounds."""
         return self._rebounded(-kwargs.get("z", 0.5), velocity, clamp, kwargs)
 
     def zero(
-        self, velocity: np.ndarray, clamp: Limits | None = None, **kwargs: UserValue
+        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
     ) -> np.ndarray:
         """Stops a particle where it has left the bounds."""
         return self._rebounded(0.0, velocity, clamp, kwargs)
@@ -146,7 +143,7 @@ class VelocityHandler(HandlerMixin):
     def _rebounded(
         self,
         factor: float,
-        velocity: np.ndarray,
+        velocity: Floats,
         clamp: Limits | None,
         given: Mapping[str, UserValue],
     ) -> np.ndarray:
@@ -159,9 +156,7 @@ class VelocityHandler(HandlerMixin):
             velocity = np.where(has_left, factor * velocity, velocity)
         return self._clamped(velocity, clamp, position)
 
-    def _clamped(
-        self, velocity: np.ndarray, clamp: Limits | None, position: np.ndarray
-    ) -> np.ndarray:
+    def _clamped(self, velocity: Floats, clamp: Limits | None, position: np.ndarray) -> np.ndarray:
         velocity = VelocityHandler.unmodified(self, velocity, clamp)
         self.memory, self._aim = np.array(position), position + velocity
         return velocity

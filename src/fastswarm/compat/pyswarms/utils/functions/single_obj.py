@@ -30,8 +30,8 @@ def _inside(name: str, x: ArrayLike, low: _End, high: _End) -> Floats:
     return points
 
 
-def _planar(low: _End, high: _End) -> Callable[[Callable[[Floats, Floats], ArrayLike]], _Batch]:
-    def decorate(formula: Callable[[Floats, Floats], ArrayLike]) -> _Batch:
+def _planar(low: _End, high: _End) -> Callable[[Callable[[Floats, Floats], object]], _Batch]:
+    def decorate(formula: Callable[[Floats, Floats], object]) -> _Batch:
         def of_rows(x: ArrayLike) -> Floats:
             if np.shape(x)[1:] != (2,):
                 raise IndexError(f"{formula.__name__} takes shape (n, 2), got {np.shape(x)}")
@@ -66,58 +66,58 @@ def rastrigin(x: ArrayLike) -> Floats:
 
 
 @_planar(-10, 10)
-def booth(x: Floats, y: Floats) -> ArrayLike:
+def booth(x: Floats, y: Floats) -> object:
     return _core("booth", np.column_stack((x, y)))
 
 
 @_planar(-100, 100)
-def easom(x: Floats, y: Floats) -> ArrayLike:
+def easom(x: Floats, y: Floats) -> object:
     return _core("easom", np.column_stack((x, y)))
 
 
 @_planar(-2, 2)
-def goldstein(x: Floats, y: Floats) -> ArrayLike:
+def goldstein(x: Floats, y: Floats) -> object:
     return _core("goldstein_price", np.column_stack((x, y)))
 
 
 @_planar(-5, 5)
-def threehump(x: Floats, y: Floats) -> ArrayLike:
+def threehump(x: Floats, y: Floats) -> object:
     return _core("camel_three_hump", np.column_stack((x, y)))
 
 
 @_planar(-4.5, 4.5)
-def beale(x: Floats, y: Floats) -> ArrayLike:
+def beale(x: Floats, y: Floats) -> object:
     return sum((c - x + x * y**k) ** 2 for k, c in enumerate((1.5, 2.25, 2.625), 1))
 
 
 @_planar((-15, -3), (-5, 3))
-def bukin6(x: Floats, y: Floats) -> ArrayLike:
+def bukin6(x: Floats, y: Floats) -> object:
     return 100 * sqrt(abs(y - 0.01 * x**2)) + 0.01 * abs(x + 10)
 
 
 @_planar(-10, 10)
-def crossintray(x: Floats, y: Floats) -> ArrayLike:
+def crossintray(x: Floats, y: Floats) -> object:
     return -1e-4 * (abs(sin(x) * sin(y)) * exp(abs(100 - np.hypot(x, y) / pi)) + 1) ** 0.1
 
 
 @_planar(-512, 512)
-def eggholder(x: Floats, y: Floats) -> ArrayLike:
+def eggholder(x: Floats, y: Floats) -> object:
     raised = y + 47
     return -raised * sin(sqrt(abs(x / 2 + raised))) - x * sin(sqrt(abs(x - raised)))
 
 
 @_planar(-5, 5)
-def himmelblau(x: Floats, y: Floats) -> ArrayLike:
+def himmelblau(x: Floats, y: Floats) -> object:
     return (x * x + y - 11) ** 2 + (x + y * y - 7) ** 2
 
 
 @_planar(-10, 10)
-def holdertable(x: Floats, y: Floats) -> ArrayLike:
+def holdertable(x: Floats, y: Floats) -> object:
     return -abs(sin(x) * cos(y)) * exp(abs(1 - np.hypot(x, y) / pi))
 
 
 @_planar(-10, 10)
-def levi(x: Floats, y: Floats) -> ArrayLike:
+def levi(x: Floats, y: Floats) -> object:
     """As pyswarms has it: the middle term takes x where the textbook rescales it."""
     u, v = (x + 3) / 4, (y + 3) / 4
     middle = (x - 1) ** 2 * (1 + 10 * sin(pi * u + 1) ** 2)
@@ -125,10 +125,10 @@ def levi(x: Floats, y: Floats) -> ArrayLike:
 
 
 @_planar(-10, 10)
-def matyas(x: Floats, y: Floats) -> ArrayLike:
+def matyas(x: Floats, y: Floats) -> object:
     return 0.26 * (x * x + y * y) - 0.48 * x * y
 
 
 @_planar(-100, 100)
-def schaffer2(x: Floats, y: Floats) -> ArrayLike:
+def schaffer2(x: Floats, y: Floats) -> object:
     return 0.5 + (sin(x * x - y * y) ** 2 - 0.5) / (1 + 0.001 * (x * x + y * y)) ** 2

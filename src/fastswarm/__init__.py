@@ -9,16 +9,11 @@ Examples
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from . import _core, functions
+from . import _core
 from ._core import CheckpointError, info
 from ._minimize import maximize, minimize
-from ._objective.jit import jit
-from ._optimizer import Optimizer
-from ._pareto import ParetoOptimizer, pareto
-from ._problem.variables import Choice, Integer, Log, Returned
-from ._results.front import Front
 from ._results.result import Result, Status
 from ._support.moved import forward_old_names as _forward_old_names
 
@@ -68,7 +63,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from . import inertia, plot, stats
+    from . import functions, inertia, plot, stats
     from ._methods.ingredients import (
         CLUS,
         DEPhase,
@@ -82,23 +77,36 @@ if TYPE_CHECKING:
         SwarmSize,
     )
     from ._methods.method import PSO, methods, preset
+    from ._objective.jit import jit
+    from ._optimizer import Optimizer
+    from ._pareto import ParetoOptimizer, pareto
+    from ._problem.variables import Choice, Integer, Log, Returned
+    from ._results.front import Front
+    from ._results.table import Table
     from ._simulation.simulation import Simulation
-    from ._study import Problem, Study, Table, grid, study, suite
+    from ._study import Problem, Study, grid, study, suite
 else:
+    # What a plain call of minimize does not need is loaded on first use. The rest are ingredients.
+    _HOMES = {
+        "_methods.method": ("PSO", "methods", "preset"),
+        "_objective.jit": ("jit",),
+        "_optimizer": ("Optimizer",),
+        "_pareto": ("ParetoOptimizer", "pareto"),
+        "_problem.variables": ("Choice", "Integer", "Log", "Returned"),
+        "_results.front": ("Front",),
+        "_results.table": ("Table",),
+        "_simulation.simulation": ("Simulation",),
+        "_study": ("Problem", "Study", "grid", "study", "suite"),
+    }
 
-    def __getattr__(name: str) -> Any:
-        # What a plain call of minimize does not need is loaded on first use.
-        if name in ("inertia", "plot", "stats"):
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name in ("functions", "inertia", "plot", "stats"):
             return importlib.import_module(f"{__name__}.{name}")
-        for module in (
-            ("_methods.ingredients", "_methods.method", "_simulation.simulation", "_study")
-            if name in __all__
-            else ()
-        ):
-            found = vars(importlib.import_module(f"{__name__}.{module}"))
-            if name in found:
-                return globals().setdefault(name, found[name])
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        home = next((home for home in _HOMES if name in _HOMES[home]), "_methods.ingredients")
+        found = getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        return globals().setdefault(name, found)
 
 
 def __dir__() -> list[str]:

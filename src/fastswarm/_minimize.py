@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import functools
-import inspect
-import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, cast
 
 from ._results.result import Result
 from ._run.arguments import Arguments
@@ -14,44 +11,42 @@ from ._run.driver import run
 from ._support.convert import Seed, names_its_keywords
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from ._methods.method import PSO
-
-_F = TypeVar("_F", bound=Callable[..., Any])
+    from ._problem.forms import BoundsLike, ConstraintsLike
+    from ._support.types import Count, FilePath, FuncLike, Number, Numbers, StartLike, WorkersLike
 
 
 @names_its_keywords
 def minimize(
-    func: Any,
-    bounds: Any,
-    args: Any = (),
+    func: FuncLike,
+    bounds: BoundsLike,
+    args: object = (),
     *,
     method: str | PSO = "auto",
-    swarm_size: int | None = None,
-    maxiter: int | None = None,
-    maxfev: int | None = None,
-    maxtime: float | None = None,
-    target: float | None = None,
-    patience: int | None = None,
-    tol: float | None = None,
-    x0: Any = None,
-    x0_scale: Any = None,
+    swarm_size: Count | None = None,
+    maxiter: Count | None = None,
+    maxfev: Count | None = None,
+    maxtime: Number | None = None,
+    target: Number | None = None,
+    patience: Count | None = None,
+    tol: Number | None = None,
+    x0: StartLike | None = None,
+    x0_scale: StartLike | None = None,
     init: str = "random",
-    integrality: ArrayLike | None = None,
-    constraints: Any = (),
-    eq_tol: float = 1e-6,
+    integrality: Numbers | None = None,
+    constraints: ConstraintsLike = (),
+    eq_tol: Number = 1e-6,
     noisy: bool = False,
     vectorized: bool = False,
-    workers: Any = 1,
-    threads: int | None = None,
+    workers: WorkersLike = 1,
+    threads: Count | None = None,
     rng: Seed = None,
     seed: Seed = None,
     callback: Callable[[Result], object] | None = None,
     history: str | None = "best",
     progress: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    checkpoint_interval: float = 60.0,
+    checkpoint: FilePath | None = None,
+    checkpoint_interval: Number = 60.0,
 ) -> Result:
     """Finds the least value of `func` in a box.
 
@@ -117,28 +112,38 @@ def minimize(
     return cast(Result, run(given))
 
 
-def _with_the_arguments_of(model: _F) -> Callable[[Callable[[Arguments], Any]], _F]:
-    """Makes a function of `Arguments` into one with the model's signature."""
-
-    def decorate(function: Callable[[Arguments], Any]) -> _F:
-        plain = inspect.unwrap(model)
-        defaults = plain.__kwdefaults__
-
-        @functools.wraps(plain, assigned=("__module__", "__annotations__"))
-        def called(func: Any, bounds: Any, args: Any = (), **options: Any) -> Any:
-            if not defaults.keys() >= options.keys():
-                model(func, bounds, args, **options)  # which names the keyword
-            return function(Arguments(func, bounds, args, **defaults | options))
-
-        called.__name__ = called.__qualname__ = function.__name__
-        called.__doc__ = function.__doc__
-        return cast(_F, called)
-
-    return decorate
-
-
-@_with_the_arguments_of(minimize)
-def maximize(given: Arguments) -> Result:
+@names_its_keywords
+def maximize(
+    func: FuncLike,
+    bounds: BoundsLike,
+    args: object = (),
+    *,
+    method: str | PSO = "auto",
+    swarm_size: Count | None = None,
+    maxiter: Count | None = None,
+    maxfev: Count | None = None,
+    maxtime: Number | None = None,
+    target: Number | None = None,
+    patience: Count | None = None,
+    tol: Number | None = None,
+    x0: StartLike | None = None,
+    x0_scale: StartLike | None = None,
+    init: str = "random",
+    integrality: Numbers | None = None,
+    constraints: ConstraintsLike = (),
+    eq_tol: Number = 1e-6,
+    noisy: bool = False,
+    vectorized: bool = False,
+    workers: WorkersLike = 1,
+    threads: Count | None = None,
+    rng: Seed = None,
+    seed: Seed = None,
+    callback: Callable[[Result], object] | None = None,
+    history: str | None = "best",
+    progress: bool = False,
+    checkpoint: FilePath | None = None,
+    checkpoint_interval: Number = 60.0,
+) -> Result:
     """Finds the greatest value of `func`, with the arguments of `minimize`.
 
     `target` and every value in the result keep the sign that `func` gives them.
@@ -149,5 +154,9 @@ def maximize(given: Arguments) -> Result:
     >>> result.fun, round(result.params["a"], 6)
     (3.0, 1.0)
     """
-    given.maximize = True
+    given = Arguments(
+        func, bounds, args, method, swarm_size, maxiter, maxfev, maxtime, target, patience, tol, x0,
+        x0_scale, init, integrality, constraints, eq_tol, noisy, vectorized, workers, threads, rng,
+        seed, callback, history, progress, checkpoint, checkpoint_interval, maximize=True,
+    )  # fmt: skip
     return cast(Result, run(given))

@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 import json
-import os
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, NotRequired, Self, TypedDict, cast
 
 from . import _core
 from ._confirm.stored import check_problem, outline, saved_domain, saved_identity, saved_names
 from ._objective.task import Task
 from ._problem.constraints import as_list
+from ._problem.forms import BoundsLike, ConstraintsLike
 from ._problem.space import Space, named_space
+from ._results.result import Result
 from ._run.arguments import Arguments
 from ._run.setting import Setting
 from ._support.convert import Seed, batch_values, names_its_keywords, real_array
+from ._support.types import Count, FilePath, Mixed, Number, Numbers, StartLike, UserValue
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from ._methods.method import PSO
+
+
+class _Code(TypedDict):
+    """The arguments that a saved run does not hold."""
+
+    method: str | PSO
+    constraints: list[object]
+    vectorized: bool
+    threads: Count | None
+    bounds: NotRequired[BoundsLike | _core.Domain]
 
 
 class Optimizer:
@@ -43,25 +53,25 @@ class Optimizer:
     @names_its_keywords
     def __init__(
         self,
-        bounds: Any,
+        bounds: BoundsLike,
         *,
         method: str | PSO = "auto",
-        swarm_size: int | None = None,
-        maxiter: int | None = None,
-        maxfev: int | None = None,
-        maxtime: float | None = None,
-        target: float | None = None,
-        patience: int | None = None,
-        tol: float | None = None,
-        x0: Any = None,
-        x0_scale: Any = None,
+        swarm_size: Count | None = None,
+        maxiter: Count | None = None,
+        maxfev: Count | None = None,
+        maxtime: Number | None = None,
+        target: Number | None = None,
+        patience: Count | None = None,
+        tol: Number | None = None,
+        x0: StartLike | None = None,
+        x0_scale: StartLike | None = None,
         init: str = "random",
-        integrality: ArrayLike | None = None,
-        constraints: Any = (),
-        eq_tol: float = 1e-6,
+        integrality: Numbers | None = None,
+        constraints: ConstraintsLike = (),
+        eq_tol: Number = 1e-6,
         noisy: bool = False,
         vectorized: bool = False,
-        threads: int | None = None,
+        threads: Count | None = None,
         rng: Seed = None,
         seed: Seed = None,
         history: str | None = "best",
@@ -77,12 +87,17 @@ class Optimizer:
         self._start(given)
 
     def _start(self, given: Arguments) -> None:
-        given.constraints = as_list(given.constraints)
+        given.constraints = constraints = as_list(given.constraints)
         self._setting = Setting(given)
         self._engine = self._setting.new_engine()
         names = self._setting.names
-        self._identity: dict[str, Any] = {"names": names} if names else {}
-        self._code = {name: getattr(given, name) for name in _CODE}
+        self._identity: dict[str, object] = {"names": names} if names else {}
+        self._code = _Code(
+            method=given.method,
+            constraints=constraints,
+            vectorized=given.vectorized,
+            threads=given.threads,
+        )
         if isinstance(self._setting.domain, Space):
             self._code["bounds"] = self._setting.domain
 
@@ -92,11 +107,11 @@ class Optimizer:
         return self._engine.done
 
     @property
-    def result(self) -> Any:
-        """What has been found so far: a `Result`, or for several objectives a `Front`."""
-        return self._setting.result(self._engine)
+    def result(self) -> Result:
+        """What has been found so far."""
+        return cast(Result, self._setting.result(self._engine))
 
-    def ask(self) -> Any:
+    def ask(self) -> UserValue:
         """The points that need a value, of shape (k, d); k can vary from call to call.
 
         If the bounds are a dict, it is a list of dicts. Asking again before `tell` gives the same
@@ -106,7 +121,7 @@ class Optimizer:
         self._is_void = len(points) == 0
         return points if space is None else [space.named(x) for x in points]
 
-    def tell(self, values: ArrayLike, outputs: ArrayLike | None = None) -> None:
+    def tell(self, values: Numbers | Mixed, outputs: Numbers | Mixed | None = None) -> None:
         """Takes the values of the points asked, in their order.
 
         With `Returned` among the constraints, `outputs` has a row for each point.
@@ -125,20 +140,20 @@ class Optimizer:
             self._engine.tell(batch_values(array, count, "tell()"), False)
         self._engine.look_ahead()
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """Replaces the file atomically. The C++ API reads and writes the same format."""
         _core.replace_file(path, self._content())
 
     @classmethod
     def load(
         cls,
-        path: str | os.PathLike[str],
+        path: FilePath,
         *,
         method: str | PSO = "auto",
-        constraints: Any = (),
+        constraints: ConstraintsLike = (),
         vectorized: bool = False,
-        threads: int | None = None,
-        bounds: Any = None,
+        threads: Count | None = None,
+        bounds: BoundsLike | None = None,
     ) -> Self:
         """Continues a saved run, or a checkpoint of `minimize`.
 
@@ -146,7 +161,9 @@ class Optimizer:
         has a schedule of your own, and the `bounds` if a `Choice` has more than text and numbers.
         """
         saved = _core.read_checkpoint(path)
-        code = dict(zip(_CODE, (method, as_list(constraints), vectorized, threads), strict=True))
+        code = _Code(
+            method=method, constraints=as_list(constraints), vectorized=vectorized, threads=threads
+        )
         if bounds is not None:
             code["bounds"] = bounds
         optimizer = cls.__new__(cls)
@@ -159,12 +176,12 @@ class Optimizer:
             self._identity |= outline(conditions, domain)
         return self._engine.to_bytes(json.dumps(self._identity))
 
-    def __getstate__(self) -> tuple[bytes, dict[str, Any]]:
+    def __getstate__(self) -> tuple[bytes, _Code]:
         return self._content(), self._code
 
-    def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[bytes, _Code]) -> None:
         saved, code = state
-        given: dict[str, Any] = code | {"bounds": code.get("bounds") or saved_domain(saved)}
+        given = code | {"bounds": code.get("bounds") or saved_domain(saved)}
         self._setting = setting = Setting(Arguments(None, **given))
         if (
             "bounds" in code
@@ -176,7 +193,3 @@ class Optimizer:
         setting.names = saved_names(self._engine, self._identity)
         check_problem(self._engine, setting.conditions, setting.domain, self._identity)
         self._code = code
-
-
-# The arguments that a saved run does not hold.
-_CODE = ("method", "constraints", "vectorized", "threads")

@@ -2,52 +2,59 @@
 
 from __future__ import annotations
 
-import inspect
-import os
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, TypedDict, Unpack, cast
 
 from ._optimizer import Optimizer
+from ._problem.forms import BoundsLike, ConstraintsLike
 from ._results.front import Front
 from ._run.arguments import Arguments
 from ._run.driver import run
 from ._support.convert import Seed, names_its_keywords, one_of, whole
+from ._support.types import (
+    Count,
+    FilePath,
+    FuncLike,
+    MaximizeLike,
+    Number,
+    Numbers,
+    StartLike,
+    WorkersLike,
+)
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from ._methods.method import PSO
 
 
 @names_its_keywords
 def pareto(
-    func: Any,
-    bounds: Any,
-    args: Any = (),
+    func: FuncLike,
+    bounds: BoundsLike,
+    args: object = (),
     *,
-    objectives: int | Sequence[str] | None = None,
-    maximize: Any = False,
-    front_size: int = 100,
+    objectives: Count | Iterable[str] | None = None,
+    maximize: MaximizeLike = False,
+    front_size: Count = 100,
     method: str | PSO = "auto",
-    swarm_size: int | None = None,
-    maxiter: int | None = None,
-    maxfev: int | None = None,
-    maxtime: float | None = None,
-    x0: Any = None,
-    x0_scale: Any = None,
+    swarm_size: Count | None = None,
+    maxiter: Count | None = None,
+    maxfev: Count | None = None,
+    maxtime: Number | None = None,
+    x0: StartLike | None = None,
+    x0_scale: StartLike | None = None,
     init: str = "random",
-    integrality: ArrayLike | None = None,
-    constraints: Any = (),
-    eq_tol: float = 1e-6,
+    integrality: Numbers | None = None,
+    constraints: ConstraintsLike = (),
+    eq_tol: Number = 1e-6,
     vectorized: bool = False,
-    workers: Any = 1,
-    threads: int | None = None,
+    workers: WorkersLike = 1,
+    threads: Count | None = None,
     rng: Seed = None,
     seed: Seed = None,
     callback: Callable[[Front], object] | None = None,
     progress: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
-    checkpoint_interval: float = 60.0,
+    checkpoint: FilePath | None = None,
+    checkpoint_interval: Number = 60.0,
 ) -> Front:
     """Finds the best trade-offs between two to ten objectives.
 
@@ -84,6 +91,24 @@ def pareto(
     return cast(Front, run(given))
 
 
+class _Settings(TypedDict, total=False):
+    method: str | PSO
+    swarm_size: Count | None
+    maxiter: Count | None
+    maxfev: Count | None
+    maxtime: Number | None
+    x0: StartLike | None
+    x0_scale: StartLike | None
+    init: str
+    integrality: Numbers | None
+    constraints: ConstraintsLike
+    eq_tol: Number
+    vectorized: bool
+    threads: Count | None
+    rng: Seed
+    seed: Seed
+
+
 class ParetoOptimizer(Optimizer):
     """A run of `pareto` whose loop is yours. `tell` takes a row of values for each point.
 
@@ -98,21 +123,21 @@ class ParetoOptimizer(Optimizer):
 
     def __init__(
         self,
-        bounds: Any,
+        bounds: BoundsLike,
         *,
-        objectives: int | Sequence[str] | None = None,
-        maximize: Any = False,
-        front_size: int = 100,
-        **settings: Any,
+        objectives: Count | Iterable[str] | None = None,
+        maximize: MaximizeLike = False,
+        front_size: Count = 100,
+        **settings: Unpack[_Settings],
     ) -> None:
         """The `settings` are those of `pareto` from `method` to `seed`, but for `workers`."""
-        defaults = inspect.unwrap(Optimizer.__init__).__kwdefaults__
         for name in settings:
-            one_of(
-                "a keyword",
-                name,
-                [n for n in inspect.unwrap(pareto).__kwdefaults__ if n in defaults],
-            )
+            one_of("a keyword", name, ["maximize", *_Settings.__annotations__])
         given = Arguments(None, bounds, objectives=objectives, maximize=maximize, **settings)
         given.front_size = whole("front_size", front_size)
         self._start(given)
+
+    @property
+    def result(self) -> Front:  # type: ignore[override]  # the one way in which it is no Optimizer
+        """What has been found so far."""
+        return cast(Front, super().result)

@@ -14,6 +14,7 @@ from dataclasses import dataclass, fields
 
 from . import _core
 from ._support.convert import Floats, count, number
+from ._support.types import Count
 
 __all__ = [
     "AIW",
@@ -49,7 +50,7 @@ class Schedule:
         parameters = [float(v) if isinstance(v, bool) else number(k, v) for k, v in values.items()]
         return type(self).__name__.lower(), parameters
 
-    def weights(self, iterations: int) -> Floats:
+    def weights(self, iterations: Count) -> Floats:
         """The value at t = 0 to `iterations` - 1, for a rule of time alone."""
         return _core.Schedule(*self._rule()).weights(count("iterations", iterations, 0))
 

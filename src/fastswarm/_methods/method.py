@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypedDict, TypeVar, Unpack, cast, get_type_hints
 
 import numpy as np
 
 from .. import _core
 from .._support.convert import names_its_keywords, number, one_of
+from .._support.types import Count, HasArray, Number
 from ..inertia import Schedule
 from .ingredients import (
     CLUS,
@@ -26,14 +27,16 @@ from .ingredients import (
     SwarmSize,
 )
 
-Coefficient: TypeAlias = float | Schedule | Callable[[float], float]
+Coefficient: TypeAlias = Number | Schedule | Callable[[float], Number | HasArray]
 Fields: TypeAlias = dict[str, str | list[float]]
+
+_T = TypeVar("_T")
 
 _COEFFICIENTS = ("inertia", "c1", "c2")
 _CHOICES = ("boundary", "topology", "update", "move")
 _REMEDIES = ("R1", "R2", "R3")
 _SIZE_FIELDS = ("swarm_size", "swarm_per_dimension", "swarm_per_log_dimension")
-_INGREDIENTS: dict[str, Any] = {
+_INGREDIENTS: dict[str, type] = {
     "de_phase": DEPhase,
     "shrink": Shrink,
     "mutation": Mutation,
@@ -44,6 +47,35 @@ _INGREDIENTS: dict[str, Any] = {
     "descent": Descent,
     "evolution": Evolution,
 }
+
+
+class Changes(TypedDict, total=False):
+    """The fields of `PSO`, as keywords."""
+
+    inertia: Coefficient
+    c1: Coefficient
+    c2: Coefficient
+    vmax: Number | None
+    boundary: str
+    topology: str
+    update: str
+    move: str
+    remedies: Sequence[str]
+    de_phase: DEPhase | None
+    shrink: Shrink | None
+    mutation: Mutation | None
+    local_search: CLUS | None
+    exchange: Exchange | None
+    refinement: Refinement | None
+    restarts: Restarts | None
+    descent: Descent | None
+    evolution: Evolution | None
+    swarm_size: Count | SwarmSize
+    maxiter: Count
+    tol: Number | None
+    vmin: Number | None
+    de_scale: Number | None
+    de_crossover: Number | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,12 +97,12 @@ class PSO:
     inertia: Coefficient = 0.7298
     c1: Coefficient = 1.49618
     c2: Coefficient = 1.49618
-    vmax: float | None = None
+    vmax: Number | None = None
     boundary: str = "reflect"
     topology: str = "global"
     update: str = "sync"
     move: str = "standard"
-    remedies: tuple[str, ...] = ()
+    remedies: Sequence[str] = ()
     de_phase: DEPhase | None = None
     shrink: Shrink | None = None
     mutation: Mutation | None = None
@@ -80,12 +112,12 @@ class PSO:
     restarts: Restarts | None = None
     descent: Descent | None = None
     evolution: Evolution | None = None
-    swarm_size: int | SwarmSize = 40
-    maxiter: int = 1000
-    tol: float | None = None
-    vmin: float | None = None
-    de_scale: float | None = None
-    de_crossover: float | None = None
+    swarm_size: Count | SwarmSize = 40
+    maxiter: Count = 1000
+    tol: Number | None = None
+    vmin: Number | None = None
+    de_scale: Number | None = None
+    de_crossover: Number | None = None
 
     def __post_init__(self) -> None:
         remedies = [self.remedies] if isinstance(self.remedies, str) else list(self.remedies)
@@ -94,11 +126,11 @@ class PSO:
         object.__setattr__(self, "remedies", tuple(sorted(set(remedies))))
         _ = self._native
 
-    def replace(self, **changes: Any) -> PSO:
+    def replace(self, **changes: Unpack[Changes]) -> PSO:
         """A copy with some fields changed."""
         return dataclasses.replace(self, **changes)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def __repr__(self) -> str:
@@ -124,7 +156,7 @@ class PSO:
             if getattr(self, name) is not None:
                 fields[name] = [number(name, getattr(self, name))]
         size = self.swarm_size
-        terms = vars(size if isinstance(size, SwarmSize) else SwarmSize(size)).values()
+        terms = vars(size).values() if isinstance(size, SwarmSize) else (size, 0, 0)
         for name, term in zip(_SIZE_FIELDS, terms, strict=True):
             fields[name] = [number(name, term)]
         for remedy in _REMEDIES:
@@ -157,41 +189,32 @@ def _rule(name: str, value: object) -> tuple[str, list[float]]:
     return ("custom", []) if callable(value) else ("constant", [number(name, value)])
 
 
-def _typed(kind: Any, values: list[Any]) -> Any:
+def _typed(kind: Callable[..., _T], values: Iterable[object]) -> _T:
     """An instance of a dataclass, from the core's numbers in the order of its fields."""
-    types = {"int": int, "bool": bool, "float": float, "str": str}
-    declared = [
-        str(getattr(field.type, "__name__", field.type)) for field in dataclasses.fields(kind)
-    ]
-    return kind(*(types[name](value) for name, value in zip(declared, values, strict=True)))
+    types = get_type_hints(kind).values()
+    return kind(*(convert(value) for convert, value in zip(types, values, strict=True)))
 
 
 @functools.cache
 def _preset(name: str) -> PSO:
     fields = _core.preset(name).fields()
-
-    def single(key: str) -> Any:
-        value = fields.get(key)
-        return value[0] if isinstance(value, list) else value
-
-    settings = {key: single(key) for key in (*_CHOICES, "vmax", "tol")}
+    single = {key: v if isinstance(v, str) else v[0] for key, v in fields.items() if v}
+    settings: dict[str, object] = {key: single.get(key) for key in (*_CHOICES, "vmax", "tol")}
     rules = {kind.__name__.lower(): kind for kind in Schedule.__subclasses__()}
     for key in _COEFFICIENTS:
-        rule, parameters = fields[f"{key}.rule"], fields[f"{key}.parameters"]
+        rule, parameters = str(fields[f"{key}.rule"]), fields[f"{key}.parameters"]
         settings[key] = parameters[0] if rule == "constant" else _typed(rules[rule], parameters)
     for key, kind in _INGREDIENTS.items():
-        values = [single(f"{key}.{field.name}") for field in dataclasses.fields(kind)]
+        values = [single.get(f"{key}.{field.name}") for field in dataclasses.fields(kind)]
         settings[key] = None if None in values else _typed(kind, values)
-    size = _typed(SwarmSize, [single(key) for key in _SIZE_FIELDS])
-    return PSO(
-        remedies=tuple(remedy for remedy in _REMEDIES if single(remedy)),
-        swarm_size=size.fixed if size == SwarmSize(size.fixed) else size,
-        maxiter=int(single("maxiter")),
-        **settings,
-    )
+    size = _typed(SwarmSize, [single[key] for key in _SIZE_FIELDS])
+    settings["swarm_size"] = size.fixed if size == SwarmSize(size.fixed) else size
+    settings["remedies"] = [remedy for remedy in _REMEDIES if single.get(remedy)]
+    settings["maxiter"] = int(single["maxiter"])
+    return PSO(**cast(Changes, settings))  # which checks each
 
 
-def preset(name: str, **changes: Any) -> PSO:
+def preset(name: str, **changes: Unpack[Changes]) -> PSO:
     """The method of that name, with any fields of `PSO` changed.
 
     Examples

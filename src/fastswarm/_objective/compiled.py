@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from .. import _core
 from .._confirm.copies import Copy
@@ -26,7 +25,7 @@ class Compiled(Layer):
     def answers(self, points: Floats) -> list[Answer]:
         return self.inner.answers(points) if self._copy is None else self._copy.answers(points)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, object]:
         return self.inner.state() | ({} if self._copy is None else {"compiled": True})
 
     def conclude(self, engine: _core.Engine) -> str:

@@ -10,7 +10,7 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
 
 import numpy as np
 
@@ -22,7 +22,8 @@ from .._problem.answer import Answer, failed
 from .._problem.constraints import InCore
 from .._problem.space import taking_arrays
 from .._support.convert import SEVERAL, Floats, import_extra, one_of
-from .kinds import direct
+from .._support.types import StartLike, UserFunction, UserValue
+from .kinds import Compilable, direct
 from .objective import Direct
 from .original import Original, Read
 from .plain_data import as_plain, joined
@@ -44,7 +45,7 @@ _NUMBA_TOLERANCE = 1e-5
 class _Job(NamedTuple):
     """What a function is compiled for."""
 
-    args: tuple[Any, ...]
+    args: tuple[object, ...]
     domain: _core.Domain
     read: Read
     places: Places | None
@@ -52,13 +53,13 @@ class _Job(NamedTuple):
     started: float
 
 
-class Jit:
+class Jit(Compilable):
     """What `jit` returns. Calling it from Python calls the function itself.
 
     Its `backend` is the one that the last run used, "trace", "numba" or "python", and else None.
     """
 
-    def __init__(self, func: Callable[..., Any], backend: str = "auto") -> None:
+    def __init__(self, func: UserFunction, backend: str = "auto") -> None:
         if not callable(func):
             raise TypeError(f"jit needs a function, got {func!r}")
         one_of("backend", backend, ("auto", "trace", "numba"))
@@ -69,11 +70,11 @@ class Jit:
         self.backend: str | None = None
         functools.update_wrapper(self, func, updated=())
 
-    def __call__(self, x: Any, *args: Any) -> Any:
+    def __call__(self, x: StartLike, *args: object) -> UserValue:
         args = tuple(as_plain(a) if self._is_compiled or isinstance(a, list) else a for a in args)
         return self._source(x if isinstance(x, Mapping) else np.array(x, dtype=float), *args)
 
-    def __reduce__(self) -> str | tuple[Any, ...]:
+    def __reduce__(self) -> str | tuple[object, ...]:
         # A lambda, or a function whose name now stands for this object, must travel as code.
         import cloudpickle
 
@@ -86,9 +87,9 @@ class Jit:
         return Compiler(self._source)
 
     def _bind(
-        self, task: Task, domain: _core.Domain, places: Places | None, lone_points: float = 0
+        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, lone_points: float = 0
     ) -> tuple[Direct, Copy | None]:
-        """`lone_points` is how many evaluations the run may make one at a time."""
+        places = None if engine is None else Places(domain, engine)
         job = _Job(task.args, domain, task.answer, places, time.perf_counter())
 
         def by_tracing(found: Traced) -> tuple[Direct, Copy | None]:
@@ -114,14 +115,26 @@ class Jit:
 
         return self._by_a_backend(job, by_tracing, by_numba, in_python)
 
-    def _bind_constraint(self, args: tuple[Any, ...], domain: _core.Domain) -> InCore:
+    def _for_workers(self, task: Task) -> Task:
+        if self.backend == "python":
+            return task._replace(func=self._source, vectorized=False)
+        return task._replace(func=Jit(self._source, self.backend or self._wanted))
+
+    def _bind_constraint(self, args: tuple[object, ...], domain: _core.Domain) -> InCore:
         job = _Job(args, domain, _all_as_values, Places(domain, None), time.perf_counter())
 
         def by_tracing(found: Traced) -> InCore:
             def answers(points: Floats) -> list[Answer]:
                 return list(map(Answer, found.program.evaluate(points).tolist()))
 
-            return InCore(None, found.program, self._checked_trace(job, answers, found))
+            def limited(lower: Floats, upper: Floats, settles_ties: bool) -> _core.Constraint:
+                if copy is None or not settles_ties:
+                    return found.program.constraint(lower, upper, None, 0, 0)
+                share, size = copy.judge.tolerance / 1000, copy.judge.size
+                return found.program.constraint(lower, upper, copy.original, share, size)
+
+            copy = self._checked_trace(job, answers, found)
+            return InCore(None, limited, copy)
 
         def by_numba() -> InCore:
             function = self._compiler.of_x_alone(args, domain)
@@ -262,7 +275,7 @@ def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:
     return found.program.answerer(values) if task.gives_answers else found.program.evaluator()
 
 
-def _all_as_values(returned: Any) -> tuple[list[float], list[float]]:
+def _all_as_values(returned: object) -> tuple[list[float], list[float]]:
     return joined(returned).tolist(), []
 
 
@@ -283,10 +296,12 @@ def unpickled(source: bytes, backend: str) -> Jit:
 
 
 @overload
-def jit(func: Callable[..., Any], backend: str = "auto") -> Jit: ...
+def jit(func: UserFunction, backend: str = "auto") -> Jit: ...
 @overload
-def jit(*, backend: str) -> Callable[[Callable[..., Any]], Jit]: ...
-def jit(func: Callable[..., Any] | None = None, backend: str = "auto") -> Any:
+def jit(*, backend: str) -> Callable[[UserFunction], Jit]: ...
+def jit(
+    func: UserFunction | None = None, backend: str = "auto"
+) -> Jit | Callable[[UserFunction], Jit]:
     """Makes func(x, *args) an objective or a constraint that runs in the core, without the GIL.
 
     With `backend="trace"`, the function is called once on symbols, and the core repeats its

@@ -3,24 +3,42 @@
 from __future__ import annotations
 
 import functools
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .. import _core
 from .._problem.space import named_space, taking_arrays
+from .._support.built_in import BuiltIn
 from .._support.convert import SEVERAL, batch_values, one_value
-from ..functions import FrontFunction, Function
 from .objective import Direct
 from .pointer import is_pointer, pointer_objective
 from .task import Task
 
+if TYPE_CHECKING:
+    from .._confirm.copies import Copy
 
-def as_args(args: Any) -> tuple[Any, ...]:
+
+class Compilable:
+    """The base of what `jit` returns, by which a run knows that without importing it."""
+
+    def _bind(
+        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, lone_points: float = 0
+    ) -> tuple[Direct, Copy | None]:
+        """With the `engine` of a run, it is compared with the original. `lone_points` is how many
+        evaluations the run may make one at a time."""
+        raise NotImplementedError
+
+    def _for_workers(self, task: Task) -> Task:
+        """They need not find out again which backend it takes."""
+        raise NotImplementedError
+
+
+def as_args(args: object) -> tuple[object, ...]:
     """A lone argument needs no tuple, as in SciPy."""
     return tuple(args) if isinstance(args, (tuple, list)) else (args,)
 
 
 def is_built_in(func: object) -> bool:
-    return isinstance(func, (Function, FrontFunction))
+    return isinstance(func, BuiltIn)
 
 
 def direct(task: Task, domain: _core.Domain) -> Direct:
@@ -28,8 +46,8 @@ def direct(task: Task, domain: _core.Domain) -> Direct:
     func, args, vectorized = task[:3]
     if task.has_outputs and (is_built_in(func) or is_pointer(func)):
         raise TypeError(f"Returned needs an objective that gives (value, outputs), got {func!r}")
-    if is_built_in(func):
-        if isinstance(func, Function) != (task.objectives == 1):
+    if isinstance(func, BuiltIn):
+        if func._has_several_values == (task.objectives == 1):
             other = SEVERAL if task.objectives == 1 else "For one, use fastswarm.minimize."
             raise ValueError(f"{func} has the wrong number of objectives. {other}")
         if args:
@@ -50,8 +68,5 @@ def direct(task: Task, domain: _core.Domain) -> Direct:
 
 
 @functools.lru_cache(maxsize=4)
-def _built_in(func: Function | FrontFunction, dimension: int) -> _core.Evaluator:
-    if isinstance(func, FrontFunction):
-        func.bounds(dimension)  # which checks it
-        return _core.builtin_values(func._native())
-    return _core.builtin_objective(func._native(), dimension)
+def _built_in(func: BuiltIn, dimension: int) -> _core.Evaluator:
+    return func._evaluator(dimension)

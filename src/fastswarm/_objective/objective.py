@@ -8,14 +8,16 @@ from __future__ import annotations
 import functools
 import os
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .. import _core
-from .._confirm.judge import Judge
 from .._problem.answer import Answer
 from .._support.convert import Floats
+
+if TYPE_CHECKING:
+    from .._confirm.judge import Judge
 
 
 class Question(NamedTuple):
@@ -47,6 +49,8 @@ class Objective:
     @functools.cached_property
     def judge(self) -> Judge:
         """For values that are said to be this objective's."""
+        from .._confirm.judge import Judge
+
         return Judge(lambda x: self.answers(x[None])[0])
 
     def width(self) -> int:
@@ -63,10 +67,10 @@ class Objective:
         found = {question.ticket: answer for question, answer in replies}
         return [found[k] for k in range(len(points))]
 
-    def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:
+    def start(self, engine: _core.Engine, saved: dict[str, object] | None) -> None:
         """Before a run. If that is resumed, `saved` has what `state` gave."""
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, object]:
         """What a checkpoint must keep, as JSON can hold it."""
         return {}
 
@@ -145,10 +149,10 @@ class Layer(Objective):
     def replies(self, ask: Ask, expected: int) -> Replies:
         return self.inner.replies(ask, expected)
 
-    def start(self, engine: _core.Engine, saved: dict[str, Any] | None) -> None:
+    def start(self, engine: _core.Engine, saved: dict[str, object] | None) -> None:
         self.inner.start(engine, saved)
 
-    def state(self) -> dict[str, Any]:
+    def state(self) -> dict[str, object]:
         return self.inner.state()
 
     def conclude(self, engine: _core.Engine) -> str:

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from .. import _core
 from .._problem.answer import Answer, failed
 from .._problem.space import taking_arrays
 from .._support.convert import Floats
+from .._support.types import UserFunction
 from .plain_data import as_plain
 
-Read = Callable[[Any], tuple[list[float], list[float]]]
+Read = Callable[[object], tuple[list[float], list[float]]]
 """From what a function returns to its values and outputs."""
 
 
 class Original:
-    def __init__(self, func: Any, args: tuple[Any, ...], domain: _core.Domain, read: Read) -> None:
+    def __init__(
+        self, func: UserFunction, args: tuple[object, ...], domain: _core.Domain, read: Read
+    ) -> None:
         self._func = taking_arrays(getattr(func, "py_func", func), domain, False)
         self._args, self._read = args, read
 

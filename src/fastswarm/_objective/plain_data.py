@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from .._support.convert import Floats, real_array
+from .._support.types import UserValue
 
 
-def as_plain(value: Any) -> Any:
+def as_plain(value: UserValue) -> UserValue:
     """Lists, pandas objects and odd arrays become contiguous ones in the machine's byte order.
 
     What is known to lose its meaning that way is refused. The comparison with the function itself
@@ -26,7 +25,7 @@ def as_plain(value: Any) -> Any:
     return np.require(array, array.dtype.newbyteorder("="), ["C", "A"])
 
 
-def require_plain_meaning(value: Any) -> None:
+def require_plain_meaning(value: object) -> None:
     kind = type(value)
     if kind.__module__ in ("builtins", "numpy"):
         return
@@ -42,7 +41,7 @@ def require_plain_meaning(value: Any) -> None:
         )
 
 
-def joined(returned: Any) -> Floats:
+def joined(returned: object) -> Floats:
     """All the numbers that a function has returned, such as (value, outputs), in one row."""
     parts = returned if isinstance(returned, tuple | list) and returned else [returned]
     return np.concatenate([real_array("the value", part).ravel() for part in parts])

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import ctypes
 import re
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
 from .objective import Direct
+
+if TYPE_CHECKING:
+    from .._support.types import Untyped
 
 _POINT = r"\((const)?double(const)?\*,(s?size_t|(unsigned)?(long)+),"
 _DOUBLES = (ctypes.POINTER(ctypes.c_double), ctypes.c_void_p)
@@ -28,7 +31,7 @@ def is_pointer(func: object) -> bool:
     return kind in ("LowLevelCallable", "PyCapsule", "CFunc") or hasattr(func, "argtypes")
 
 
-def pointer_objective(func: Any, args: tuple[Any, ...], objectives: int) -> Direct:
+def pointer_objective(func: Untyped, args: tuple[object, ...], objectives: int) -> Direct:
     if objectives == 0:
         raise TypeError("a C function cannot say how many values it writes: give objectives=")
     data, several = _data_address(args), objectives > 1
@@ -69,7 +72,7 @@ def pointer_objective(func: Any, args: tuple[Any, ...], objectives: int) -> Dire
     return Direct(evaluator, native, None, (func, args))
 
 
-def _check_ctypes(func: Any, several: bool) -> None:
+def _check_ctypes(func: Untyped, several: bool) -> None:
     """Functions straight from a library declare no arguments, so only their result is checked."""
     arguments = tuple(func.argtypes or ())
     fits = not arguments or (
@@ -85,7 +88,7 @@ def _check_ctypes(func: Any, several: bool) -> None:
         raise TypeError(f"a native objective must be {expected}, got {result} ({', '.join(names)})")
 
 
-def _data_address(args: tuple[Any, ...]) -> int:
+def _data_address(args: tuple[object, ...]) -> int:
     if not args:
         return 0
     if len(args) == 1 and isinstance(args[0], np.ndarray) and args[0].flags.c_contiguous:

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import reprlib
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._support.convert import Floats, batch_values, one_value, real_array
 
+if TYPE_CHECKING:
+    from .._support.types import FuncLike
+
 
 class Task(NamedTuple):
-    func: Any
-    args: tuple[Any, ...]
+    func: FuncLike | None
+    args: tuple[object, ...]
     vectorized: bool
     has_outputs: bool = False
     objectives: int = 1
@@ -23,7 +26,7 @@ class Task(NamedTuple):
         """Whether a point gives more than one number."""
         return self.has_outputs or self.objectives != 1
 
-    def answer(self, returned: Any) -> tuple[list[float], list[float]]:
+    def answer(self, returned: object) -> tuple[list[float], list[float]]:
         """The values and the outputs in what the function has returned for one point."""
         value, outputs = self._split(returned)
         if self.objectives == 1:
@@ -34,15 +37,15 @@ class Task(NamedTuple):
             values = _several(value)
         return values, _outputs(outputs).ravel().tolist() if self.has_outputs else []
 
-    def answers(self, returned: Any, count: int) -> tuple[Floats, Floats]:
+    def answers(self, returned: object, count: int) -> tuple[Floats, Floats]:
         """Likewise for many, with a row for each."""
-        values, outputs = self._split(returned)
+        given, beside = self._split(returned)
         values = (
-            batch_values(values, count)[:, None] if self.objectives == 1 else _rows(values, count)
+            batch_values(given, count)[:, None] if self.objectives == 1 else _rows(given, count)
         )
         if not self.has_outputs:
             return values, np.empty((count, 0))
-        outputs = _outputs(outputs)
+        outputs = _outputs(beside)
         if outputs.shape[:1] != (count,) or outputs.ndim > 2:
             raise ValueError(
                 f"the outputs must have a row for each of the {count} points, "
@@ -50,7 +53,7 @@ class Task(NamedTuple):
             )
         return values, outputs.reshape(count, outputs.size // max(count, 1))
 
-    def _split(self, returned: Any) -> tuple[Any, Any]:
+    def _split(self, returned: object) -> tuple[object, object]:
         if not self.has_outputs:
             return returned, None
         if not isinstance(returned, tuple | list) or len(returned) != 2:
@@ -66,14 +69,14 @@ def is_simulation(func: object) -> bool:
     return hasattr(func, "_is_simulation")
 
 
-def _several(returned: Any) -> list[float]:
+def _several(returned: object) -> list[float]:
     values = real_array("the objective's values", returned)
     if values.size == 0 or values.squeeze().ndim > 1:
         raise ValueError(f"the objective must return one value per objective, got {values.shape}")
     return values.ravel().tolist()
 
 
-def _rows(returned: Any, count: int) -> Floats:
+def _rows(returned: object, count: int) -> Floats:
     """A tuple has an array for each objective, and anything else a row for each point."""
     values = real_array("the objective's values", returned)
     is_by_objective = isinstance(returned, tuple) and values.shape[1:] == (count,)
@@ -86,5 +89,5 @@ def _rows(returned: Any, count: int) -> Floats:
     return values.reshape(count, -1)
 
 
-def _outputs(outputs: Any) -> Floats:
+def _outputs(outputs: object) -> Floats:
     return real_array("the objective's outputs", outputs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._support.convert import Floats
 
@@ -17,7 +17,7 @@ class Answer(NamedTuple):
     outputs: Sequence[float] = ()
     seconds: float = 0.0
     outcome: str = OK
-    failure: Any = None
+    failure: object = None
     """What is needed to raise the error of an evaluation that has failed."""
     scatter: float = 0.0
     """If the value is a mean: at least the standard deviation of one draw."""
@@ -27,7 +27,7 @@ class Answer(NamedTuple):
         return len(self.values) > 0 and all(map(math.isfinite, self.values))
 
 
-def failed(error: BaseException, seconds: float = 0.0, failure: Any = None) -> Answer:
+def failed(error: BaseException, seconds: float = 0.0, failure: object = None) -> Answer:
     try:
         outcome = f"{type(error).__name__}: {error}"
     except Exception:  # from its __str__

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .. import _core
 from .._support.convert import Floats, real_array
-from .space import has_kinds, space_of
+from .space import has_kinds
 
 
-def ends_of(bounds: Any) -> Floats:
+def ends_of(bounds: object) -> Floats:
     """The lower and the upper ends of plain bounds, as two rows. None is an open end."""
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
@@ -23,6 +22,8 @@ def ends_of(bounds: Any) -> Floats:
         pairs = real_array("bounds", given)
     except TypeError:
         try:
+            if not isinstance(given, Iterable):
+                raise
             opened = [(-np.inf if a is None else a, np.inf if b is None else b) for a, b in given]
             pairs = real_array("bounds", opened)
         except (TypeError, ValueError):
@@ -32,7 +33,7 @@ def ends_of(bounds: Any) -> Floats:
     return pairs.T
 
 
-def domain_of(bounds: Any, integrality: Any = None) -> _core.Domain:
+def domain_of(bounds: object, integrality: object = None) -> _core.Domain:
     """From any form of bounds."""
     if isinstance(bounds, _core.Domain):
         return bounds
@@ -43,12 +44,14 @@ def domain_of(bounds: Any, integrality: Any = None) -> _core.Domain:
         except (TypeError, ValueError):
             pass
     if has_kinds(bounds):
+        from .describing import space_of
+
         return space_of(bounds, _flags(integrality, len(bounds)))
     lower, upper = ends_of(bounds).tolist()
     return _core.Domain(lower, upper, _flags(integrality, len(lower)))
 
 
-def _flags(integrality: Any, dimension: int) -> list[bool]:
+def _flags(integrality: object, dimension: int) -> list[bool]:
     if integrality is None:
         return []
     flags = real_array("integrality", integrality)

@@ -6,12 +6,13 @@ import math
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._support.convert import Floats, one_of, real_array
+from .._support.types import Numbers, UserFunction, UserValue
 from .space import named_space, taking_arrays
 from .variables import Returned
 
@@ -20,37 +21,39 @@ from .variables import Returned
 class OfRows:
     """lb <= fun(points) <= ub, for a function that takes (n, d) and gives (n, m)."""
 
-    fun: Callable[[Floats], Any]
-    lb: Any
-    ub: Any
+    fun: Callable[[Floats], UserValue]
+    lb: object
+    ub: object
 
 
-def as_list(constraints: Any) -> list[Any]:
-    if constraints is None:
-        return []
-    single = isinstance(constraints, Mapping | str) or not isinstance(constraints, Iterable)
-    return [constraints] if single else list(constraints)
+def as_list(constraints: object) -> list[object]:
+    if isinstance(constraints, Iterable) and not isinstance(constraints, Mapping | str):
+        return list(constraints)
+    return [] if constraints is None else [constraints]
 
 
 class InCore(NamedTuple):
     """What `jit` makes of a constraint: a function of one point, or a program for the core."""
 
-    function: Callable[[Floats], Any] | None
-    program: _core.Program | None
-    copy: Any
+    function: UserFunction | None
+    program: Callable[[Floats, Floats, bool], _core.Constraint] | None
+    """From the limits, and whether ties are settled in Python."""
+    copy: object
     """By which it is compared with the original."""
 
 
 class Condition:
     """One constraint in one form: lower <= values(points) <= upper."""
 
-    def __init__(self, name: str, constraint: Any, domain: _core.Domain, vectorized: bool) -> None:
+    def __init__(
+        self, name: str, constraint: object, domain: _core.Domain, vectorized: bool
+    ) -> None:
         self.name = name
         self._takes_rows = isinstance(constraint, OfRows)
         self._in_core: _core.Constraint | None = None
-        self.copy: Any = None
+        self.copy: object = None
         self._settles_ties = False
-        self._program: _core.Program | None = None
+        self._program: Callable[[Floats, Floats, bool], _core.Constraint] | None = None
         function, args, lower, upper = _parts(name, constraint)
         self.lower, self.upper = real_array(name, lower), real_array(name, upper)
         if function is None:
@@ -70,10 +73,7 @@ class Condition:
     def settle_ties_in_python(self) -> None:
         """From now on, a traced value that is within rounding of a limit is the original's."""
         if self._program is not None:
-            judge, self._settles_ties = self.copy.judge, True
-            self._in_core = self._program.constraint(
-                self.lower, self.upper, self.copy.original, judge.tolerance / 1000, judge.size
-            )
+            self._in_core, self._settles_ties = self._program(self.lower, self.upper, True), True
 
     def native(self) -> _core.Constraint:
         native = self._in_core or _core.Constraint(self.values, self.lower, self.upper)
@@ -94,7 +94,7 @@ class Condition:
     def values_at(self, x: Floats) -> Floats:
         return np.ravel(self.values(np.array([x])))
 
-    def _make_linear(self, matrix: Any, dimension: int) -> None:
+    def _make_linear(self, matrix: object, dimension: int) -> None:
         """Bounds have no matrix."""
         if matrix is None:
             rows = columns = np.arange(dimension)
@@ -112,11 +112,15 @@ class Condition:
         self._in_core = _core.linear_constraint(rows, columns, entries, self.lower, self.upper)
 
     def _take_function(
-        self, function: Any, args: Any, domain: _core.Domain, vectorized: bool
+        self,
+        function: UserFunction,
+        args: tuple[object, ...],
+        domain: _core.Domain,
+        vectorized: bool,
     ) -> None:
         """It is called once, to learn how many values it has."""
         with_args = (lambda x: function(x, *args)) if args else function
-        self._function: Any = taking_arrays(with_args, domain, False)
+        self._function = taking_arrays(with_args, domain, False)
         if vectorized and not self._takes_rows:
             try:
                 self._function(domain.probes()[0])
@@ -132,7 +136,7 @@ class Condition:
         if hasattr(function, "_bind_constraint") and not self._takes_rows:
             self._function, self._program, self.copy = function._bind_constraint(args, domain)
             if self._program is not None:
-                self._in_core = self._program.constraint(self.lower, self.upper, None, 0, 0)
+                self._in_core = self._program(self.lower, self.upper, False)
 
     def _spread_limits(self, components: int) -> None:
         try:
@@ -152,11 +156,11 @@ class Condition:
         rows = [value if isinstance(value, float) else self._numbers(value) for value in returned]
         return real_array(f"the values of {self.name}", rows)
 
-    def _numbers(self, returned: Any) -> Floats:
+    def _numbers(self, returned: object) -> Floats:
         return numbers_of(self.name, returned, self.lower, self.upper)
 
 
-def conditions_of(constraints: Any, domain: _core.Domain, vectorized: bool) -> list[Condition]:
+def conditions_of(constraints: object, domain: _core.Domain, vectorized: bool) -> list[Condition]:
     return [
         Condition(f"constraints[{index}]", constraint, domain, vectorized)
         for index, constraint in enumerate(as_list(constraints))
@@ -164,7 +168,7 @@ def conditions_of(constraints: Any, domain: _core.Domain, vectorized: bool) -> l
     ]
 
 
-def returned_limits(constraints: Any) -> tuple[Floats, Floats] | None:
+def returned_limits(constraints: object) -> tuple[Floats, Floats] | None:
     """What all the `Returned` among the constraints allow, if there are any."""
     listed = [c for c in as_list(constraints) if isinstance(c, Returned)]
     if not listed:
@@ -180,12 +184,12 @@ def returned_limits(constraints: Any) -> tuple[Floats, Floats] | None:
     return lower.max(axis=0), upper.min(axis=0)
 
 
-def _ends(limit: Any, far: float) -> Floats:
+def _ends(limit: object, far: float) -> Floats:
     items = np.ravel(np.array(limit, dtype=object))
     return real_array("the limits of Returned", [far if item is None else item for item in items])
 
 
-def numbers_of(name: str, returned: Any, lower: Any, upper: Any) -> Floats:
+def numbers_of(name: str, returned: object, lower: Numbers, upper: Numbers) -> Floats:
     """A copy of what a constraint returned, since it may fill the same array next time."""
     values = real_array(f"the values of {name}", returned).copy()
     if _holds_truth_value(returned) and not _admits_only_true(returned, lower, upper):
@@ -197,15 +201,15 @@ def numbers_of(name: str, returned: Any, lower: Any, upper: Any) -> Floats:
     return values
 
 
-def _admits_only_true(returned: Any, lower: Any, upper: Any) -> bool:
+def _admits_only_true(returned: object, lower: Numbers, upper: Numbers) -> bool:
     """Truth values count as 1 and 0, so with such limits they mean what they say."""
-    lower, upper = np.ravel(lower), np.ravel(upper)
-    fitting = (lower > 0) & (lower <= 1) & (upper >= 1)
+    low, high = np.array(lower).ravel(), np.array(upper).ravel()
+    fitting = (low > 0) & (low <= 1) & (high >= 1)
     truths = [isinstance(item, bool | np.bool_) for item in np.array(returned, dtype=object).flat]
     return bool((fitting[truths] if len(truths) == len(fitting) else fitting).all())
 
 
-def _holds_truth_value(returned: Any) -> bool:
+def _holds_truth_value(returned: object) -> bool:
     if isinstance(returned, list | tuple):
         return any(not isinstance(item, float) and _holds_truth_value(item) for item in returned)
     array = np.asarray(returned)
@@ -214,7 +218,9 @@ def _holds_truth_value(returned: Any) -> bool:
     return array.dtype.kind == "b"
 
 
-def _parts(name: str, constraint: Any) -> tuple[Any, tuple[Any, ...], Any, Any]:
+def _parts(
+    name: str, constraint: object
+) -> tuple[UserFunction | None, tuple[object, ...], object, object]:
     """The function, or None if it is linear; its args; and its two limits."""
     if isinstance(constraint, Mapping):
         for key in constraint:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
 from .._support.convert import one_of, whole
 
 
-def objectives_of(stated: Any, maximize: Any) -> tuple[tuple[str, ...], list[bool]]:
+def objectives_of(stated: object, maximize: object) -> tuple[tuple[str, ...], list[bool]]:
     """The names, and for each whether it is maximised. What is not known is empty."""
     if stated is None:
         return (), _flags(maximize, (), 0)
@@ -21,7 +20,7 @@ def objectives_of(stated: Any, maximize: Any) -> tuple[tuple[str, ...], list[boo
     return names, _flags(maximize, names, count)
 
 
-def _names(stated: Iterable[Any]) -> tuple[str, ...]:
+def _names(stated: Iterable[str]) -> tuple[str, ...]:
     names = tuple(stated)
     are_texts = all(isinstance(name, str) for name in names)
     if isinstance(stated, str | set | dict) or not are_texts or len(set(names)) < len(names):
@@ -29,12 +28,13 @@ def _names(stated: Iterable[Any]) -> tuple[str, ...]:
     return names
 
 
-def _flags(maximize: Any, names: tuple[str, ...], count: int) -> list[bool]:
+def _flags(maximize: object, names: tuple[str, ...], count: int) -> list[bool]:
     """`count` is 0 if it is not known."""
     if isinstance(maximize, bool | np.bool_):
         return [bool(maximize)] * count
-    is_list = isinstance(maximize, Iterable) and not isinstance(maximize, str)
-    chosen = list(maximize) if is_list else [maximize]
+    chosen = [maximize]
+    if isinstance(maximize, Iterable) and not isinstance(maximize, str):
+        chosen = list(maximize)
     if all(isinstance(name, str) for name in chosen) and (names or not chosen):
         for name in chosen:
             one_of("each name in maximize", name, names)

@@ -6,18 +6,18 @@ import math
 import numbers
 import reprlib
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._support.convert import Floats, number, real_array
+from .._support.types import Untyped
 from .space import CHOICE, Space, label_of, named_space
 
-Record = Mapping[str, Any]
+Record = Mapping[str, object]
 
 
-def starts_of(x0: Any, domain: _core.Domain) -> Floats:
+def starts_of(x0: object, domain: _core.Domain) -> Floats:
     """One row per start. NaN stands for a variable that a start with names leaves out."""
     if (records := _records("x0", x0, domain)) is not None:
         space = _named("x0", domain)
@@ -26,10 +26,10 @@ def starts_of(x0: Any, domain: _core.Domain) -> Floats:
     if isinstance(x0, list | tuple) and any(map(_has_labels, x0)):
         return np.vstack([starts_of(point, domain) for point in x0])
     dimension = domain.dimension
-    points = np.atleast_2d(real_array("x0", x0))
+    points = np.atleast_2d(given := real_array("x0", x0))
     if points.ndim != 2 or points.shape[1] != dimension:
         raise ValueError(
-            f"x0 must have shape ({dimension},) or (k, {dimension}), got shape {np.shape(x0)}"
+            f"x0 must have shape ({dimension},) or (k, {dimension}), got shape {given.shape}"
         )
     if np.isnan(points).any():
         j = np.isnan(points).any(0).argmax()
@@ -37,7 +37,7 @@ def starts_of(x0: Any, domain: _core.Domain) -> Floats:
     return points
 
 
-def scales_of(x0_scale: Any, domain: _core.Domain) -> list[float]:
+def scales_of(x0_scale: object, domain: _core.Domain) -> list[float]:
     """One for all variables or one for each, which is inf for a variable that is left out."""
     if (records := _records("x0_scale", x0_scale, domain)) is None:
         # The core would take an empty list for no scale at all, and refuses a zero.
@@ -53,17 +53,17 @@ def _named(what: str, domain: _core.Domain) -> Space:
     return space
 
 
-def _has_labels(given: Any) -> bool:
+def _has_labels(given: object) -> bool:
     return hasattr(given, "keys") or bool(_fields(given))
 
 
-def _fields(given: Any) -> tuple[str, ...]:
+def _fields(given: object) -> tuple[str, ...]:
     """Of a namedtuple or a structured array."""
     names = getattr(getattr(given, "dtype", None), "names", None)
     return tuple(names or getattr(given, "_fields", ()))
 
 
-def _records(what: str, given: Any, domain: _core.Domain) -> list[Record] | None:
+def _records(what: str, given: object, domain: _core.Domain) -> list[Record] | None:
     """Each point by name, or None if it is to be read by position."""
     if isinstance(given, Mapping):
         return [given]
@@ -87,7 +87,7 @@ def _records(what: str, given: Any, domain: _core.Domain) -> list[Record] | None
     return [dict(zip(by_label, row, strict=True)) for row in zip(*by_label.values(), strict=True)]
 
 
-def _columns(given: Any, names: set[str]) -> list[tuple[Any, list[Any]]]:
+def _columns(given: Untyped, names: set[str]) -> list[tuple[str, list[object]]]:
     """The labels, each with its value in every point. pandas is known by its attributes."""
     if hasattr(given, "keys") and getattr(given, "ndim", None) == 1:  # a Series
         return [(label, [value]) for label, value in given.items()]
@@ -104,15 +104,16 @@ def _columns(given: Any, names: set[str]) -> list[tuple[Any, list[Any]]]:
     return [(field, np.ravel(given[field]).tolist()) for field in fields]
 
 
-def _option_in(cell: Any, options: list[Any]) -> Any:
+def _option_in(cell: object, options: list[object]) -> object:
     """A table can hold an option itself, its label as a log does, or its index as `x` does."""
     if _index_of(cell, options) is not None:
         return cell
     if isinstance(cell, str):
         labelled = [option for option in options if label_of(option) == cell]
         return labelled[0] if len(labelled) == 1 else cell
-    is_index = isinstance(cell, numbers.Real) and cell in range(len(options))
-    return options[int(cell)] if is_index else cell
+    if isinstance(cell, numbers.Real) and cell in range(len(options)):
+        return options[int(float(cell))]
+    return cell
 
 
 def _row(what: str, record: Record, space: Space, missing: float) -> list[float]:
@@ -127,7 +128,7 @@ def _row(what: str, record: Record, space: Space, missing: float) -> list[float]
     ]
 
 
-def _number(what: str, value: Any, space: Space, j: int) -> float:
+def _number(what: str, value: object, space: Space, j: int) -> float:
     place = f"{what} of the variable {space.names[j]!r}"
     if what == "x0" and space.variables[j].kind == CHOICE:
         if (index := _index_of(value, space.options[j])) is None:
@@ -138,11 +139,11 @@ def _number(what: str, value: Any, space: Space, j: int) -> float:
     return converted
 
 
-def _index_of(value: Any, options: list[Any]) -> int | None:
+def _index_of(value: object, options: list[object]) -> int | None:
     return next((index for index, option in enumerate(options) if _is_same(option, value)), None)
 
 
-def _is_same(a: Any, b: Any) -> bool:
+def _is_same(a: object, b: object) -> bool:
     if isinstance(a, bool) != isinstance(b, bool | np.bool_):
         return False
     equal = a is b or a == b

@@ -2,32 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any
+
+from .._support.types import Number, Numbers, UserValue
+from .space import Kind
+
+_Limit = Numbers | Sequence[Number | None] | None
 
 
 @dataclass(frozen=True)
-class Log:
+class Log(Kind):
     """A positive number that is searched in its logarithm, as suits a rate or a weight.
 
     `high` may be None, for an open end.
     """
 
-    low: float
-    high: float | None
+    low: Number
+    high: Number | None
 
 
 @dataclass(frozen=True)
-class Integer:
+class Integer(Kind):
     """A whole number from `low` to `high`, both included. An end that is None is open."""
 
-    low: float | None
-    high: float | None
+    low: Number | None
+    high: Number | None
 
 
 @dataclass(frozen=True)
-class Choice:
+class Choice(Kind):
     """One of the `options`. Numbers are searched in order of size, and all else as unordered.
 
     Examples
@@ -36,7 +40,7 @@ class Choice:
     Choice(options=('rbf', 'poly'))
     """
 
-    options: Iterable[Any]
+    options: Iterable[UserValue]
 
     def __post_init__(self) -> None:
         options = self.options
@@ -54,5 +58,5 @@ class Returned:
     make an equality.
     """
 
-    lower: Any = None
-    upper: Any = None
+    lower: _Limit = None
+    upper: _Limit = None

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from .._support.convert import Floats, real_array
+from .._support.types import Numbers, UserValue
 from . import indicators
-from .result import STATUSES, Status
+from .result import Found
 from .table import Table
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Front:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Front(Found):
     """k points in d dimensions, of which none is as good as another in all m objectives.
 
     With nothing feasible it holds the least violating point, and with nothing finite, none.
@@ -36,18 +36,9 @@ class Front:
         As in `Result`.
     """
 
-    x: Floats
     fun: Floats
-    nit: int
-    nfev: int
-    success: bool
-    status: Status
-    message: str
-    maxcv: float
-    n_invalid: int
-    seed: int
     outputs: Floats | None = None
-    params: list[Any] | None
+    params: list[UserValue] | None
     names: tuple[str, ...]
     maximized: tuple[bool, ...]
 
@@ -57,7 +48,7 @@ class Front:
     def __bool__(self) -> bool:
         return True
 
-    def hypervolume(self, reference: Any = None) -> float:
+    def hypervolume(self, reference: Numbers | None = None) -> float:
         """The volume between the front and a `reference` point, which is given in your own units.
 
         With none, the objectives are scaled to the front's own range and the reference is 1.1, so
@@ -97,16 +88,12 @@ class Front:
         columns = (f"x[{name}]" if name in self.names else name for name in variables)
         return Table((*columns, *self.names), tuple(rows), d)
 
-    def __repr__(self) -> str:
-        lines = {name: getattr(self, name) for name in ("message", "success", "status")}
-        lines["points"] = len(self)
-        shown = [(name, str(value)) for name, value in lines.items()]
+    def _answer(self) -> list[tuple[str, object]]:
+        lines: list[tuple[str, object]] = [("points", len(self))]
         for name, column in zip(self.names if len(self) else (), self.fun.T, strict=False):
             text = f"{column.min():.6g} to {column.max():.6g}, {column[self.knee]:.6g} at the knee"
-            shown.append((name, text))
-        rest = ["nit", "nfev", *(n for n in ("maxcv", "n_invalid") if getattr(self, n)), "seed"]
-        shown += [(name, str(getattr(self, name))) for name in rest]
-        return "\n".join(f"{name:>9}: {text}" for name, text in shown)
+            lines.append((name, text))
+        return lines
 
     def _signs(self) -> Floats:
         return np.where(self.maximized, -1.0, 1.0)
@@ -115,19 +102,22 @@ class Front:
         return indicators.scaled(self.fun * self._signs(), self.fun * self._signs())
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> float | str:
     return value if isinstance(value, int | float) else str(getattr(value, "__name__", value))
 
 
-def front_of(engine: _core.Engine, domain: Any, names: Sequence[str]) -> Front:
-    """`names` may be empty."""
-    found = dict(zip(Front.__dataclass_fields__, engine.front(), strict=False))
-    count = found["fun"].shape[1] if len(found["fun"]) else len(names)
-    x = found["x"].reshape(-1, engine.dimension)
-    settled = {"x": x, "fun": found["fun"].reshape(len(x), count)}
-    return Front(
-        **found | settled | {"status": STATUSES[found["status"]]},
-        params=list(map(domain.params, x)) if hasattr(domain, "params") else None,
+def front_of(
+    engine: _core.Engine, params: Callable[[Floats], object] | None, names: Sequence[str]
+) -> Front:
+    """`params` gives those of a point. `names` may be empty."""
+    front = Front._begun(engine.front())
+    count = front.fun.shape[1] if len(front.fun) else len(names)
+    x = front.x.reshape(-1, engine.dimension)
+    vars(front).update(
+        x=x,
+        fun=front.fun.reshape(len(x), count),
+        params=None if params is None else list(map(params, x)),
         names=tuple(names or (f"f[{k}]" for k in range(count))),
         maximized=tuple(engine.sign(k) < 0 for k in range(count)),
     )
+    return front

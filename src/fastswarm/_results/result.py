@@ -5,7 +5,7 @@ from __future__ import annotations
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .._support.convert import Floats
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+    from .._support.types import Trail, UserValue
 
 
 class Status(enum.StrEnum):
@@ -37,8 +39,44 @@ class Status(enum.StrEnum):
 STATUSES = list(Status)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Result:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False, init=False)
+class Found:
+    """What a `Result` and a `Front` both say of their run."""
+
+    x: Floats
+    fun: float | Floats
+    nit: int
+    nfev: int
+    success: bool
+    status: Status
+    message: str
+    maxcv: float
+    n_invalid: int
+    seed: int
+
+    @classmethod
+    def _begun(cls, values: tuple[object, ...]) -> Self:
+        """With the first fields, which the core gives in their order."""
+        found = object.__new__(cls)  # a frozen class sets its fields slowly, and runs can be short
+        fields = vars(found)
+        fields.update(zip(cls.__dataclass_fields__, values, strict=False))
+        fields["status"] = STATUSES[fields["status"]]
+        return found
+
+    def __repr__(self) -> str:
+        last = ["nit", "nfev", *(n for n in ("maxcv", "n_invalid") if getattr(self, n)), "seed"]
+        lines = self._lines("message", "success", "status") + self._answer() + self._lines(*last)
+        return "\n".join(f"{name:>9}: {value}" for name, value in lines)
+
+    def _lines(self, *names: str) -> list[tuple[str, object]]:
+        return [(name, getattr(self, name)) for name in names]
+
+    def _answer(self) -> list[tuple[str, object]]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Result(Found):
     """The outcome of a run with n particles in d dimensions.
 
     Attributes
@@ -78,16 +116,7 @@ class Result:
         The personal bests of the latest swarm, (n, d), and their values, (n,).
     """
 
-    x: Floats
     fun: float
-    nit: int
-    nfev: int
-    success: bool
-    status: Status
-    message: str
-    maxcv: float
-    n_invalid: int
-    seed: int
     history: Floats | None
     history_nfev: NDArray[np.int64] | None
     swarm_history: Floats | None
@@ -97,20 +126,15 @@ class Result:
     optima: Sequence[tuple[Floats, float]] = ()
     on_bounds: tuple[int, ...] = ()
     outputs: Floats | None = None
-    params: Any = None
-    _trail: dict[str, Any] | None = field(default=None, repr=False)
-    """For plots: the variables, and a sample of the evaluations."""
+    params: UserValue = None
+    _trail: Trail | None = field(default=None, repr=False)
 
-    def __repr__(self) -> str:
-        names = ["message", "success", "status", "fun", "x", "nit", "nfev", "seed"]
-        names[-1:-1] = [name for name in ("maxcv", "n_invalid") if getattr(self, name)]
-        names[4:4] = ["fun_error"] if self.fun_error else []
-        lines = []
-        for name in names:
-            lines += self._point_lines() if name == "x" else [(name, getattr(self, name))]
-        return "\n".join(f"{name:>9}: {value}" for name, value in lines)
+    def _answer(self) -> list[tuple[str, object]]:
+        value = self._lines("fun", "fun_error") if self.fun_error else self._lines("fun")
+        return value + self._point_lines()
 
-    def _point_lines(self) -> list[tuple[str, Any]]:
+    def _point_lines(self) -> list[tuple[str, object]]:
+        lines: list[tuple[str, object]]
         if isinstance(self.params, dict):
             labels = list(self.params)
             shown = (f"{v:.8g}" if isinstance(v, float) else repr(v) for v in self.params.values())
@@ -134,30 +158,11 @@ def _shown(numbers: Floats) -> str:
     return np.array2string(numbers, precision=6, threshold=12, prefix=" " * 11)
 
 
-_FIELDS = tuple(Result.__dataclass_fields__)[:-2]  # those that the core gives
-
-
-def result_of(engine: _core.Engine, with_history: bool = True, domain: Any = None) -> Result:
-    """`domain` is the run's, for the variables that it may list."""
-    result = object.__new__(Result)  # a frozen class sets its fields slowly, and runs can be short
+def result_of(engine: _core.Engine, with_history: bool = True) -> Result:
+    result = Result._begun(engine.result(with_history))
     fields = vars(result)
-    fields.update(zip(_FIELDS, engine.result(with_history), strict=True))
-    fields["status"] = STATUSES[fields["status"]]
     swarms = fields["swarm_history"]
     fields["swarm_history"] = _stacked(swarms, engine.dimension) if swarms else None
-    if hasattr(domain, "params"):
-        fields["params"] = domain.params(fields["x"])
-        if with_history:
-            kinds, rows = (
-                [v.kind for v in domain.variables],
-                engine.trail().reshape(-1, domain.dimension + 2),
-            )
-            fields["_trail"] = {
-                "names": domain.names,
-                "kinds": kinds,
-                "labels": domain.labels,
-                "rows": rows,
-            }
     return result
 
 

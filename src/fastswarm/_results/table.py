@@ -9,12 +9,12 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from .._support.convert import import_extra, one_of
+from .._support.types import FilePath, Untyped, UserValue
 
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -28,8 +28,6 @@ _LATEX = {
     "*": "{*}",
 } | {character: "\\" + character for character in "&%$#_{}"}
 
-_Path = str | os.PathLike[str] | None
-
 
 @dataclass(frozen=True, repr=False)
 class Table:
@@ -39,19 +37,19 @@ class Table:
     """
 
     columns: tuple[str, ...]
-    rows: tuple[tuple[Any, ...], ...]
+    rows: tuple[tuple[UserValue, ...], ...]
     _labels: int = 1
     """How many leading columns name the row."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, column: str) -> np.ndarray[Any, Any]:
+    def __getitem__(self, column: str) -> np.ndarray:
         one_of("the column", column, self.columns)
         place = self.columns.index(column)
         return np.array([row[place] for row in self.rows])
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray[Any, Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
         return np.array([row[self._labels :] for row in self.rows], dtype=dtype)
 
     def __repr__(self) -> str:
@@ -65,7 +63,7 @@ class Table:
             for line in lines
         )
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> Untyped:
         """A DataFrame, indexed by the labels. It needs the extra "pandas"."""
         frame = import_extra("pandas", "pandas").DataFrame(
             list(self.rows), columns=range(len(self.columns))
@@ -74,7 +72,7 @@ class Table:
         frame = frame.set_index(labels).rename_axis(list(self.columns[: self._labels]))
         return frame.set_axis(list(self.columns[self._labels :]), axis=1)
 
-    def to_csv(self, path: _Path = None) -> str:
+    def to_csv(self, path: FilePath | None = None) -> str:
         """With all digits. Text that a spreadsheet would take for a formula gets a leading '."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\r\n")
@@ -82,13 +80,13 @@ class Table:
             writer.writerow(defused(cell) if isinstance(cell, str) else cell for cell in row)
         return _written(text.getvalue(), path)
 
-    def to_markdown(self, path: _Path = None) -> str:
+    def to_markdown(self, path: FilePath | None = None) -> str:
         """With four significant digits."""
         header, *body = self._cells(_as_markdown)
         rule = ["---" if text else "--:" for text in self._is_text()]
         return _written("".join(f"| {' | '.join(r)} |\n" for r in (header, rule, *body)), path)
 
-    def to_latex(self, path: _Path = None) -> str:
+    def to_latex(self, path: FilePath | None = None) -> str:
         """A tabular that needs no package, with four significant digits."""
         header, *body = (" & ".join(row) + r" \\" for row in self._cells(_as_latex, _latex_number))
         alignment = "".join("l" if text else "r" for text in self._is_text())
@@ -99,7 +97,7 @@ class Table:
         return [isinstance(cell, str) for cell in (self.rows[0] if self.rows else self.columns)]
 
     def _cells(
-        self, escape: Callable[[str], str], show: Callable[[Any], str] | None = None
+        self, escape: Callable[[str], str], show: Callable[[float], str] | None = None
     ) -> list[Sequence[str]]:
         return [
             [escape(cell) if isinstance(cell, str) else (show or short)(cell) for cell in row]
@@ -137,7 +135,8 @@ def _latex_number(value: float) -> str:
     return "--" if text == "-" else "$" + text.replace("inf", r"\infty") + "$"
 
 
-def _written(text: str, path: _Path) -> str:
+def _written(text: str, path: FilePath | None) -> str:
     if path is not None:
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+        with open(os.fspath(path), "wb") as file:
+            file.write(text.encode(errors="backslashreplace"))
     return text

@@ -2,54 +2,63 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from .. import _core
 from .._support.convert import Seed
 
 if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
     from .._methods.method import PSO
+    from .._problem.forms import BoundsLike, ConstraintsLike
+    from .._support.types import (
+        Count,
+        FilePath,
+        FuncLike,
+        MaximizeLike,
+        Number,
+        Numbers,
+        StartLike,
+        UserFunction,
+        WorkersLike,
+    )
 
 
 @dataclass(eq=False, repr=False)
 class Arguments:
     """They are those of `minimize`, in its order, and then the others of `pareto`."""
 
-    func: Any
-    bounds: Any
-    """May be a domain that is converted already."""
-    args: Any = ()
+    func: FuncLike | None
+    bounds: BoundsLike | _core.Domain
+    args: object = ()
     method: str | PSO = "auto"
-    swarm_size: int | None = None
-    maxiter: int | None = None
-    maxfev: int | None = None
-    maxtime: float | None = None
-    target: float | None = None
-    patience: int | None = None
-    tol: float | None = None
-    x0: Any = None
-    x0_scale: Any = None
+    swarm_size: Count | None = None
+    maxiter: Count | None = None
+    maxfev: Count | None = None
+    maxtime: Number | None = None
+    target: Number | None = None
+    patience: Count | None = None
+    tol: Number | None = None
+    x0: StartLike | None = None
+    x0_scale: StartLike | None = None
     init: str = "random"
-    integrality: ArrayLike | None = None
-    constraints: Any = ()
-    eq_tol: float = 1e-6
+    integrality: Numbers | None = None
+    constraints: ConstraintsLike = ()
+    eq_tol: Number = 1e-6
     noisy: bool = False
     vectorized: bool = False
-    workers: Any = 1
-    threads: int | None = None
+    workers: WorkersLike = 1
+    threads: Count | None = None
     rng: Seed = None
     seed: Seed = None
-    callback: Callable[[Any], object] | None = None
+    callback: UserFunction | None = None
     history: str | None = None
     progress: bool = False
-    checkpoint: str | os.PathLike[str] | None = None
-    checkpoint_interval: float = 60.0
+    checkpoint: FilePath | None = None
+    checkpoint_interval: Number = 60.0
 
-    maximize: Any = False
-    objectives: int | Sequence[str] | None = None
-    front_size: int | None = None
+    maximize: MaximizeLike = False
+    objectives: Count | Iterable[str] | None = None
+    front_size: Count | None = None
     """None for a run with one objective."""

@@ -9,7 +9,6 @@ import os
 import time
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,9 @@ from .._confirm.judge import A_MOMENT, Witness, witnesses_in
 from .._confirm.stored import check_problem, outline, require_same, saved_identity
 from .._objective.objective import Objective
 from .._problem.answer import Answer
+from .._results.result import result_of
 from .._support.convert import number
+from .._support.types import FilePath, Number
 from .setting import Setting
 
 _DRAWS_FOR_A_LIMIT = 16
@@ -27,7 +28,7 @@ _DRAWS_FOR_A_LIMIT = 16
 class Checkpoint:
     """Nothing is written before `start`."""
 
-    def __init__(self, path: str | os.PathLike[str], interval: float, setting: Setting) -> None:
+    def __init__(self, path: FilePath, interval: Number, setting: Setting) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"checkpoint must be a path, got {path!r}")
         self._interval = number("checkpoint_interval", interval)
@@ -35,10 +36,10 @@ class Checkpoint:
             raise ValueError(f"checkpoint_interval must be 0 or more seconds, got {interval!r}")
         self._path = os.path.abspath(path)  # the objective may change the working directory
         self._setting = setting
-        self._identity: dict[str, Any] = {}
+        self._identity: dict[str, object] = {}
         self.resumed: _core.Engine | None = None
         """The run in the file, if that exists."""
-        self.saved_state: dict[str, Any] | None = None
+        self.saved_state: dict[str, object] | None = None
         """What its objective has left there."""
         if not os.path.exists(self._path):
             return
@@ -112,7 +113,7 @@ class Checkpoint:
         if self._engine.front_size is not None:
             return []
         if not (found := self._engine.samples()):  # a file of 0.1.0
-            best = self._setting.result(self._engine, with_history=False)
+            best = result_of(self._engine, with_history=False)
             pairs = zip(best.population, best.population_energies, strict=True)
             found = sorted((p for p in pairs if math.isfinite(p[1])), key=lambda p: -p[1])[:2]
         return [Witness(x, Answer([value])) for x, value in found]

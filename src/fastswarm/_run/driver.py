@@ -6,13 +6,12 @@ import contextlib
 import dataclasses
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .. import _core
 from .._objective.objective import Objective, Refused, Stopped
 from .._objective.task import is_simulation
-from .._results.front import Front
-from .._results.result import STATUSES, Status
+from .._results.result import STATUSES, Result, Status
 from .._support.convert import LARGEST_COUNT, is_serial
 from .arguments import Arguments
 from .layers import open_objective
@@ -21,13 +20,13 @@ from .steps import steps
 from .watchers import Callback, progress_bar
 
 if TYPE_CHECKING:
+    from .._results.front import Front
     from .checkpoint import Checkpoint
 
 Watcher = Callable[[], None]
 
 
-def run(given: Arguments) -> Any:
-    """A Result, or a Front."""
+def run(given: Arguments) -> Result | Front:
     if given.callback is not None and not callable(given.callback):
         raise TypeError(f"callback must be callable or None, got {given.callback!r}")
     setting = Setting(given)
@@ -72,7 +71,7 @@ def run(given: Arguments) -> Any:
 
 def _heed_the_ending_signal(
     given: Arguments, watchers: list[Watcher], cleanup: contextlib.ExitStack
-) -> Callable[[bool], contextlib.AbstractContextManager[Any]]:
+) -> Callable[[bool], contextlib.AbstractContextManager[object]]:
     """If there are files or processes to look after. Gives `Termination.interruptible`."""
     if given.checkpoint is None and not is_simulation(given.func) and is_serial(given.workers):
         return contextlib.nullcontext
@@ -129,9 +128,9 @@ def _attach_best(error: BaseException, engine: _core.Engine, setting: Setting) -
     best = setting.result(engine, isinstance(error, KeyboardInterrupt))
     if best.success:  # the search had ended, but its answer has not been confirmed
         best = dataclasses.replace(best, success=False, status=Status.INTERRUPTED)
-    if isinstance(error, KeyboardInterrupt) or isinstance(best, Front):
+    if isinstance(error, KeyboardInterrupt) or not isinstance(best, Result):
         error.result = best  # type: ignore[attr-defined]
-    if isinstance(best, Front):
+    if not isinstance(best, Result):
         if len(best):
             error.add_note(
                 f"fastswarm: the front after {best.nfev} evaluations is this error's .result"

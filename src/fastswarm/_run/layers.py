@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import contextlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
-from .._objective.jit import Jit
-from .._objective.kinds import direct, is_built_in
+from .._objective.kinds import Compilable, direct, is_built_in
 from .._objective.objective import Direct, Objective
 from .._objective.pointer import is_pointer
 from .._objective.task import Task, is_simulation
@@ -48,11 +47,9 @@ def in_this_process(
     setting: Setting, engine: _core.Engine, lone_points: float
 ) -> tuple[Direct, Copy | None]:
     func, domain = setting.task.func, setting.domain
-    if not isinstance(func, Jit):
-        return direct(setting.task, domain), None
-    from .._confirm.places import Places
-
-    return func._bind(setting.task, domain, Places(domain, engine), lone_points)
+    if isinstance(func, Compilable):
+        return func._bind(setting.task, domain, engine, lone_points)
+    return direct(setting.task, domain), None
 
 
 def with_copies(
@@ -61,14 +58,16 @@ def with_copies(
     """`copy` is the objective's, if that is compiled. The constraints have their own."""
     if copy is None and not [condition for condition in setting.conditions if condition.copy]:
         return objective
+    from .._confirm.copies import Copy
     from .._confirm.mending import Limit
     from .._confirm.places import Places
     from .._objective.compiled import Compiled
 
     limits = []
-    for c in (condition for condition in setting.conditions if condition.copy):
-        slack = np.where(c.lower == c.upper, setting.given.eq_tol or 0.0, 0.0)
-        limits.append(Limit(c.copy, c.lower - slack, c.upper + slack))
+    for c in setting.conditions:
+        if isinstance(c.copy, Copy):
+            slack = np.where(c.lower == c.upper, setting.given.eq_tol or 0.0, 0.0)
+            limits.append(Limit(c.copy, c.lower - slack, c.upper + slack))
     places = Places(setting.domain, engine) if copy is None else copy.places
     return Compiled(objective, places, copy, limits)
 
@@ -83,11 +82,9 @@ def _on_workers(
     task = setting.task
     if is_pointer(task.func):
         raise ValueError("workers must be 1 for a function pointer, which uses threads instead")
-    if isinstance(task.func, Jit) and task.func.backend == "python":
-        task = task._replace(func=task.func._source, vectorized=False)
-    is_compiled = isinstance(task.func, Jit)
-    if is_compiled:  # the workers need not find out again which backend it takes
-        task = task._replace(func=Jit(task.func._source, task.func.backend))
+    if isinstance(task.func, Compilable):
+        task = task.func._for_workers(task)
+    is_compiled = isinstance(task.func, Compilable)
     call = _Call(task, setting.domain, here if is_compiled and here.native else None)
     workers = cleanup.enter_context(open_workers(setting.given.workers, call))
     blocks = "whole" if task.vectorized and not is_compiled else "timed"
@@ -103,12 +100,12 @@ class _Call:
     def __init__(self, task: Task, domain: _core.Domain, bound: Direct | None = None) -> None:
         self._task, self._domain, self._bound = task, domain, bound
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _Call, (self._task, self._domain)
 
     def __call__(self, points: Floats) -> list[Answer]:
         objective = self._bound
-        if objective is None and isinstance(self._task.func, Jit):
+        if objective is None and isinstance(self._task.func, Compilable):
             objective = self._task.func._bind(self._task, self._domain, None)[0]
             self._bound = objective if objective.native else None
         # The binding of a Python function cannot be shared between threads.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,14 +11,16 @@ from .. import _core
 from .._objective.kinds import as_args
 from .._objective.task import Task, is_simulation
 from .._problem.bounds import domain_of
-from .._problem.constraints import Condition, as_list, conditions_of, returned_limits
-from .._problem.objectives import objectives_of
-from .._problem.starts import scales_of, starts_of
-from .._results.front import front_of
-from .._results.result import result_of
+from .._problem.space import Space
+from .._results.result import Result, result_of
 from .._support.convert import is_serial, number, one_of, seed_of, whole
-from ..functions._several import FrontFunction
 from .arguments import Arguments
+
+if TYPE_CHECKING:
+    from .._problem.constraints import Condition
+    from .._problem.forms import BoundsLike
+    from .._results.front import Front
+    from .._support.types import UserValue
 
 _HISTORIES = (None, "best", "swarm")  # in the order of the core's enumeration
 _DESIGNS = {"random": "", "latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
@@ -40,11 +43,14 @@ class Setting:
         elif given.maximize:
             self.options.maximize = True
         if type(given.constraints) is not tuple or given.constraints:
-            self._constrain(as_list(given.constraints))
+            self._constrain()
         args = as_args(given.args)
         self.task = Task(given.func, args, given.vectorized, self.has_outputs, self.objectives)
 
     def _seek_front(self, given: Arguments) -> None:
+        from .._problem.objectives import objectives_of
+        from ..functions import FrontFunction
+
         stated = given.objectives
         if stated is None and isinstance(given.func, FrontFunction):
             stated = given.func.objectives
@@ -53,7 +59,10 @@ class Setting:
         self.options.maximize = not flags and bool(given.maximize)
         self.options.set_pareto(whole("front_size", given.front_size), flags)
 
-    def _constrain(self, constraints: list[Any]) -> None:
+    def _constrain(self) -> None:
+        from .._problem.constraints import as_list, conditions_of, returned_limits
+
+        constraints = as_list(self.given.constraints)
         if (limits := returned_limits(constraints)) is not None:
             self.options.set_returned(*limits)
             self.has_outputs = True
@@ -66,11 +75,18 @@ class Setting:
                 condition.settle_ties_in_python()
         self.options.constraints = [condition.native() for condition in self.conditions]
 
-    def result(self, engine: _core.Engine, with_history: bool = True) -> Any:
-        """A Result, or a Front."""
-        if engine.front_size is None:
-            return result_of(engine, with_history, self.domain)
-        return front_of(engine, self.domain, self.names)
+    def result(self, engine: _core.Engine, with_history: bool = True) -> Result | Front:
+        space = self.domain if isinstance(self.domain, Space) else None
+        if engine.front_size is not None:
+            from .._results.front import front_of
+
+            return front_of(engine, None if space is None else space.params, self.names)
+        result = result_of(engine, with_history)
+        if space is not None:
+            vars(result)["params"] = space.params(result.x)
+            if with_history:
+                vars(result)["_trail"] = space.trail(engine)
+        return result
 
     def new_engine(self) -> _core.Engine:
         engine = _core.Engine(self.domain, self.options)
@@ -85,7 +101,7 @@ class Setting:
         return engine
 
 
-def new_engine(bounds: Any, given: dict[str, Any]) -> _core.Engine:
+def new_engine(bounds: BoundsLike | _core.Domain, given: Mapping[str, UserValue]) -> _core.Engine:
     """For a caller with a loop of its own."""
     return Setting(Arguments(None, bounds, **given)).new_engine()
 
@@ -95,8 +111,12 @@ def _native_options(domain: _core.Domain, given: Arguments) -> _core.Options:
     method, seed = _native_method(given.method), seed_of(given.rng, given.seed)
     options = _core.Options(method, seed, _HISTORIES.index(given.history), vars(given), _number)
     if given.x0 is not None:
+        from .._problem.starts import starts_of
+
         options.set_x0(starts_of(given.x0, domain))
     if given.x0_scale is not None:
+        from .._problem.starts import scales_of
+
         options.x0_scale = scales_of(given.x0_scale, domain)
     if given.noisy:
         options.noisy = True
@@ -113,7 +133,7 @@ def _number(name: str, value: object, is_whole: bool) -> float:
     return whole(name, value) if is_whole else number(name, value)
 
 
-def _native_method(method: Any) -> _core.Method:
+def _native_method(method: object) -> _core.Method:
     if isinstance(method, str):
         return _core.preset(method)
     native = getattr(method, "_native", None)

@@ -6,13 +6,16 @@ import contextlib
 import dataclasses
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _core
-from .._results.result import STATUSES, Status, result_of
+from .._results.result import STATUSES, Result, Status, result_of
 from .setting import Setting
+
+if TYPE_CHECKING:
+    from .._support.types import UserFunction
 
 
 def progress_bar(engine: _core.Engine, stack: contextlib.ExitStack) -> Callable[[], None]:
@@ -38,9 +41,7 @@ class Callback:
     It keeps the history itself, because copying the engine's each time would take quadratic time.
     """
 
-    def __init__(
-        self, engine: _core.Engine, setting: Setting, callback: Callable[[Any], object]
-    ) -> None:
+    def __init__(self, engine: _core.Engine, setting: Setting, callback: UserFunction) -> None:
         self._engine, self._setting = engine, setting
         self._callback = callback
         self._seen = engine.iterations
@@ -53,7 +54,11 @@ class Callback:
             return
         self._seen = self._engine.iterations
         result = self._setting.result(self._engine, False)
-        if self._history is not None:
+        if (
+            isinstance(result, Result)
+            and self._history is not None
+            and self._history_nfev is not None
+        ):
             self._history, history = _with_entry(self._history, self._seen, result.fun)
             self._history_nfev, nfev = _with_entry(self._history_nfev, self._seen, result.nfev)
             result = dataclasses.replace(result, history=history, history_nfev=nfev)
@@ -65,7 +70,7 @@ class Callback:
             self._engine.stop(STATUSES.index(Status.CALLBACK))
 
 
-def _with_entry(buffer: Any, length: int, entry: float) -> tuple[Any, Any]:
+def _with_entry(buffer: np.ndarray, length: int, entry: float) -> tuple[np.ndarray, np.ndarray]:
     """The buffer, grown if need be, and a read-only view of it that ends at the new entry."""
     if length > len(buffer):
         buffer = np.resize(buffer, 2 * length)

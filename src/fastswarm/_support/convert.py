@@ -8,7 +8,7 @@ import numbers
 import reprlib
 from collections.abc import Callable, Collection
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Floats: TypeAlias = "NDArray[np.float64]"
-Seed: TypeAlias = "int | np.random.Generator | np.random.SeedSequence | None"
+Seed: TypeAlias = "int | np.integer | np.random.Generator | np.random.SeedSequence | None"
 
 LARGEST_COUNT = 2**62
 
@@ -45,11 +45,11 @@ def count(name: str, value: object, least: int = 1) -> int:
     return converted
 
 
-def is_serial(workers: Any) -> bool:
+def is_serial(workers: object) -> bool:
     return workers is None or (isinstance(workers, (int, np.integer)) and workers == 1)
 
 
-def one_of(name: str, value: Any, choices: Collection[Any]) -> None:
+def one_of(name: str, value: object, choices: Collection[object]) -> None:
     if not isinstance(value, (str, type(None))) or value not in choices:
         listed = ", ".join(map(repr, choices))
         raise ValueError(f"{name} must be one of {listed}; got {reprlib.repr(value)}")

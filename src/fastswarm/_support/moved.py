@@ -1,31 +1,25 @@
-"""The modules that the pickles of earlier releases name, and where their classes are now."""
+"""The modules that the pickles of earlier releases name, and that are gone."""
 
 import importlib
 import sys
 import types
 
-_MOVED = {
-    "_front": "_results.front",
-    "_front_functions": "functions._several",
-    "_ingredients": "_methods.ingredients",
-    "_jit": "_objective.jit",
-    "_method": "_methods.method",
-    "_result": "_results.result",
-    "_study.table": "_results.table",
-    "_table": "_results.table",
-    "_variables": "_problem.variables",
-}
+_GONE = (
+    "_front", "_front_functions", "_ingredients", "_jit", "_method", "_result", "_study.table",
+    "_table", "_variables",
+)  # fmt: skip
+# All else that they held is in the package itself.
+_HOMES = {"FrontFunction": ".functions", "Jit": "._objective.jit", "unpickled": "._objective.jit"}
 
 
 class _Forward(types.ModuleType):
-    """Stands for a module, which is imported only when a name is looked up."""
+    """It imports nothing for other names, which pickle and other tools ask of every module."""
 
     def __getattr__(self, name: str) -> object:
-        if name.startswith("__"):  # tools that walk all modules ask for these
+        if name.startswith("__"):
             raise AttributeError(name)
-        new = _MOVED[self.__name__.removeprefix("fastswarm.")]
-        return getattr(importlib.import_module(f"fastswarm.{new}"), name)
+        return getattr(importlib.import_module("fastswarm" + _HOMES.get(name, "")), name)
 
 
 def forward_old_names() -> None:
-    sys.modules.update({f"fastswarm.{old}": _Forward(f"fastswarm.{old}") for old in _MOVED})
+    sys.modules.update({f"fastswarm.{old}": _Forward(f"fastswarm.{old}") for old in _GONE})

@@ -14,18 +14,24 @@ import sys
 import warnings
 import weakref
 from collections.abc import Callable
-from typing import IO, Any, NoReturn
+from typing import IO, NoReturn, TypedDict
 
 import numpy as np
 
 from .. import _core
+
+
+class _Grouping(TypedDict, total=False):
+    creationflags: int
+    start_new_session: bool
+
 
 if sys.platform == "win32":
     import msvcrt
 
     ENDING_SIGNAL = signal.SIGBREAK  # Ctrl-Break: nothing there sends SIGTERM
     MOST_PROCESSES = 60  # that a pool can wait for
-    OWN_GROUP: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    OWN_GROUP: _Grouping = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 
     def _set_lock(file: IO[bytes], is_held: bool) -> None:
         # A lock here keeps readers out as well, so it is on a byte far beyond the end.
@@ -52,7 +58,7 @@ else:
 
     ENDING_SIGNAL = signal.SIGTERM
     MOST_PROCESSES = sys.maxsize
-    OWN_GROUP: dict[str, Any] = {"start_new_session": True}
+    OWN_GROUP: _Grouping = {"start_new_session": True}
 
     _locked: weakref.WeakSet[IO[bytes]] = weakref.WeakSet()
 

@@ -5,12 +5,13 @@ Objects of optional or slow libraries are known by their attributes, so that non
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypedDict
 
 import numpy as np
 
 UserValue: TypeAlias = Any
-"""What a user's function returns, or is given by name. Only the user knows its type."""
+"""What a user's function returns or is given, also as `params` or in a table. Only the user knows
+its type."""
 Untyped: TypeAlias = Any
 """An object of a library that ships no types, such as SciPy, pandas, Numba or Dask."""
 
@@ -20,6 +21,15 @@ Number: TypeAlias = float | np.floating | np.integer
 Count: TypeAlias = Number
 """A whole number, which may be written as 1e5."""
 Flag: TypeAlias = bool | np.bool_
+
+
+class Trail(TypedDict):
+    """For plots: the variables, and a sample of the evaluations."""
+
+    names: list[str]
+    kinds: list[int]
+    labels: list[list[str]]
+    rows: np.ndarray
 
 
 class HasArray(Protocol):

@@ -14,22 +14,21 @@ from __future__ import annotations
 import dataclasses
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import cast
 
 import numpy as np
 
 from .. import _core
+from .._support.built_in import BuiltIn
 from .._support.convert import Floats, Seed, count, number, real_array, seed_or_fresh
+from .._support.types import Count, Number, Numbers, UserValue
 from ._several import FrontFunction
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 __all__ = ["FrontFunction", "Function", "front_names", "get", "names"]
 
 
 @dataclass(frozen=True)
-class Function:
+class Function(BuiltIn):
     """A built-in function. `minimize` evaluates it in the core, without the GIL."""
 
     name: str
@@ -50,10 +49,13 @@ class Function:
             function = function.rotated(self._rotation)
         return function
 
-    def _dimension(self, dimension: int | None) -> int:
+    def _evaluator(self, dimension: int) -> _core.Evaluator:
+        return _core.builtin_objective(self._native(), dimension)
+
+    def _dimension(self, dimension: Count | None) -> int:
         return self.default_dimension if dimension is None else count("dimension", dimension, 0)
 
-    def __call__(self, x: ArrayLike, *, rng: Seed = None) -> Any:
+    def __call__(self, x: Numbers, *, rng: Seed = None) -> UserValue:
         """A float for a point (d,), or an array (n,) for points (n, d). `rng` seeds any noise."""
         points = real_array("x", x)
         if points.ndim not in (1, 2):
@@ -77,19 +79,19 @@ class Function:
         """The dimension that applies where none is given."""
         return self._native().default_dimension()
 
-    def bounds(self, dimension: int | None = None) -> Floats:
+    def bounds(self, dimension: Count | None = None) -> Floats:
         """The box, of shape (d, 2)."""
         return np.column_stack(self._native().bounds(self._dimension(dimension)))
 
-    def minimum(self, dimension: int | None = None) -> float:
+    def minimum(self, dimension: Count | None = None) -> float:
         """The least value in the default box, without noise."""
         return self._native().minimum(self._dimension(dimension))
 
-    def minimizer(self, dimension: int | None = None) -> Floats:
+    def minimizer(self, dimension: Count | None = None) -> Floats:
         """A point that has the least value."""
         return np.array(self._native().minimizer(self._dimension(dimension)))
 
-    def within(self, low: float, high: float) -> Function:
+    def within(self, low: Number, high: Number) -> Function:
         """The same function with this range for every variable."""
         return dataclasses.replace(self, _range=(number("low", low), number("high", high)))
 
@@ -117,12 +119,16 @@ def front_names() -> list[str]:
     return _core.front_function_names()
 
 
-def get(name: str) -> Any:
+class _Either(Function, FrontFunction):
+    """Only its name says which of the two a function is, so a checker must allow both's methods."""
+
+
+def get(name: str) -> _Either:
     """The `Function` or `FrontFunction` of that name."""
-    return FrontFunction(name) if name in front_names() else Function(name)
+    return cast(_Either, FrontFunction(name) if name in front_names() else Function(name))
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> _Either:
     if name.startswith("_"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     try:

@@ -13,8 +13,6 @@ from typing import TYPE_CHECKING
 
 from . import _core
 from ._core import CheckpointError, info
-from ._minimize import maximize, minimize
-from ._results.result import Result, Status
 from ._support.moved import forward_old_names as _forward_old_names
 
 __version__ = _core.version
@@ -77,23 +75,27 @@ if TYPE_CHECKING:
         SwarmSize,
     )
     from ._methods.method import PSO, methods, preset
+    from ._minimize import maximize, minimize
     from ._objective.jit import jit
     from ._optimizer import Optimizer
     from ._pareto import ParetoOptimizer, pareto
     from ._problem.variables import Choice, Integer, Log, Returned
     from ._results.front import Front
+    from ._results.result import Result, Status
     from ._results.table import Table
     from ._simulation.simulation import Simulation
     from ._study import Problem, Study, grid, study, suite
 else:
-    # What a plain call of minimize does not need is loaded on first use. The rest are ingredients.
+    # A module is loaded when one of its names is first used. The names not listed are ingredients.
     _HOMES = {
         "_methods.method": ("PSO", "methods", "preset"),
+        "_minimize": ("maximize", "minimize"),
         "_objective.jit": ("jit",),
         "_optimizer": ("Optimizer",),
         "_pareto": ("ParetoOptimizer", "pareto"),
         "_problem.variables": ("Choice", "Integer", "Log", "Returned"),
         "_results.front": ("Front",),
+        "_results.result": ("Result", "Status"),
         "_results.table": ("Table",),
         "_simulation.simulation": ("Simulation",),
         "_study": ("Problem", "Study", "grid", "study", "suite"),

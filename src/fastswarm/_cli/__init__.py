@@ -141,7 +141,7 @@ def _list(arguments: argparse.Namespace) -> int:
 
 
 def _info(arguments: argparse.Namespace) -> int:
-    fields = _core.info()
+    fields = dict(_core.info())
     if not arguments.json:
         fields["openmp"] = "yes" if fields["openmp"] else "no (built without OpenMP)"
     return print_fields(fields, arguments.json)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from typing import Unpack
+
 import numpy as np
 
 from .. import plot, stats
 from .._methods.ingredients import CLUS
-from .._methods.method import PSO, preset
+from .._methods.method import PSO, Changes, preset
 from .._study import Problem, Study, Table, suite
 from .report import Contents, Reading, Report, Source, Under, from_studies, panel
 from .robustness import outrank, show_robustness
@@ -64,7 +66,7 @@ _CLAIMS = {
 }
 
 
-def _changed(methods: dict[str, PSO], **changes: object) -> dict[str, PSO]:
+def _changed(methods: dict[str, PSO], **changes: Unpack[Changes]) -> dict[str, PSO]:
     return {name: method.replace(**changes) for name, method in methods.items()}
 
 

@@ -44,6 +44,12 @@ class Failure:
         return error
 
 
+def error_of(answer: Answer) -> Exception:
+    """Of one that `failed_with` has made."""
+    assert isinstance(answer.failure, Failure)
+    return answer.failure.rebuilt(answer.outcome)
+
+
 def failed_with(error: BaseException, seconds: float, outcome: str = "") -> Answer:
     answer = failed(error, seconds, Failure(error))
     return answer._replace(outcome=outcome) if outcome else answer
@@ -53,6 +59,7 @@ class Attempter:
     """Calls the function in this process."""
 
     def __init__(self, task: Task, domain: _core.Domain) -> None:
+        assert callable(task.func)
         self._task = task
         self._func = taking_arrays(task.func, domain, False)
 

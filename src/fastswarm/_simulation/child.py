@@ -25,7 +25,7 @@ from .._parallel.remote import Remote
 from .._problem.answer import Answer
 from .._support.convert import Floats
 from .._support.system import OWN_GROUP, Fork, close_in_forks, describe_exit, kill_family
-from .attempt import failed_with
+from .attempt import error_of, failed_with
 
 # A worker of someone else's pool is never told that the run is over, so its child ends by itself.
 _IDLE_SECONDS = 60.0
@@ -89,7 +89,7 @@ class Child:
             raise RuntimeError(f"the simulation's process did not start: {self.end()}") from None
         if reply is not None:
             self.end()
-            raise reply.failure.rebuilt(reply.outcome)
+            raise error_of(reply)
         self._used_at = time.monotonic()
 
     @property

@@ -13,6 +13,7 @@ from .._objective.objective import Objective, Pausing, Question, Stopped
 from .._problem.answer import Answer
 from .._results.result import Status, result_of
 from .._support.convert import Floats
+from .attempt import error_of
 from .sheet import Sheet
 
 _MOST_AT_FIRST = 12
@@ -84,7 +85,7 @@ class Failures(Pausing):
     def _raise_if_all_failed(self) -> None:
         if self._has_answered or self._first is None:
             return
-        error = self._first.failure.rebuilt(self._first.outcome)
+        error = error_of(self._first)
         error.add_note(
             f"fastswarm: the first {self._failures} evaluations all failed, and this was the first "
             "error. If the simulation does fail that often, give a point that works as x0."

@@ -36,7 +36,7 @@ _SECONDS_IF_UNKNOWN = 200
 
 def unlogged(task: Task, domain: _core.Domain) -> tuple[Direct, Callable[[], None]]:
     """For a study, which keeps results of its own. It comes with a function that closes it."""
-    if task.func.log is not None:
+    if _simulation_of(task).log is not None:
         raise ValueError("a study cannot write a Simulation's log: give the study a path instead")
     guard = _guard(task, _work(task, domain), False, is_isolated(task.func))
     evaluator = _core.python_answers(guard.answer, (), False, lambda answer: answer)
@@ -48,9 +48,9 @@ def twin_of(
 ) -> Twin | None:
     """The function as the user would call it, where it may crash. `longest` is how many seconds an
     evaluation has taken at most. An outside program needs none, as it gets nothing from here."""
-    if not CAN_FORK or isinstance(task.func.func, Program):
+    if not CAN_FORK or isinstance(_simulation_of(task).func, Program):
         return None
-    limit = task.func.timeout or math.inf
+    limit = _simulation_of(task).timeout or math.inf
     twin = Twin(_work(task, domain), lambda: min(3 * longest() + _SECONDS_TO_SPARE, limit))
     cleanup.callback(twin.close)
     return twin
@@ -65,7 +65,7 @@ def layers_of(
     workers: WorkersLike,
     cleanup: contextlib.ExitStack,
 ) -> Objective:
-    simulation: Simulation = task.func
+    simulation = _simulation_of(task)
     work, sheet = _work(task, domain), Sheet.of(domain, is_constrained)
     file = None
     if simulation.log is not None:
@@ -99,10 +99,15 @@ def layers_of(
     return logged
 
 
+def _simulation_of(task: Task) -> Simulation:
+    assert isinstance(task.func, Simulation)
+    return task.func
+
+
 def _work(task: Task, domain: _core.Domain) -> AsHere[Floats, Answer]:
     if task.vectorized:
         raise ValueError("a Simulation takes one point at a time, so leave out vectorized")
-    return AsHere(Attempter(task._replace(func=task.func.func), domain))
+    return AsHere(Attempter(task._replace(func=_simulation_of(task).func), domain))
 
 
 def is_isolated(func: object) -> bool:
@@ -110,7 +115,7 @@ def is_isolated(func: object) -> bool:
 
 
 def _guard(task: Task, work: AsHere[Floats, Answer], noisy: bool, isolate: bool) -> Guard:
-    return Guard(work, task.func.timeout, noisy, None if isolate else os.getpid())
+    return Guard(work, _simulation_of(task).timeout, noisy, None if isolate else os.getpid())
 
 
 def _longest(sheet: Sheet) -> float:

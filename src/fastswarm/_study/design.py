@@ -70,7 +70,7 @@ class Problem:
         if self.dimension not in (None, len(lower)):
             raise ValueError(f"dimension is {self.dimension}, but there are {len(lower)} bounds")
         title = repr(func) if built_in else getattr(func, "__name__", type(func).__name__)
-        settled = {
+        settled: dict[str, object] = {
             "func": func,
             "bounds": np.column_stack((lower, upper)) if is_plain else copy.copy(bounds),
             "dimension": len(lower),
@@ -125,7 +125,7 @@ def suite(paper: str, part: str | None = None) -> list[Problem]:
         one_of("part", part, dict.fromkeys(row["part"] for row in rows))
     problems = []
     for row in (row for row in rows if part in (None, row["part"])):
-        func, dimension = functions.get(row["function"]), int(row["dimension"])
+        func, dimension = functions.Function(row["function"]), int(row["dimension"])
         if row["low"]:
             func = func.within(float(row["low"]), float(row["high"]))
         threshold = float(row["threshold"]) if row["threshold"] else None

@@ -18,11 +18,11 @@ _Item = TypeVar("_Item")
 
 _Labelled: TypeAlias = Mapping[UserValue, object]
 _Problem: TypeAlias = str | Problem | FuncLike | tuple[FuncLike | str, BoundsLike]
-MethodsLike: TypeAlias = "str | PSO | _Labelled | Mixed | Iterable[MethodsLike]"
-ProblemsLike: TypeAlias = "_Problem | _Labelled | Mixed | Iterable[ProblemsLike]"
+MethodsLike: TypeAlias = str | PSO | _Labelled | Mixed | Iterable["MethodsLike"]
+ProblemsLike: TypeAlias = _Problem | _Labelled | Mixed | Iterable["ProblemsLike"]
 
 
-def grid(method: str | PSO, **values: Iterable[object]) -> dict[str, PSO]:
+def grid(method: str | PSO, **values: Iterable[UserValue]) -> dict[str, PSO]:
     """Every combination of values for fields of `PSO`, labelled, as `study` takes them.
 
     Examples

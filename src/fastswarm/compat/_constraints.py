@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import functools
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
@@ -12,33 +12,37 @@ from .._problem.constraints import OfRows, as_list, numbers_of
 from .._problem.forms import ConstraintsLike
 from .._run.setting import new_engine
 from .._support.convert import Floats
-from .._support.types import Numbers
 
 EQ_TOL = 1e-6
 _THIN = 1e-3  # a band's width, as a share of what its constraint spans over the box
 
 
 def of_rows(constraints: ConstraintsLike, vectorized: bool) -> list[OfRows]:
-    def function_of(c: object) -> Callable[[Floats], Numbers]:
+    def converted(c: object) -> OfRows:
         if isinstance(c, Bounds):
-            return lambda rows: rows
+            return OfRows(lambda rows: rows, c.lb, c.ub)
         if isinstance(c, LinearConstraint):
-            return lambda rows: np.asarray(c.A @ rows.T).T
+            return OfRows(lambda rows: np.asarray(c.A @ rows.T).T, c.lb, c.ub)
         if not isinstance(c, NonlinearConstraint):
             raise ValueError(
                 f"constraints must be NonlinearConstraint, LinearConstraint or Bounds, got {c!r}"
             )
+        values = functools.partial(numbers_of, "a constraint")
         if vectorized:
-            return lambda rows: numbers_of("a constraint", c.fun(rows.T), c.lb, c.ub).T
-        return lambda rows: [numbers_of("a constraint", c.fun(x), c.lb, c.ub) for x in rows]
+            return OfRows(lambda rows: values(c.fun(rows.T), c.lb, c.ub).T, c.lb, c.ub)
+        return OfRows(lambda rows: [values(c.fun(x), c.lb, c.ub) for x in rows], c.lb, c.ub)
 
-    return [OfRows(function_of(c), c.lb, c.ub) for c in as_list(constraints)]
+    return list(map(converted, as_list(constraints)))
+
+
+def limits_of(constraint: OfRows) -> tuple[Floats, Floats]:
+    return np.asarray(constraint.lb, float), np.asarray(constraint.ub, float)
 
 
 def with_bands_as_equalities(constraint: OfRows, domain: _core.Domain) -> OfRows:
     """No search hits a thin band by chance, but the core moves points onto an equality. The band's
     values are scaled so that it is as wide as an equality's tolerance."""
-    low, high = np.broadcast_arrays(np.asarray(constraint.lb, float), constraint.ub)
+    low, high = np.broadcast_arrays(*limits_of(constraint))
     is_band = np.isfinite(low) & np.isfinite(high) & (low < high)
     if not is_band.any():
         return constraint
@@ -70,8 +74,8 @@ def excesses(constraints: list[OfRows], x: Floats) -> dict[str, Floats | list[Fl
         return {}
     values = [value_at(constraint, x) for constraint in constraints]
     constr = [
-        np.maximum(0, np.maximum(c.lb - v, v - c.ub))
-        for c, v in zip(constraints, values, strict=True)
+        np.maximum(0, np.maximum(low - v, v - high))
+        for (low, high), v in zip(map(limits_of, constraints), values, strict=True)
     ]
     largest = np.concatenate(constr).max()
     return {"constr": constr, "constr_violation": largest, "maxcv": largest}

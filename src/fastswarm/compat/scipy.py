@@ -26,7 +26,7 @@ from .._results.result import Result, Status, result_of
 from .._run.setting import new_engine
 from .._support.convert import Floats, Seed, count, is_serial, number, one_of, real_array
 from .._support.types import Count, Numbers, UserFunction, UserValue, WorkersLike
-from ._constraints import EQ_TOL, excesses, of_rows, value_at, with_bands_as_equalities
+from ._constraints import EQ_TOL, excesses, limits_of, of_rows, value_at, with_bands_as_equalities
 from ._polish import polish_result
 from ._shared import Evaluate, global_seed, open_evaluation
 
@@ -185,7 +185,7 @@ def _tell_feasible(engine: _core.Engine, evaluate: Evaluate, constraints: list[O
 
 def _is_feasible(x: Floats, constraints: list[OfRows]) -> bool:
     for constraint in constraints:
-        low, high, values = constraint.lb, constraint.ub, value_at(constraint, x)
+        (low, high), values = limits_of(constraint), value_at(constraint, x)
         slack = np.where(np.equal(low, high), EQ_TOL, 0)
         if not ((low - slack <= values) & (values <= high + slack)).all():
             return False

@@ -123,10 +123,12 @@ def inertia(
     ax = axes_or_new(ax)
     for (label, given), style in zip(labelled.items(), line_styles(), strict=False):
         rule = as_method(given).inertia if isinstance(given, str | PSO) else given
-        if callable(rule):
+        if isinstance(rule, Schedule):
+            weights = rule.weights(iterations)
+        elif callable(rule):
             weights = np.array([rule(t / iterations) for t in range(iterations)])
         else:
-            weights = (rule if isinstance(rule, Schedule) else Constant(rule)).weights(iterations)
+            weights = Constant(rule).weights(iterations)
         ax.plot(weights, label=plain(label), **style)
     ax.set(xlabel="iteration", ylabel="inertia weight")
     ax.legend(fontsize="small")

@@ -8,22 +8,20 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy import cos, exp, pi, sin, sqrt
 
 from ..... import functions
 from ....._support.convert import Floats
+from ....._support.types import Numbers
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-_Batch: TypeAlias = "Callable[[ArrayLike], Floats]"
+_Batch: TypeAlias = "Callable[[Numbers], Floats]"
 _End = float | tuple[float, float]
 
 
-def _inside(name: str, x: ArrayLike, low: _End, high: _End) -> Floats:
+def _inside(name: str, x: Numbers, low: _End, high: _End) -> Floats:
     points = np.asarray(x, dtype=float)
     if not ((low <= points) & (points <= high)).all():
         raise ValueError(f"{name} is defined only from {low} to {high}")
@@ -32,9 +30,9 @@ def _inside(name: str, x: ArrayLike, low: _End, high: _End) -> Floats:
 
 def _planar(low: _End, high: _End) -> Callable[[Callable[[Floats, Floats], object]], _Batch]:
     def decorate(formula: Callable[[Floats, Floats], object]) -> _Batch:
-        def of_rows(x: ArrayLike) -> Floats:
-            if np.shape(x)[1:] != (2,):
-                raise IndexError(f"{formula.__name__} takes shape (n, 2), got {np.shape(x)}")
+        def of_rows(x: Numbers) -> Floats:
+            if (shape := np.asarray(x).shape)[1:] != (2,):
+                raise IndexError(f"{formula.__name__} takes shape (n, 2), got {shape}")
             return np.asarray(formula(*_inside(formula.__name__, x, low, high).T))
 
         return functools.update_wrapper(of_rows, formula)
@@ -45,23 +43,23 @@ def _planar(low: _End, high: _End) -> Callable[[Callable[[Floats, Floats], objec
 _built_in = functools.cache(functions.get)
 
 
-def _core(name: str, x: ArrayLike) -> Floats:
+def _core(name: str, x: Numbers) -> Floats:
     return np.asarray(_built_in(name)(x))
 
 
-def sphere(x: ArrayLike) -> Floats:
+def sphere(x: Numbers) -> Floats:
     return _core("sphere", x)
 
 
-def rosenbrock(x: ArrayLike) -> Floats:
+def rosenbrock(x: Numbers) -> Floats:
     return _core("rosenbrock", x)
 
 
-def ackley(x: ArrayLike) -> Floats:
+def ackley(x: Numbers) -> Floats:
     return _core("ackley", _inside("ackley", x, -32, 32))
 
 
-def rastrigin(x: ArrayLike) -> Floats:
+def rastrigin(x: Numbers) -> Floats:
     return _core("rastrigin", _inside("rastrigin", x, -5.12, 5.12))
 
 

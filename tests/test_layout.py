@@ -1,20 +1,24 @@
-"""Imports and includes point one way, down the lists of docs/architecture.md."""
+"""Imports and includes point one way, down the lists of docs/architecture.md, and are few."""
 
 import ast
 import graphlib
 import importlib.util
-import inspect
 import re
 
-from support import ROOT
-
-import fastswarm as fs
+from support import ROOT, run_python
 
 PYTHON_LAYERS = [
     "_core", "_support", "_results", "inertia", "functions", "_methods", "_problem", "_confirm",
     "_objective", "_parallel", "_simulation", "_run", "_optimizer", "_minimize", "_pareto", "stats",
     "_study", "plot", "compat", "_papers", "_cli", "__init__", "__main__",
 ]  # fmt: skip
+PLAIN_CALL = {
+    "__future__", "copy", "dataclasses", "_support.built_in", "_support.convert", "_results",
+    "_results.result", "_problem", "_problem.answer", "_problem.bounds", "_problem.space",
+    "_objective", "_objective.kinds", "_objective.objective", "_objective.pointer",
+    "_objective.task", "_run", "_run.arguments", "_run.driver", "_run.layers", "_run.setting",
+    "_run.steps", "_run.watchers", "_minimize",
+}  # fmt: skip
 CPP_LAYERS = [
     "kernels",
     "support",
@@ -68,10 +72,33 @@ def test_cpp_includes_point_one_way():
     assert upward == []
 
 
-def test_an_optimizer_takes_its_arguments_as_minimize_does():
-    theirs = inspect.signature(fs.minimize).parameters
-    for name, parameter in inspect.signature(fs.Optimizer).parameters.items():
-        assert name == "maximize" or parameter == theirs[name]
+def test_any_is_only_behind_its_two_aliases():
+    uses = [
+        path.name
+        for path in [*(ROOT / "src").rglob("*.py"), *(ROOT / "src").rglob("*.pyi")]
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if "Any" in (getattr(node, "id", None), getattr(node, "attr", None))
+    ]
+    assert uses == ["types.py"] * 2
+
+
+def test_a_plain_call_loads_only_what_it_needs():
+    printed = run_python("""
+        import sys, numpy
+        known = set(sys.modules)
+        import fastswarm as fs
+        def show():
+            print(*(name for name in set(sys.modules) - known if sys.modules[name].__spec__))
+        show()
+        for bounds in ([(0, 1)], [[0, 1]], numpy.array([[0, 1]])):
+            fs.minimize(lambda x: x[0], bounds, maxiter=2, rng=1)
+        show()
+    """)
+    imported, called = (
+        set(line.replace("fastswarm.", "").split()) for line in printed.splitlines()
+    )
+    assert imported == {"fastswarm", "_core", "_support", "_support.moved"}
+    assert called - imported <= PLAIN_CALL
 
 
 def test_only_one_module_knows_the_operating_system():

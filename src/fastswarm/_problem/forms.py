@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Protocol, TypeAlias
 
 from .._support.types import HasArray, Mixed, Number
-from .variables import Choice, Integer, Log, Returned
+from .space import Kind
+from .variables import Returned
 
 
 class HasLimits(Protocol):
@@ -16,7 +17,7 @@ class HasLimits(Protocol):
     def ub(self) -> object: ...
 
 
-Variable: TypeAlias = Sequence[Number | None] | HasArray | Log | Integer | Choice
+Variable: TypeAlias = Sequence[Number | None] | HasArray | Kind
 BoundsLike: TypeAlias = (
     Iterable[Variable] | Mapping[str, Variable] | HasArray | HasLimits | Mixed | dict[str, object]
 )

@@ -117,18 +117,15 @@ def inertia(
     ax: Axes | None = None,
 ) -> Axes:
     """The curves of rules of time alone, or of methods with such rules: one, a list or a dict."""
-    listed = [rules] if isinstance(rules, str | Schedule | PSO) else rules
-    labelled: Mapping[str, UserValue]
-    labelled = rules if isinstance(rules, Mapping) else {str(rule): rule for rule in listed}
+    if not isinstance(rules, Mapping):
+        rules = {str(r): r for r in ([rules] if isinstance(rules, str | Schedule | PSO) else rules)}
     ax = axes_or_new(ax)
-    for (label, given), style in zip(labelled.items(), line_styles(), strict=False):
-        rule = as_method(given).inertia if isinstance(given, str | PSO) else given
-        if isinstance(rule, Schedule):
-            weights = rule.weights(iterations)
-        elif callable(rule):
+    for (label, given), style in zip(rules.items(), line_styles(), strict=False):
+        rule: UserValue = as_method(given).inertia if isinstance(given, str | PSO) else given
+        if callable(rule):
             weights = np.array([rule(t / iterations) for t in range(iterations)])
         else:
-            weights = Constant(rule).weights(iterations)
+            weights = (rule if isinstance(rule, Schedule) else Constant(rule)).weights(iterations)
         ax.plot(weights, label=plain(label), **style)
     ax.set(xlabel="iteration", ylabel="inertia weight")
     ax.legend(fontsize="small")

@@ -27,7 +27,7 @@ from ._shared import HasMap, global_seed
 __all__ = ["OptimizeResult", "pso"]
 
 
-class OptimizeResult(dict[str, Untyped]):
+class OptimizeResult(dict[Untyped, Untyped]):
     """Has attributes and keys as in pyswarm 1.x, and unpacks as the tuple of earlier versions."""
 
     x: Floats

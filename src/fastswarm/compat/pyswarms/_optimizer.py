@@ -9,7 +9,7 @@ import numpy as np
 from ..._confirm.judge import Judge, Witness
 from ..._problem.answer import Answer
 from ..._support.convert import Floats, count
-from ..._support.types import Count, Numbers, UserFunction
+from ..._support.types import Count, Numbers, UserFunction, UserValue
 from .._shared import Evaluate, open_evaluation
 from ._limits import Limits
 from ._steps import Parts, steps_for
@@ -27,7 +27,7 @@ class ToHistory(NamedTuple):
     mean_pbest_cost: float
     mean_neighbor_cost: float
     position: np.ndarray
-    velocity: np.ndarray
+    velocity: np.ndarray | None
 
 
 class Optimizer(Parts):
@@ -204,6 +204,6 @@ class Optimizer(Parts):
         self.pos_history.append(position)
         self.velocity_history.append(velocity)
 
-    def _populate_history(self, hist: tuple[float, float, float, np.ndarray, np.ndarray]) -> None:
+    def _populate_history(self, hist: tuple[UserValue, ...]) -> None:
         """For a subclass with a loop of its own."""
         self._record(*hist)

@@ -54,6 +54,7 @@ def test_a_difference_at_the_best_run_leaves_no_success(tmp_path):
     for summary in (found.summary(), fs.Study.load(tmp_path / "study").summary()):
         assert list(summary["failed"]) == [6, 0] and summary["success_rate"][0] == 0
         assert "are wrong" in summary["failure"][0]
+    assert not study(cost, 6, 1, path=tmp_path / "study").summary()["failed"].any()
 
 
 def test_noise_is_no_difference():

@@ -99,16 +99,11 @@ def _minimize(arguments: argparse.Namespace) -> int:
 def _run_program(arguments: argparse.Namespace) -> int:
     space = space_of(arguments.var)
     program = Program(arguments.command, list(space), arguments.stdin_json)
+    timeout, log, check = arguments.timeout, arguments.log, not arguments.no_check
     try:
         return _search(
             maximize if arguments.maximize else minimize,
-            Simulation(
-                program,
-                timeout=arguments.timeout,
-                log=arguments.log,
-                isolate=True,
-                check=not arguments.no_check,
-            ),
+            Simulation(program, timeout=timeout, log=log, isolate=True, check=check),
             space,
             arguments,
             x0=start_of("--x0", arguments.x0, space),

@@ -36,10 +36,8 @@ class Runs:
         self, methods: MethodsLike, problems: ProblemsLike, runs: int, **settings: Unpack[Settings]
     ) -> Study:
         runs = self.per_cell or runs
-        facts = [
-            (k, p.func, np.asarray(p.bounds).tolist())
-            for k, p in labelled_problems(problems).items()
-        ]
+        labelled = labelled_problems(problems)
+        facts = [(k, p.func, np.asarray(p.bounds).tolist()) for k, p in labelled.items()]
         described = repr((_core.version, labelled_methods(methods), facts, runs, settings))
         path = self._folder / f"{hashlib.sha256(described.encode()).hexdigest()[:16]}.jsonl"
         self._folder.mkdir(exist_ok=True)

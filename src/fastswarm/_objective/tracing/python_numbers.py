@@ -59,20 +59,20 @@ class Number(Scalar):
     def _refuse(self, reason: str, storage: Storage | None = None) -> NoReturn:
         raise NeedsOptions(self.choices) if self.choices else Untraceable(reason, storage)
 
-    def __neg__(self) -> Value:
-        return self * -1 if self.dtype is FLOAT else 0 - self  # type: ignore[operator]
+    def __neg__(self: Value) -> Value:
+        return self * -1 if self.dtype is FLOAT else 0 - self
 
-    def __pos__(self) -> Value:
-        return self * 1  # type: ignore[operator]
+    def __pos__(self: Value) -> Value:
+        return self * 1
 
     def __abs__(self) -> Value:
         dtype = FLOAT if self.dtype is FLOAT else INTEGER
         return Number(self.trace, _size(self).id, dtype, self.when, self.choices)
 
-    def __invert__(self) -> Value:
+    def __invert__(self: Value) -> Value:
         if self.dtype is FLOAT:
             raise TypeError("bad operand type for unary ~: 'float'")
-        inverted = -1 - self  # type: ignore[operator]
+        inverted = -1 - self
         return _or_numpys(inverted, self.when, lambda: np.invert(symbolic(self)))
 
 
@@ -109,8 +109,8 @@ def chosen(condition: Value, a: Value, b: Value) -> Value:
     return result
 
 
-def _size(value: Scalar) -> Scalar:
-    return _apply("absolute", value, value)  # type: ignore[no-any-return]
+def _size(value: Scalar) -> Value:
+    return _apply("absolute", value, value)
 
 
 def _apply(name: str, a: Value, b: Value) -> Value:

@@ -252,11 +252,11 @@ class Twins:
                     namespace[name]
         return outer
 
-    def _class(self, kind: type) -> type:
+    def _class(self, kind: type) -> object:
         """Built anew on the twins of its bases, so that `super` finds twins too."""
         bases = tuple(base if is_library(base) else self.of(base) for base in kind.__bases__)
         if id(kind) in self._made:  # a base has led back to it
-            return self._made[id(kind)][1]  # type: ignore[no-any-return]
+            return self._made[id(kind)][1]
         layout = {name: item for name, item in vars(kind).items() if name in _OF_THE_LAYOUT}
         maker: Value = abc.ABCMeta if isinstance(kind, abc.ABCMeta) else type
         try:
@@ -272,7 +272,7 @@ class Twins:
         leave = vars(kind).get("__exit__")
         if isinstance(leave, types.FunctionType) and may_return_true(leave.__code__):
             _mark_as_handler(self._trace, twin)
-        return twin  # type: ignore[no-any-return]
+        return twin
 
     def _member(self, member: enum.Enum) -> object:
         kind = self.of(type(member))

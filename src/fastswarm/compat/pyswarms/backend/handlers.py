@@ -46,9 +46,8 @@ class HandlerMixin:
         return np.nonzero(position < bounds[0]), np.nonzero(position > bounds[1])
 
     def _method(self, name: str) -> UserFunction:
-        method: object = vars(self).get("strategies", {}).get(name) or getattr(
-            self, str(name), None
-        )
+        own: Mapping[str, object] = vars(self).get("strategies", {})
+        method = own.get(name) or getattr(self, str(name), None)
         if not callable(method):
             names = ", ".join(self.strategies)
             raise KeyError(f"{self._keyword} must be one of {names}; got {name!r}")
@@ -110,17 +109,13 @@ class VelocityHandler(HandlerMixin):
     def __call__(self, velocity: Floats, clamp: Limits | None, **kwargs: UserValue) -> UserValue:
         return self._method(self.strategy)(velocity, clamp, **kwargs)
 
-    def unmodified(
-        self, velocity: Floats, clamp: Limits | None = None, **kwargs: object
-    ) -> np.ndarray:
+    def unmodified(self, velocity: Floats, clamp: Limits | None = None, **kwargs: object) -> Floats:
         """Only clamps."""
         if clamp is None:
             return velocity
         return np.clip(velocity, *limits_of("velocity_clamp", clamp, np.shape(velocity)[-1]))
 
-    def adjust(
-        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
-    ) -> np.ndarray:
+    def adjust(self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue) -> Floats:
         """Where a step was repaired, the step that was really made stands in."""
         position = _needed("position", kwargs)
         if np.shape(self.memory) == np.shape(position):
@@ -128,25 +123,17 @@ class VelocityHandler(HandlerMixin):
             velocity = np.where(was_repaired, position - self.memory, velocity)
         return self._clamped(velocity, clamp, position)
 
-    def invert(
-        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
-    ) -> np.ndarray:
+    def invert(self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue) -> Floats:
         """Multiplies by -z, by default -0.5, where a particle has left the bounds."""
         return self._rebounded(-kwargs.get("z", 0.5), velocity, clamp, kwargs)
 
-    def zero(
-        self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue
-    ) -> np.ndarray:
+    def zero(self, velocity: Floats, clamp: Limits | None = None, **kwargs: UserValue) -> Floats:
         """Stops a particle where it has left the bounds."""
         return self._rebounded(0.0, velocity, clamp, kwargs)
 
     def _rebounded(
-        self,
-        factor: float,
-        velocity: Floats,
-        clamp: Limits | None,
-        given: Mapping[str, UserValue],
-    ) -> np.ndarray:
+        self, factor: float, velocity: Floats, clamp: Limits | None, given: Mapping[str, UserValue]
+    ) -> Floats:
         position, bounds = _needed("position", given), _needed("bounds", given)
         if bounds is not None:
             low, high = limits_of("bounds", bounds, np.shape(position)[-1])
@@ -156,7 +143,7 @@ class VelocityHandler(HandlerMixin):
             velocity = np.where(has_left, factor * velocity, velocity)
         return self._clamped(velocity, clamp, position)
 
-    def _clamped(self, velocity: Floats, clamp: Limits | None, position: np.ndarray) -> np.ndarray:
+    def _clamped(self, velocity: Floats, clamp: Limits | None, position: np.ndarray) -> Floats:
         velocity = VelocityHandler.unmodified(self, velocity, clamp)
         self.memory, self._aim = np.array(position), position + velocity
         return velocity

@@ -191,10 +191,22 @@ def presets() -> None:
 
 
 def import_time() -> None:
-    code = "import numpy, time; t = time.perf_counter(); import fastswarm; "
-    code += "print(time.perf_counter() - t)"
-    times = [float(subprocess.check_output([sys.executable, "-c", code])) for _ in range(15)]
-    print(f"\nimport fastswarm adds {1000 * np.median(times):.0f} ms to importing NumPy.")
+    """In fresh processes, which should find the bytecode of an earlier one."""
+    stages = {
+        "import numpy": "import numpy",
+        "import fastswarm": "import fastswarm as fs",
+        "the first call": "fs.minimize(lambda x: x[0], [(0, 1)], maxiter=2)",
+    }
+    timed = (f"t = clock(); {code}; print(clock() - t)" for code in stages.values())
+    command = [sys.executable, "-c", "; ".join(["from time import perf_counter as clock", *timed])]
+    times = np.median(
+        [np.array(subprocess.check_output(command).split(), float) for _ in range(15)], 0
+    )
+    rows = {
+        name: {"ms": 1000 * seconds, "ratio to NumPy": seconds / times[0]}
+        for name, seconds in zip(stages, times, strict=True)
+    }
+    table("Starting up, one step after another", rows)
 
 
 if __name__ == "__main__":

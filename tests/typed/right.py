@@ -47,7 +47,7 @@ rate: float = named.params["rate"]
 
 # Constraints
 above = {"type": "ineq", "fun": lambda x: x[0] - 1}
-objects = [LinearConstraint([[1, 1]], 0, 1), NonlinearConstraint(bowl, 0, 9)]
+objects = [LinearConstraint([[1, 1]], 0, 1), NonlinearConstraint(lambda x: x[0], 0, 9)]
 several = [above, Bounds(-1, 2), fs.Returned(upper=[1, None])]
 fs.Optimizer(box, constraints=above)
 fs.Optimizer(box, constraints=objects)

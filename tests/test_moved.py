@@ -47,7 +47,8 @@ def test_old_names_load_where_pickle_makes_the_first_import(first):
         named = {NAMED!r}
         for module in [{first!r}, *named]:
             for name in named[module].split():
-                assert pickle.loads(f"cfastswarm.{{module}}\\n{{name}}\\n.".encode()).__name__ == name
+                loaded = pickle.loads(f"cfastswarm.{{module}}\\n{{name}}\\n.".encode())
+                assert loaded.__name__ == name
     """)
 
 

@@ -58,7 +58,7 @@ class Found:
     def _begun(cls, values: tuple[object, ...]) -> Self:
         """With the first fields, which the core gives in their order."""
         found = object.__new__(cls)  # a frozen class sets its fields slowly, and runs can be short
-        fields = vars(found)
+        fields = found.__dict__
         fields.update(zip(cls.__dataclass_fields__, values, strict=False))
         fields["status"] = STATUSES[fields["status"]]
         return found
@@ -160,7 +160,7 @@ def _shown(numbers: Floats) -> str:
 
 def result_of(engine: _core.Engine, with_history: bool = True) -> Result:
     result = Result._begun(engine.result(with_history))
-    fields = vars(result)
+    fields = result.__dict__
     swarms = fields["swarm_history"]
     fields["swarm_history"] = _stacked(swarms, engine.dimension) if swarms else None
     return result

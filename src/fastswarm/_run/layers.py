@@ -56,7 +56,7 @@ def with_copies(
     objective: Objective, copy: Copy | None, setting: Setting, engine: _core.Engine
 ) -> Objective:
     """`copy` is the objective's, if that is compiled. The constraints have their own."""
-    if copy is None and not [condition for condition in setting.conditions if condition.copy]:
+    if copy is None and not (setting.conditions and any(c.copy for c in setting.conditions)):
         return objective
     from .._confirm.copies import Copy
     from .._confirm.mending import Limit

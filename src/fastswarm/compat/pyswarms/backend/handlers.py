@@ -46,8 +46,8 @@ class HandlerMixin:
         return np.nonzero(position < bounds[0]), np.nonzero(position > bounds[1])
 
     def _method(self, name: str) -> UserFunction:
-        own: Mapping[str, object] = vars(self).get("strategies", {})
-        method = own.get(name) or getattr(self, str(name), None)
+        own = vars(self).get("strategies", {})
+        method: object = own.get(name) or getattr(self, str(name), None)
         if not callable(method):
             names = ", ".join(self.strategies)
             raise KeyError(f"{self._keyword} must be one of {names}; got {name!r}")

@@ -11,7 +11,6 @@ import functools
 import operator
 import os
 import types
-import typing
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
@@ -244,7 +243,8 @@ def _sum(items: Value, start: Value = 0) -> Value:
 
 def _isinstance(value: object, kinds: Value) -> bool:
     if type(kinds) in (tuple, types.UnionType):
-        return any(_isinstance(value, kind) for kind in typing.get_args(kinds) or kinds)
+        members: Value = getattr(kinds, "__args__", kinds)
+        return any(_isinstance(value, kind) for kind in members)
     return isinstance(_sample(value), (kinds, _original(kinds)))
 
 

@@ -6,6 +6,47 @@
 
 namespace fastswarm::detail {
 
+std::string Archive::key(std::string_view name) const { return prefix_ + std::string(name); }
+
+Archive Archive::section(std::string_view name) const {
+  return {*records_, reading_, key(name) + "."};
+}
+
+Archive Archive::parent() const {
+  return {*records_, reading_, prefix_.substr(0, prefix_.rfind('.', prefix_.size() - 2) + 1)};
+}
+
+template <class T>
+const T& Archive::stored(std::string_view name) const {
+  const auto found = records_->find(key(name));
+  require(found != records_->end(), prefix_, name, " is missing");
+  require(std::holds_alternative<T>(found->second), prefix_, name, " has the wrong type");
+  return std::get<T>(found->second);
+}
+
+template <class T>
+const T& Archive::stored(std::string_view name, std::size_t length) const {
+  const T& values = stored<T>(name);
+  require(values.size() == length, prefix_, name, " must hold ", length, " numbers, got ",
+          values.size());
+  return values;
+}
+
+template <class T>
+void Archive::whole(std::string_view name, T& value) {
+  if (reading_) {
+    value = stored<T>(name);
+  } else {
+    (*records_)[key(name)] = value;
+  }
+}
+
+std::size_t Archive::length(std::string_view name) const { return stored<Numbers>(name).size(); }
+
+void Archive::require_length(std::string_view name, std::size_t length) const {
+  stored<Numbers>(name, length);
+}
+
 bool Archive::has(std::string_view name) const {
   const std::string section = key(name) + ".";
   const auto next = records_->lower_bound(section);
@@ -14,10 +55,27 @@ bool Archive::has(std::string_view name) const {
 }
 
 std::int64_t Archive::to_whole(std::string_view name, double number) const {
-  if (!(std::abs(number) < 0x1p63 && number == std::floor(number))) {
-    throw std::invalid_argument(text(key(name), " must be a whole number, got ", number));
-  }
+  require(std::abs(number) < 0x1p63 && number == std::floor(number), prefix_, name,
+          " must be a whole number, got ", number);
   return static_cast<std::int64_t>(number);
+}
+
+std::int64_t Archive::to_count(std::string_view name, double number, std::uint64_t most) const {
+  const std::int64_t value = to_whole(name, number);
+  require(value >= 0 && static_cast<std::uint64_t>(value) <= most, prefix_, name,
+          " must be between 0 and ", most, ", got ", value);
+  return value;
+}
+
+std::size_t Archive::chosen(std::string_view name, std::size_t index,
+                            const std::vector<std::string>& names) {
+  std::string word = names.at(index);
+  field(name, word);
+  return find_name(key(name), word, names);
+}
+
+void Archive::lists(std::string_view name, std::span<Numbers> lists) const {
+  for (std::size_t i = 0; i < lists.size(); ++i) section(name).field(std::to_string(i), lists[i]);
 }
 
 void Archive::fixed(std::string_view name, std::span<double> values) {
@@ -35,7 +93,11 @@ void Archive::field(std::string_view name, std::int64_t& value) {
   if (reading_) value = to_whole(name, number);
 }
 
+void Archive::field(std::string_view name, double& value) { fixed(name, {&value, 1}); }
 void Archive::field(std::string_view name, bool& value) { count(name, value, 1); }
+void Archive::field(std::string_view name, std::string& value) { whole(name, value); }
+void Archive::field(std::string_view name, Numbers& values) { whole(name, values); }
+void Archive::field(std::string_view name, Words& values) { whole(name, values); }
 
 void Archive::field(std::string_view name, Matrix& matrix) {
   const std::size_t columns = matrix.columns();

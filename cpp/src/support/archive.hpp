@@ -33,14 +33,16 @@ class Archive {
   /// Whether to transfer a field that the files of earlier releases lack.
   bool includes(std::string_view name) const { return !reading_ || has(name); }
   /// The records whose names start with "name.".
-  Archive section(std::string_view name) const { return {*records_, reading_, key(name) + "."}; }
+  Archive section(std::string_view name) const;
+  /// The section that holds this one.
+  Archive parent() const;
 
-  void field(std::string_view name, double& value) { fixed(name, {&value, 1}); }
+  void field(std::string_view name, double& value);
   void field(std::string_view name, std::int64_t& value);
   void field(std::string_view name, bool& value);
-  void field(std::string_view name, std::string& value) { whole(name, value); }
-  void field(std::string_view name, Numbers& values) { whole(name, values); }
-  void field(std::string_view name, Words& values) { whole(name, values); }
+  void field(std::string_view name, std::string& value);
+  void field(std::string_view name, Numbers& values);
+  void field(std::string_view name, Words& values);
   /// The matrix must have its shape already. Padding is not stored.
   void field(std::string_view name, Matrix& matrix);
   void field(std::string_view name, std::span<Stream> streams);
@@ -57,44 +59,37 @@ class Archive {
     }
   }
 
+  /// How many numbers a record holds.
+  std::size_t length(std::string_view name) const;
   /// Lets a reader check a size against the file before it allocates anything of that size.
-  void require_length(std::string_view name, std::size_t length) const {
-    stored<Numbers>(name, length);
-  }
+  void require_length(std::string_view name, std::size_t length) const;
 
   /// Numbers whose count is known already.
   void fixed(std::string_view name, std::span<double> values);
 
   /// Lists of any length, whose count is known already.
-  void lists(std::string_view name, std::span<Numbers> lists) const {
-    for (std::size_t i = 0; i < lists.size(); ++i) section(name).field(std::to_string(i), lists[i]);
-  }
+  void lists(std::string_view name, std::span<Numbers> lists) const;
 
   /// Whole numbers from 0 to `most`, whose count is known already.
   template <class Range>
   void counts(std::string_view name, Range&& values, std::uint64_t most) {
     Numbers numbers(values.begin(), values.end());
     fixed(name, numbers);
-    if (!reading_) return;
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-      const std::int64_t value = to_whole(name, numbers[i]);
-      require(value >= 0 && static_cast<std::uint64_t>(value) <= most, key(name),
-              " must be between 0 and ", most, ", got ", value);
-      values[i] = static_cast<std::remove_reference_t<decltype(values[i])>>(value);
-    }
+    for (std::size_t i = 0; reading_ && i < numbers.size(); ++i)
+      values[i] = static_cast<std::decay_t<decltype(values[i])>>(to_count(name, numbers[i], most));
   }
 
   template <class T>
   void count(std::string_view name, T& value, std::uint64_t most = largest_count) {
-    counts(name, std::span(&value, 1), most);
+    auto number = static_cast<double>(value);
+    field(name, number);
+    if (reading_) value = static_cast<T>(to_count(name, number, most));
   }
 
   /// An enumeration, stored by name.
   template <class Enum>
   void choice(std::string_view name, Enum& value, const std::vector<std::string>& names) {
-    std::string chosen = names.at(static_cast<std::size_t>(value));
-    field(name, chosen);
-    if (reading_) value = static_cast<Enum>(find_name(key(name), chosen, names));
+    value = static_cast<Enum>(chosen(name, static_cast<std::size_t>(value), names));
   }
 
   static constexpr std::uint64_t largest_count = std::uint64_t{1} << 62;
@@ -103,36 +98,17 @@ class Archive {
   Archive(Records& records, bool reading, std::string prefix)
       : records_(&records), reading_(reading), prefix_(std::move(prefix)) {}
 
-  std::string key(std::string_view name) const { return prefix_ + std::string(name); }
+  std::string key(std::string_view name) const;
   std::int64_t to_whole(std::string_view name, double number) const;
-
+  std::int64_t to_count(std::string_view name, double number, std::uint64_t most) const;
+  std::size_t chosen(std::string_view name, std::size_t index,
+                     const std::vector<std::string>& names);
   template <class T>
-  const T& stored(std::string_view name) const {
-    const auto found = records_->find(key(name));
-    if (found == records_->end()) throw std::invalid_argument(key(name) + " is missing");
-    const T* value = std::get_if<T>(&found->second);
-    if (value == nullptr) throw std::invalid_argument(key(name) + " has the wrong type");
-    return *value;
-  }
-
+  const T& stored(std::string_view name) const;
   template <class T>
-  const T& stored(std::string_view name, std::size_t length) const {
-    const T& values = stored<T>(name);
-    if (values.size() != length) {
-      throw std::invalid_argument(
-          text(key(name), " must hold ", length, " numbers, got ", values.size()));
-    }
-    return values;
-  }
-
+  const T& stored(std::string_view name, std::size_t length) const;
   template <class T>
-  void whole(std::string_view name, T& value) {
-    if (reading_) {
-      value = stored<T>(name);
-    } else {
-      (*records_)[key(name)] = value;
-    }
-  }
+  void whole(std::string_view name, T& value);
 
   Records* records_;
   bool reading_;

@@ -1,6 +1,15 @@
 #include "support/check.hpp"
 
+#include <sstream>
+
 namespace fastswarm::detail {
+
+std::string joined(std::initializer_list<Piece> pieces) {
+  std::ostringstream out;
+  out.precision(15);
+  for (const Piece& piece : pieces) std::visit([&](auto value) { out << value; }, piece.value);
+  return out.str();
+}
 
 void require_between(std::string_view what, double value, double low, double high) {
   require(value >= low && value <= high, what, " must be between ", low, " and ", high, ", got ",

@@ -3,28 +3,47 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <sstream>
+#include <initializer_list>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <type_traits>
+#include <variant>
 #include <vector>
 
 namespace fastswarm::detail {
 
-template <class... Parts>
-std::string text(const Parts&... parts) {
-  std::ostringstream out;
-  out.precision(15);
-  (out << ... << parts);
-  return out.str();
+/// One piece of a message. There are hundreds of checks, and formatting their pieces in one place
+/// keeps a stream out of the code of each.
+struct Piece {
+  Piece(const char* words) : value(words) {}
+  Piece(std::string_view words) : value(words) {}
+  Piece(const std::string& words) : value(words) {}
+  Piece(double number) : value(number) {}
+  template <class Whole>
+    requires std::is_integral_v<Whole>
+  Piece(Whole number)
+      : value(std::conditional_t<std::is_signed_v<Whole>, std::int64_t, std::uint64_t>{number}) {}
+
+  std::variant<std::string_view, double, std::int64_t, std::uint64_t> value;
+};
+
+std::string joined(std::initializer_list<Piece> pieces);
+
+template <class... Pieces>
+std::string text(const Pieces&... pieces) {
+  return joined({pieces...});
+}
+
+template <class Error>
+[[noreturn, gnu::cold, gnu::noinline]] void throw_joined(std::initializer_list<Piece> message) {
+  throw Error(joined(message));
 }
 
 /// Write the condition so that NaN fails it.
-template <class Error = std::invalid_argument, class... Parts>
-void require(bool condition, const Parts&... message) {
-  if (!condition) [[unlikely]] {
-    throw Error(text(message...));
-  }
+template <class Error = std::invalid_argument, class... Pieces>
+void require(bool condition, const Pieces&... message) {
+  if (!condition) throw_joined<Error>({message...});
 }
 
 void require_between(std::string_view what, double value, double low, double high);

@@ -54,7 +54,8 @@ void replace_file(const std::filesystem::path& path, std::string_view bytes) {
   const std::filesystem::file_status old = std::filesystem::status(target);
   // The rename would remove it.
   require(!std::filesystem::is_other(old),
-          "the path must be that of a file, got the device, pipe or socket ", path);
+          "the path must be that of a file, got the device, pipe or socket \"", path.string(),
+          "\"");
   std::filesystem::path temporary = target;
   temporary += text(".", std::random_device()(), ".tmp");
   File file(create_to_write(temporary));

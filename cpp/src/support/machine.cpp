@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
-#include <iomanip>
 #include <limits>
 #include <string>
 #include <vector>
@@ -96,8 +95,9 @@ int usable_threads() {
 void require_memory(double bytes, std::string_view what) {
   if (bytes < 1e8) return;  // not worth reading any file for
   static const double limit = memory_limit();
-  require<MemoryError>(bytes <= limit, what, " needs ", std::fixed, std::setprecision(1),
-                       bytes / 1e9, " GB, but there are ", limit / 1e9, " GB of memory");
+  const auto in_gb = [](double size) { return std::round(size / 1e8) / 10; };
+  require<MemoryError>(bytes <= limit, what, " needs ", in_gb(bytes), " GB, but there are ",
+                       in_gb(limit), " GB of memory");
 }
 
 }  // namespace fastswarm::detail

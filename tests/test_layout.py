@@ -20,16 +20,9 @@ PLAIN_CALL = {
     "_run.steps", "_run.watchers", "_minimize",
 }  # fmt: skip
 CPP_LAYERS = [
-    "kernels",
-    "support",
-    "swarm",
-    "functions",
-    "traced",
-    "rules",
-    "stages",
-    "methods",
-    "engine",
-]
+    "kernels", "support", "swarm", "functions", "traced", "rules", "methods", "setup", "stages",
+    "searches", "portfolio", "batches", "outcome", "engine",
+]  # fmt: skip
 
 
 def python_imports():

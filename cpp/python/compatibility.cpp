@@ -1,5 +1,6 @@
 // What the drop-in layers need of an engine, whose libraries let users reach into the swarm.
 #include "bindings.hpp"
+#include "searches/swarm_search.hpp"
 #include "support/random.hpp"
 
 namespace fastswarm::python {
@@ -8,6 +9,10 @@ namespace {
 using detail::Engine;
 using detail::Matrix;
 using detail::Score;
+
+detail::Flight& flight_of(Engine& engine) {
+  return dynamic_cast<detail::SwarmSearch&>(engine.episode().search()).flight();
+}
 
 /// A live view, which keeps `owner` alive. A restart would leave it dangling.
 template <detail::Matrix detail::Swarm::* Member>
@@ -75,7 +80,7 @@ py::tuple tell_swarm(Engine& engine, const py::tuple& state) {
 /// Writes the next positions and velocities into `out`, of shape (2, n, d).
 void move_swarm(Engine& engine, double w, double c1, double c2, const py::object& out) {
   detail::require(std::isfinite(w + c1 + c2), "the options w, c1 and c2 must be finite");
-  engine.episode().flight().set_coefficients({w, c1, c2});
+  flight_of(engine).set_coefficients({w, c1, c2});
   const Points points = engine.ask();
   const Matrix& velocities = engine.episode().swarm().velocities;
   auto array = py::reinterpret_borrow<Doubles>(out);
@@ -135,14 +140,14 @@ void bind_compatibility(py::module_& module, py::class_<Engine>& engine) {
            })
       .def("set_wall",
            [](Engine& e, Repair repair, double rebound, bool follow_displacement) {
-             e.episode().flight().set_wall({repair, rebound, follow_displacement});
+             flight_of(e).set_wall({repair, rebound, follow_displacement});
            })
       .def("set_velocity_limits",
            [](Engine& e, const Doubles& low, const Doubles& high) {
-             e.episode().flight().set_velocity_limits(to_span(low), to_span(high));
+             flight_of(e).set_velocity_limits(to_span(low), to_span(high));
            })
       .def("set_social_guides", [](Engine& e, const std::vector<std::uint32_t>& guides) {
-        e.episode().flight().set_social_guides(guides);
+        flight_of(e).set_social_guides(guides);
       });
 }
 

@@ -1,6 +1,7 @@
 #include "engine/engine.hpp"
 
 #include "bindings.hpp"
+#include "engine/lender.hpp"
 #include "support/encoding.hpp"
 #include "support/file.hpp"
 
@@ -8,6 +9,7 @@ namespace fastswarm::python {
 namespace {
 
 using detail::Engine;
+using detail::Lender;
 
 /// Wraps a function of an engine so that it holds the engine's Claim.
 template <class Returned, class... Arguments>
@@ -122,10 +124,16 @@ py::tuple violations(Engine& engine, const Doubles& points, const Doubles& outpu
   return py::make_tuple(to_array(std::move(found.largest)), barred);
 }
 
-py::object lend(Engine& engine) {
-  const auto slot = engine.lend();
-  if (!slot) return py::none();
-  return py::make_tuple(*slot, to_array(engine.lent_point(*slot)));
+py::object lend(Lender& lender) {
+  const Engine::Claim claim(lender.engine());
+  auto loan = lender.lend();
+  if (!loan) return py::none();
+  return py::make_tuple(loan->slot, to_array(std::move(loan->x)));
+}
+
+void settle(Lender& lender, std::size_t slot, const py::object& answer) {
+  const Engine::Claim claim(lender.engine());
+  lender.settle(slot, to_answer(answer));
 }
 
 }  // namespace
@@ -148,16 +156,12 @@ void bind_engine(py::module_& module) {
              e.tell(to_answers(answers), partly);
            }))
       .def("trail", claimed(trail))
-      .def("lend", claimed(lend))
-      .def("settle", claimed(+[](Engine& e, std::size_t slot, const py::object& answer) {
-             e.settle(slot, to_answer(answer));
-           }))
       .def("stop", [](Engine& e, int status) { e.stop(static_cast<Status>(status)); })
       .def("result", claimed(result))
       .def("front", claimed(front))
       .def_property_readonly("front_size",
                              [](Engine& e) -> std::optional<std::size_t> {
-                               const auto& search = e.episode().front_search();
+                               const auto* const search = e.front_search();
                                return search ? std::optional(search->size()) : std::nullopt;
                              })
       .def_property_readonly(
@@ -179,7 +183,7 @@ void bind_engine(py::module_& module) {
                   [](std::string_view bytes, const Options& code) {
                     return Engine::load(detail::decode(bytes), code);
                   })
-      .def_property_readonly("lends", &Engine::lends)
+      .def_property_readonly("is_eager", &Engine::is_eager)
       .def_property_readonly("done", &Engine::done)
       .def_property_readonly("iterations", [](Engine& e) { return e.tally().iterations(); })
       .def_property_readonly("nfev", [](Engine& e) { return e.tally().evaluations(); })
@@ -199,6 +203,10 @@ void bind_engine(py::module_& module) {
       .def_property_readonly("swarm_size", [](const Engine& e) { return *e.options().swarm_size; })
       .def_property_readonly("seed", [](const Engine& e) { return *e.options().seed; });
   bind_compatibility(module, engine);
+  py::class_<Lender>(module, "Lender")
+      .def(py::init<Engine&>(), py::keep_alive<1, 2>())
+      .def("lend", &lend)
+      .def("settle", &settle);
 
   module.def("saved_identity", &saved_identity);
   module.def("follow_saved", [](std::string_view bytes, Options& options) {

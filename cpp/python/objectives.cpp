@@ -1,8 +1,8 @@
 // Every kind of objective, as the Evaluator that the engine calls.
 #include <bit>
 
+#include "batches/evaluators.hpp"
 #include "bindings.hpp"
-#include "engine/evaluators.hpp"
 #include "functions/instance.hpp"
 #include "support/check.hpp"
 #include "support/random.hpp"

@@ -8,9 +8,8 @@ Engine::Engine(Domain domain, Options options)
     : setup_(std::move(domain), std::move(options)),
       pacer_(setup_.options.threads, std::min(0.02, setup_.limits.seconds.value_or(1) / 50)),
       restarter_(setup_),
-      evidence_(setup_.options.noisy && !setup_.returned.empty()
-                    ? std::make_unique<Evidence>(setup_.space, setup_.returned)
-                    : nullptr) {
+      noisy_(setup_.options.noisy ? std::make_unique<NoisyEnding>(setup_, tally_, referee_)
+                                  : nullptr) {
   start_episode();
 }
 
@@ -31,34 +30,10 @@ void Engine::start_episode() {
   batch_.resize(episode_->longest_batch());
 }
 
-void Engine::start_retest() {
-  const std::int64_t left = setup_.limits.evaluations - tally_.evaluations();
-  const std::int64_t least = ending_ == Status::target ? 32 : 8;
-  const std::int64_t wanted = ending_ == Status::max_evaluations
-                                  ? left
-                                  : std::max(least, Limits::retest_for(tally_.evaluations()));
-  Numbers candidates = finalists_.list(episode_->swarm(), tally_.best_point());
-  if (evidence_) candidates = evidence_->shortlist(candidates);
-  retest_.emplace(episode_->scene(), std::move(candidates), std::min(wanted, left),
-                  evidence_.get());
-}
-
-void Engine::repeat_leader_if_due() {
-  const Swarm& swarm = episode_->swarm();
-  if (!swarm.best_scores.back().valid()) return;
-  const std::int64_t repeats = std::min(evidence_->take_repeats(), referee_.evaluations_left());
-  if (repeats <= 0) return;
-  Numbers x(swarm.bests[swarm.leader()], swarm.bests[swarm.leader()] + dimension());
-  setup_.space.round_integers(x.data());
-  retest_.emplace(episode_->scene(), std::move(x), repeats);
-}
-
 void Engine::open_batch() {
   if (batch_.is_open()) return;
-  if (ending_ != Status::running && !retest_) start_retest();
-  if (evidence_ && !retest_ && !episode_->begun() && tally_.in_iteration() == 0)
-    repeat_leader_if_due();
-  if (retest_) return batch_.open(*retest_, retest_->batch(), tally_.best());
+  if (noisy_) noisy_->plan(episode_->ground(), !episode_->begun() && tally_.in_iteration() == 0);
+  if (Retest* const stage = retest()) return batch_.open(*stage, stage->batch(), tally_.best());
   if (restart_due_) {
     restarter_.plan_next();
     start_episode();
@@ -74,9 +49,8 @@ void Engine::record(size_t last) {
   tally_.count(batch_, last);
   if (batch_.is_complete()) {
     batch_.close();
-    if (retest_) {
-      retest_->close();
-      if (ending_ == Status::running && retest_->finished()) retest_.reset();
+    if (retest()) {
+      noisy_->close_batch();
       tally_.skip_to_next_iteration();
       return judge();
     }
@@ -87,60 +61,34 @@ void Engine::record(size_t last) {
 
 void Engine::end_iteration() {
   tally_.end_iteration(episode_->swarm());
-  if (evidence_) evidence_->review(episode_->swarm());
-  if (options().noisy) finalists_.observe(episode_->swarm());
-  const Method& method = options().method;
-  const bool hands_over =
-      method.restarts || method.refinement || method.descent || method.evolution;
-  if (hands_over && !options().pareto) {
-    const bool over = episode_->review(
-        {restarter_.record(), static_cast<double>(tally_.evaluations() - restarter_.spent()),
-         method.restarts ? 0 : referee_.completion()});
-    if (method.restarts &&
-        (over || (setup_.limits.until_agreement && restarter_.retraces(*episode_)))) {
-      restarter_.conclude(*episode_, tally_.evaluations());
-      finalists_.end_episode();
-      restart_due_ = true;
-    }
-  }
+  if (noisy_) noisy_->end_iteration(episode_->swarm());
+  if (episode_->needs_review()) review_episode();
   judge();
 }
 
-void Engine::judge() {
-  const bool one_point = setup_.space.continuous.empty() && setup_.space.integers.empty();
-  const bool agreed = restart_due_ && (one_point || restarter_.agreed(tally_.evaluations()));
-  const Status verdict = referee_.verdict(episode_->swarm(), agreed);
-  if (options().noisy) return judge_noisy(verdict);
-  status_ = verdict;
+void Engine::review_episode() {
+  const bool restarts = options().method.restarts.has_value();
+  const bool is_over = episode_->review(
+      {restarter_.record(), static_cast<double>(tally_.evaluations() - restarter_.spent()),
+       restarts ? 0 : referee_.completion()});
+  if (!restarts || !(is_over || (setup_.limits.until_agreement && restarter_.retraces(*episode_))))
+    return;
+  restarter_.conclude(*episode_, tally_.evaluations());
+  if (noisy_) noisy_->end_episode();
+  restart_due_ = true;
 }
 
-void Engine::judge_noisy(Status verdict) {
-  if (ending_ == Status::running) {
-    // Outputs that seemed to break a limit may yet turn out to hold it.
-    const bool can_retest = (evidence_ ? tally_.best().valid() : tally_.best().acceptable()) &&
-                            tally_.evaluations() < setup_.limits.evaluations &&
-                            verdict != Status::unbounded;
-    (can_retest ? ending_ : status_) = verdict;
-    if (ending_ == Status::running) return;
-    batch_.close();  // the rest of it is given up
-    retest_.reset();
+void Engine::judge() {
+  const bool agreed =
+      restart_due_ && (!setup_.space.has_freedom() || restarter_.agreed(tally_.evaluations()));
+  const Status verdict = referee_.verdict(episode_->swarm(), agreed);
+  if (!noisy_) {
+    status_ = verdict;
     return;
   }
-  if (!retest_ || !retest_->finished()) {
-    if (tally_.evaluations() >= setup_.limits.evaluations) status_ = Status::max_evaluations;
-    return;
-  }
-  const double at_worst = retest_->mean() + 2 * retest_->standard_error();
-  const bool has_reached =
-      at_worst <= setup_.limits.target.value_or(infinity) && retest_->violation() == 0;
-  if (ending_ == Status::target && !has_reached) {
-    referee_.postpone_target();
-    verdict = referee_.verdict(episode_->swarm(), false);
-  } else if (ending_ == Status::target) {
-    verdict = ending_;
-  }
-  status_ = ending_ = verdict;
-  if (verdict == Status::running) retest_.reset();  // also after a resumption with larger limits
+  const bool was_searching = is_searching();
+  noisy_->judge(verdict, episode_->swarm(), status_);
+  if (was_searching && !is_searching()) batch_.close();  // the rest of it is given up
 }
 
 void Engine::forget_failures() {
@@ -159,14 +107,12 @@ void Engine::restate(const Points& points, std::span<const Answer> answers) {
   for (const Answer& answer : answers) batch_.check(answer);
   restated_ = Restatement(setup_, points, answers);
   tally_.restate(*restated_);
-  if (retest_) restated_error_ = retest_->standard_error();
-  retest_.reset();
 }
 
 Result Engine::result(bool with_history) const {
   Result result = tally_.result(episode_->swarm(), status_, with_history);
-  if (options().noisy) result.fun_error = restated_error_;
-  if (options().noisy && !restated_) report_retest(result);
+  if (noisy_) result.fun_error = restated_ ? noisy_->standard_error() : Score().value;
+  if (noisy_ && !restated_) noisy_->report(result);
   if (std::isfinite(result.fun) && result.maxcv == 0) {
     // The value of a noisy minimum is mostly luck, so only the one that was measured is listed.
     const Optima none(setup_.space);
@@ -181,7 +127,7 @@ Result Engine::result(bool with_history) const {
 }
 
 std::vector<FrontSearch::Member> Engine::front_members() const {
-  const FrontSearch& search = *episode_->front_search();
+  const FrontSearch& search = *front_search();
   if (!restated_) {
     std::vector<FrontSearch::Member> members = search.members();
     for (FrontSearch::Member& member : members) setup_.mapping.to_user(member.x);
@@ -210,27 +156,8 @@ Front Engine::front() const {
   return front;
 }
 
-void Engine::report_retest(Result& result) const {
-  if (retest_ && ending_ != Status::running && !std::isnan(retest_->mean())) {
-    result.x.assign(retest_->point().begin(), retest_->point().end());
-    result.fun = retest_->mean();
-    result.fun_error = retest_->standard_error();
-    result.outputs = retest_->outputs();
-    if (result.outputs.empty()) return;
-    result.maxcv = std::max(evidence_->stated_at(result.x).largest, retest_->violation());
-    tally_.pronounce(result);
-    if (retest_->violation() == 0) return;
-    result.message =
-        text("No feasible point was found: the mean outputs at the best one break a limit by ",
-             retest_->violation(), ", which is more than noise explains. ", describe(status_));
-  } else if (result.success) {
-    result.success = false;
-    result.message = "The best value could not be repeated. " + result.message;
-  }
-}
-
 void Engine::check_time() {
-  if (!done() && referee_.time_is_up() && ending_ == Status::running) judge();
+  if (!done() && referee_.time_is_up() && is_searching()) judge();
 }
 
 void Engine::advance(const Evaluator& objective, std::int64_t iterations, double seconds) {
@@ -299,65 +226,27 @@ void Engine::take_told(std::span<const Told> told, bool partly) {
   const size_t count = batch_.questions(batch_end()).count;
   require(partly ? told.size() <= count : told.size() == count,
           "tell() needs one value for each of the ", count, " points asked, got ", told.size());
-  record(batch_.accept(told));
-  check_time();
+  take_accepted(batch_.accept(told));
 }
 
 void Engine::tell(std::span<const double> values, bool partly) { take_told(values, partly); }
 void Engine::tell(std::span<const Answer> answers, bool partly) { take_told(answers, partly); }
 
-bool Engine::lends() const {
+void Engine::take_accepted(size_t last) {
+  record(last);
+  check_time();
+}
+
+bool Engine::is_eager() const {
   return options().method.update == Update::eager && tally_.iterations() > 0 && !batch_.is_open();
 }
 
-void Engine::open_loan(size_t slot) {
+OpenBatch& Engine::open_particle(size_t slot) {
+  require<std::logic_error>(is_eager() && !done(), "no particle can move out of turn now");
   Swarm& swarm = episode_->swarm();
   batch_.open(episode_->stage(referee_.progress()), {&swarm.positions, slot, slot + 1, true},
               swarm.best_scores.back());
-}
-
-std::optional<size_t> Engine::lend() {
-  require<std::logic_error>(lends(), "no particle can be lent now");
-  if (!loans_) loans_.emplace(setup_.swarm_size());
-  const auto out = static_cast<std::int64_t>(loans_->out());
-  const std::int64_t rounds = (tally_.in_iteration() + out) / *options().swarm_size;
-  if (done() || !loans_->any_idle() || out >= referee_.evaluations_left() ||
-      tally_.iterations() + rounds > setup_.limits.iterations) {
-    return std::nullopt;
-  }
-  const size_t slot = loans_->next();
-  open_loan(slot);
-  try {
-    batch_.prepare(slot + 1);
-  } catch (...) {
-    batch_.close();
-    throw;
-  }
-  if (batch_.questions(slot + 1).count == 0) {  // it needs no evaluation, and is back at once
-    loans_->lend_next();
-    loans_->take_back(slot);
-    record(batch_.accept(std::span<const Answer>()));
-    return std::nullopt;
-  }
-  batch_.close();
-  loans_->lend_next();
-  return slot;
-}
-
-Numbers Engine::lent_point(size_t slot) const {
-  Numbers x(dimension());
-  setup_.mapping.to_user(batch_.points(slot, slot + 1).data, x.data());
-  return x;
-}
-
-void Engine::settle(size_t slot, const Answer& answer) {
-  require<std::logic_error>(lends() && !done() && loans_ && loans_->is_lent(slot), "particle ",
-                            slot, " is not waiting for a value");
-  open_loan(slot);
-  loans_->take_back(slot);
-  batch_.questions(slot + 1, true);
-  record(batch_.accept({&answer, 1}));
-  check_time();
+  return batch_;
 }
 
 }  // namespace fastswarm::detail

@@ -6,12 +6,10 @@
 #include <optional>
 #include <span>
 
-#include "engine/finalists.hpp"
-#include "engine/loans.hpp"
-#include "engine/referee.hpp"
-#include "engine/restarts.hpp"
 #include "fastswarm/front.hpp"
-#include "stages/retest.hpp"
+#include "outcome/noisy_ending.hpp"
+#include "portfolio/restarts.hpp"
+#include "searches/front_search.hpp"
 
 namespace fastswarm::detail {
 
@@ -53,22 +51,19 @@ class Engine {
   /// After tell(): moves past such batches, so that done() is true if no question is left.
   void look_ahead();
 
-  /// Whether lend() may be used: the update is eager and no batch is open.
-  bool lends() const;
-  /// Moves an idle particle and gives its slot, if there is one and the budget allows.
-  std::optional<std::size_t> lend();
-  Numbers lent_point(std::size_t slot) const;
-  /// The answer for a lent point. They may return in any order.
-  void settle(std::size_t slot, const Answer& answer);
+  /// Whether single particles may move out of turn now, as a Lender makes them.
+  bool is_eager() const;
+  /// Opens a batch of that particle alone.
+  OpenBatch& open_particle(std::size_t slot);
+  /// Counts what the open batch has accepted up to `last`, and reads the clock.
+  void take_accepted(std::size_t last);
 
   /// Ends the run from outside, unless it has ended. A saved run does not remember this.
   void stop(Status reason) { status_ = done() ? status_ : reason; }
   bool done() const { return status_ != Status::running; }
   double completion() const { return done() ? 1 : referee_.completion(); }
   /// Until the clock ends the search. A retest pays it no heed.
-  double seconds_left() const {
-    return ending_ == Status::running ? referee_.seconds_left() : infinity;
-  }
+  double seconds_left() const { return is_searching() ? referee_.seconds_left() : infinity; }
   /// Lets the search ask again for remembered points that had no finite value. A run that was
   /// exhausted for want of them goes on, and points that were asked must be asked anew.
   void forget_failures();
@@ -83,6 +78,10 @@ class Engine {
   std::size_t dimension() const { return setup_.space.dimension; }
   Tally& tally() { return tally_; }
   Episode& episode() { return *episode_; }
+  /// Null unless the run has several objectives.
+  const FrontSearch* front_search() const {
+    return dynamic_cast<const FrontSearch*>(&episode_->search());
+  }
 
   Records save();
   /// Continues a saved run of the same problem, under this engine's own limits. After an
@@ -97,23 +96,21 @@ class Engine {
  private:
   void start_episode();
   void open_batch();
-  void start_retest();
-  void repeat_leader_if_due();
-  void open_loan(std::size_t slot);
+  bool is_searching() const { return !noisy_ || !noisy_->has_begun(); }
+  Retest* retest() const { return noisy_ ? noisy_->retest() : nullptr; }
   std::size_t batch_end() const {
-    return batch_.end(retest_ ? setup_.limits.evaluations - tally_.evaluations()
-                              : referee_.evaluations_left());
+    return batch_.end(retest() ? setup_.limits.evaluations - tally_.evaluations()
+                               : referee_.evaluations_left());
   }
   template <class Told>
   void take_told(std::span<const Told> told, bool partly);
   /// Counts the accepted points up to `last`, and moves on if that ends the batch.
   void record(std::size_t last);
   void end_iteration();
+  void review_episode();
   void judge();
-  void judge_noisy(Status verdict);
   /// In the user's units, and in the sign that is minimised.
   std::vector<FrontSearch::Member> front_members() const;
-  void report_retest(Result& result) const;
   void check_time();
   void transfer_state(Archive archive);
 
@@ -121,17 +118,11 @@ class Engine {
   Pacer pacer_;
   Restarter restarter_;
   std::unique_ptr<Episode> episode_;
-  std::unique_ptr<Evidence> evidence_;  ///< of a noisy run with outputs
-  OpenBatch batch_{setup_, pacer_, evidence_.get()};
   Tally tally_{setup_};
   Referee referee_{setup_, tally_};
-  std::optional<Loans> loans_;
-  Finalists finalists_{setup_};
-  /// While the search goes on, it only repeats the leader a few times, to learn the noise.
-  std::optional<Retest> retest_;
+  std::unique_ptr<NoisyEnding> noisy_;
+  OpenBatch batch_{setup_, pacer_, noisy_ ? noisy_->evidence() : nullptr};
   std::optional<Restatement> restated_;
-  double restated_error_ = Score().value;  ///< that of the retest, which a neighbour shares
-  Status ending_ = Status::running;  ///< why the search of a noisy run has given way to a retest
   Status status_ = Status::running;
   bool restart_due_ = false;
   bool asked_ = false;

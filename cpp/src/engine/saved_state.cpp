@@ -105,31 +105,17 @@ void Engine::transfer_state(Archive archive) {
   setup_.constraints.transfer(archive);
   tally_.transfer(archive);
   batch_.transfer_requests(archive.section("requests"));
-  if (const auto& search = episode_->front_search()) {
+  if (const FrontSearch* const search = front_search()) {
     require(search->objectives() == 0 || search->objectives() == batch_.requests()->values(),
             "the front's values do not match the objective's");
   }
   referee_.transfer(archive);
-  if (options().noisy) {
-    finalists_.transfer(archive.section("finalists"));
-    archive.choice("ending", ending_,
-                   {"running", "maxiter", "maxfev", "maxtime", "target", "patience", "tol",
-                    "converged", "callback", "interrupted", "exhausted"});
-    if (evidence_) evidence_->transfer(archive.section("evidence"));
-    if (archive.is_reading() && archive.has("retest")) {
-      retest_.emplace(episode_->scene(), tally_.best_point(), 1,
-                      ending_ == Status::running ? nullptr : evidence_.get());
-    }
-    if (retest_) retest_->transfer(archive.section("retest"));
-    require(!retest_ || ending_ != Status::running || (evidence_ && !retest_->finished()),
-            "a retest has no cause");
-  }
+  if (noisy_) noisy_->transfer(archive, episode_->ground());
 
   bool open = batch_.is_open();
   archive.field("batch.open", open);
   if (!open) return;
-  require(retest_ ? !retest_->finished()
-                  : episode_->begun() && !restart_due_ && ending_ == Status::running,
+  require(retest() ? !retest()->finished() : episode_->begun() && !restart_due_ && is_searching(),
           "a batch is open outside any stage");
   open_batch();
   batch_.transfer(archive.section("batch"));

@@ -27,6 +27,8 @@ struct Space {
   /// The box with no velocity limits, for kernels that need none.
   Box box() const { return {low.data(), high.data(), nullptr, nullptr, stride, {}}; }
 
+  /// Whether the box has more than one point.
+  bool has_freedom() const { return !continuous.empty() || !integers.empty(); }
   /// The variables that are not fixed, the continuous ones first.
   std::vector<std::size_t> free_variables() const;
 

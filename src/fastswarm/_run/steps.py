@@ -17,14 +17,16 @@ def steps(
     engine: _core.Engine, objective: Objective, iterations: int
 ) -> Generator[None, None, None]:
     """Runs to the end. It yields often, and at least after so many iterations."""
+    lender = None
     while not engine.done:
         if objective.evaluator is not None:
             try:
                 engine.advance(objective.evaluator, iterations, _SECONDS_PER_STEP)
             except _core.CompiledFailure as failure:
                 raise objective.explain(failure) from None
-        elif engine.lends and objective.overlaps:
-            yield from _lend(engine, objective)
+        elif engine.is_eager and objective.overlaps:
+            lender = lender or _core.Lender(engine)
+            yield from _lend(engine, lender, objective)
         else:
             _answer_a_batch(engine, objective)
         yield
@@ -46,17 +48,17 @@ def _answer_a_batch(engine: _core.Engine, objective: Objective) -> None:
         engine.tell_answers([answers[k] for k in range(ready)], True)
 
 
-def _lend(engine: _core.Engine, objective: Objective) -> Iterator[None]:
+def _lend(engine: _core.Engine, lender: _core.Lender, objective: Objective) -> Iterator[None]:
     """Each particle moves as soon as its own value has come."""
 
     def ask(_most: int) -> list[Question]:
-        loan = engine.lend() if engine.lends else None
+        loan = lender.lend()
         return [] if loan is None else [Question(*loan)]
 
     with contextlib.closing(objective.replies(ask, 0)) as replies:
         for question, answer in replies:
             if not engine.done:
-                engine.settle(question.ticket, answer)
+                lender.settle(question.ticket, answer)
                 yield
             if engine.done:
                 return

@@ -16,20 +16,19 @@ target_compile_definitions(fastswarm PRIVATE FASTSWARM_VERSION="${PROJECT_VERSIO
 target_compile_options(fastswarm PRIVATE -ffp-contract=off -fno-math-errno)
 set_target_properties(fastswarm PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 
-# Compiling related folders as one unit takes a third of the time, and inlines across their files.
+# Most of the compiler's time goes to code that no run spends time in. Of what -O3 adds to -O2, only
+# its work on loops makes a run faster. The vector sources keep -O3.
+target_compile_options(
+  fastswarm
+  PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O2;-fvect-cost-model=dynamic;-funswitch-loops>")
+
+# Each unit would parse and instantiate the standard library again, so there is one. It compiles
+# beside the bindings and the vector sources. -DCMAKE_UNITY_BUILD=OFF suits work on single files.
 if(NOT DEFINED CMAKE_UNITY_BUILD)
-  set_target_properties(fastswarm PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  set(unit_engine src/engine/*.cpp)
-  set(unit_search src/stages/*.cpp src/rules/*.cpp src/swarm/*.cpp)
-  set(unit_support src/support/*.cpp src/methods/*.cpp)
-  set(unit_functions src/functions/function.cpp src/functions/instance.cpp src/functions/several.cpp)
-  set(unit_traced src/traced/graph.cpp src/traced/layout.cpp src/traced/code.cpp src/traced/program.cpp)
-  foreach(unit engine search support functions traced)
-    file(GLOB members ${unit_${unit}})
-    set_source_files_properties(${members} PROPERTIES UNITY_GROUP ${unit})
-  endforeach()
-  # The macros of windows.h must reach no other file.
-  set_source_files_properties(src/support/system_windows.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_target_properties(fastswarm PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  # The macros of windows.h and of the vectors must reach no other file.
+  set_source_files_properties(src/support/system_windows.cpp src/kernels/portable_math.cpp
+                              PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 
 find_package(Threads REQUIRED)
@@ -49,6 +48,9 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   target_compile_definitions(fastswarm PRIVATE FASTSWARM_X86_KERNELS)
 endif()
 
+# These short jobs take turns, so that they do not keep the two long ones from starting.
+set_property(GLOBAL APPEND PROPERTY JOB_POOLS fastswarm_vectors=1)
+
 # Compiles the sources into `target` once per instruction set, each in a namespace of its own.
 function(fastswarm_add_vector_sources target contraction)
   set(flags_avx2 -mavx2 -mfma)
@@ -65,8 +67,9 @@ function(fastswarm_add_vector_sources target contraction)
     target_compile_definitions(${objects} PRIVATE FASTSWARM_ISA=${isa})
     target_compile_options(${objects} PRIVATE ${flags_${isa}} -ffp-contract=${contraction}
                                               -fno-math-errno)
-    set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON
-                                                CXX_VISIBILITY_PRESET hidden)
+    set_target_properties(
+      ${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON
+                            CXX_VISIBILITY_PRESET hidden JOB_POOL_COMPILE fastswarm_vectors)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
   endforeach()
 endfunction()

@@ -44,7 +44,7 @@ py::array_t<T> to_array(std::vector<T> values, std::size_t rows = 0) {
                                rows > 0 ? values.size() / rows : 0};
   if (values.size() <= 1000) {
     py::array_t<T> array = new_array<T>(axes, shape[0], shape[1]);
-    std::ranges::copy(values, array.mutable_data());
+    std::copy_n(values.data(), values.size(), array.mutable_data());
     return array;
   }
   auto owned = std::make_unique<std::vector<T>>(std::move(values));
@@ -54,7 +54,7 @@ py::array_t<T> to_array(std::vector<T> values, std::size_t rows = 0) {
 
 inline void copy_points(const Points& points, double* to) {
   for (std::size_t i = 0; i < points.count; ++i)
-    std::ranges::copy(points[i], to + i * points.dimension);
+    std::memcpy(to + i * points.dimension, points[i].data(), points[i].size_bytes());
 }
 
 inline Doubles to_array(const Points& points) {

@@ -105,7 +105,7 @@ template <double (*Formula)(double, double)>
 constexpr auto plane = each<unpacked<Formula>>;
 
 // clang-format off
-constexpr Definition definitions[] = {
+constexpr Definition planar_definitions[] = {
     // name, formula, dimensions, box, minimum, minimiser, traits
     {"aluffi_pentini", plane<aluffi_pentini>, {2}, -10, 10, -0.35238607380004, {-1.0466805318, 0}},
     {"becker_lago", plane<becker_lago>, {2}, -10, 10, 0, 5},
@@ -133,6 +133,6 @@ constexpr Definition definitions[] = {
 
 }  // namespace
 
-const Family planar_family = {definitions, std::size(definitions)};
+const Family planar_family = {planar_definitions, std::size(planar_definitions)};
 
 }  // namespace fastswarm::detail::scalar

@@ -20,13 +20,13 @@ double sum_of_samples(size_t first, size_t last, Formula formula) {
 }
 
 /// For a positive base, or a base of zero with an exponent that is not.
-Vector power(Vector base, double exponent) { return exp(exponent * log(base)); }
+Vector raised(Vector base, double exponent) { return exp(exponent * log(base)); }
 
 double gulf_research(const Point& p) {
   return sum_of_samples(1, 99, [&](Vector k) {
-    const Vector t = k / 100, height = 25 + power(-50 * log(t), 2.0 / 3);
+    const Vector t = k / 100, height = 25 + raised(-50 * log(t), 2.0 / 3);
     // Below -700 the term is lost in t anyway, and exp would leave its fast path.
-    return square(exp(max(splat(-700), -power(abs(height - p.x[1]), p.x[2]) / p.x[0])) - t);
+    return square(exp(max(splat(-700), -raised(abs(height - p.x[1]), p.x[2]) / p.x[0])) - t);
   });
 }
 
@@ -66,7 +66,7 @@ double storn_at(size_t i, size_t d) {
 }
 
 // clang-format off
-constexpr Definition definitions[] = {
+constexpr Definition sampled_definitions[] = {
     // name, formula, dimensions, box, minimum, minimiser, traits
     {"gulf_research", each<gulf_research>, {3}, {0.1, 0, 0}, {100, 25.6, 5}, 0, {50, 25, 1.5}, confined},
     {"storn_tchebychev", each<storn_tchebychev>, {9, 9, 17, 8}, storn_low, storn_high, 0, storn_at},
@@ -76,6 +76,7 @@ constexpr Definition definitions[] = {
 }  // namespace
 
 extern const Family sampled_family;
-const Family sampled_family = {definitions, sizeof definitions / sizeof definitions[0]};
+const Family sampled_family = {sampled_definitions,
+                               sizeof sampled_definitions / sizeof sampled_definitions[0]};
 
 }  // namespace fastswarm::detail::FASTSWARM_ISA

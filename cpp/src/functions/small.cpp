@@ -80,7 +80,7 @@ double wood(Point x) {
 }
 
 // clang-format off
-constexpr Definition definitions[] = {
+constexpr Definition small_definitions[] = {
     // name, formula, dimensions, box, minimum, minimiser, traits
     {"epistatic_michalewicz", each<epistatic_michalewicz>, {10, 2, 10}, 0.0, pi, 0, epistatic_michalewicz_at, confined | minimum_by_value},
     {"helical_valley", each<helical_valley>, {3}, -10, 10, 0, {1, 0, 0}},
@@ -94,6 +94,6 @@ constexpr Definition definitions[] = {
 
 }  // namespace
 
-const Family small_family = {definitions, std::size(definitions)};
+const Family small_family = {small_definitions, std::size(small_definitions)};
 
 }  // namespace fastswarm::detail::scalar

@@ -96,7 +96,7 @@ double odd_square_at(size_t i, size_t d) {
 }
 
 // clang-format off
-constexpr Definition definitions[] = {
+constexpr Definition tabulated_definitions[] = {
     // name, formula, dimensions, box, minimum, minimiser, traits
     {"hartmann_3", each<hartmann<hartmann_3_a, hartmann_3_p>>, {3}, 0.0, 1, -3.8627821478208,
      {0.11461437, 0.55564885, 0.85254695}},
@@ -123,6 +123,6 @@ constexpr Definition definitions[] = {
 
 }  // namespace
 
-const Family tabulated_family = {definitions, std::size(definitions)};
+const Family tabulated_family = {tabulated_definitions, std::size(tabulated_definitions)};
 
 }  // namespace fastswarm::detail::scalar

@@ -95,15 +95,14 @@ Numbers Constraints::slopes(const double* x, const Numbers& at, std::span<const 
                             const Row& units) const {
   const size_t d = space_.dimension, n = variables.size();
   constexpr size_t most_at_once = 64;  // keeps the memory linear in d
-  Numbers result(size() * n), probes;
+  Numbers result(size() * n), probes(std::min(most_at_once, n) * d);
   for (size_t first = 0; first < n; first += most_at_once) {
     const size_t count = std::min(most_at_once, n - first);
-    probes.clear();
     for (size_t i = 0; i < count; ++i) {
       const size_t j = variables[first + i];
       double h = std::min(1e-8 * (space_.scale(j, x[j]) + std::abs(x[j])), space_.range[j] / 4);
       if (std::ranges::binary_search(space_.integers, j)) h = 1;
-      probes.insert(probes.end(), x, x + d);
+      std::copy_n(x, d, &probes[i * d]);
       probes[i * d + j] += x[j] + h <= space_.high[j] ? h : -h;
     }
     const Numbers probed = values({probes.data(), count, d, d});

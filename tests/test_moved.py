@@ -23,7 +23,7 @@ NAMED = {
     "_problem.space": "Space",
     "_result": "Result Status",
     "_simulation.simulation": "Simulation",
-    "_study.design": "Problem suite",
+    "_study.design": "Problem grid suite",
     "_study.fronts": "Judge",
     "_study.labels": "grid",
     "_study.outcome": "Outcome",

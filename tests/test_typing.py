@@ -17,11 +17,16 @@ SCRIPTS = ROOT / "tests" / "typed"
 
 
 def test_mypy_reports_the_wrong_calls_and_no_others(tmp_path):
-    command = [sys.executable, "-m", "mypy", f"--cache-dir={tmp_path}", "right.py", "wrong.py"]
+    scripts = {path.name: path.read_text().splitlines() for path in SCRIPTS.glob("*.py")}
+    command = [sys.executable, "-m", "mypy", f"--cache-dir={tmp_path}", *scripts]
     done = subprocess.run(command, cwd=SCRIPTS, capture_output=True, text=True, timeout=600)
     reported = re.findall(r"^(\S+:\d+): error: .*\[([\w-]+)\]$", done.stdout, re.MULTILINE)
-    lines = enumerate((SCRIPTS / "wrong.py").read_text().splitlines(), 1)
-    expected = {(f"wrong.py:{n}", line.split("  # ")[1]) for n, line in lines if "  # " in line}
+    expected = {
+        (f"{name}:{number}", line.split("  # ")[1])
+        for name, lines in scripts.items()
+        for number, line in enumerate(lines, 1)
+        if "  # " in line
+    }
     assert expected and set(reported) == expected, done.stdout + done.stderr
 
 

@@ -4,10 +4,9 @@ import contextlib
 import os
 import subprocess
 import sys
-import textwrap
 
 import pytest
-from support import run_python, sphere
+from support import python_command, run_python, sphere
 
 import fastswarm as fs
 from fastswarm._simulation.log_writing import LogFile
@@ -27,7 +26,7 @@ def study_run(path, func=sphere):
 @contextlib.contextmanager
 def holder(code):
     """A process that has run `code`. Its children live until the block ends."""
-    command = [sys.executable, "-c", textwrap.dedent(code)]
+    command = python_command(code)
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         assert process.stdout.readline().strip() == b"ready"
         yield process
@@ -37,7 +36,7 @@ def holder(code):
 def test_reading_the_file_lets_no_second_run_in(tmp_path, run):
     path, answers = tmp_path / "file", []
     code = f"""
-        from fastswarm._system import try_lock
+        from fastswarm._support.system import try_lock
         print(try_lock(open({str(path)!r}, "r+b")))
     """
 

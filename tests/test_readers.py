@@ -72,17 +72,18 @@ def test_no_log_is_begun_that_could_not_be_read(path):
 def test_a_row_with_a_sound_checksum_and_any_numbers(path, pack):
     rng, outcomes = random.Random(1), set()
     odd = [0.0, 1.0, -1.0, 0.5, 1e300, 5e-324, np.inf, np.nan]
+    start = b"".join(LOG.splitlines(keepends=True)[:4])
     for _ in range(FUZZ_ROUNDS):
         point = [rng.choice(odd) for _ in range(rng.choice([3, 3, 3, 2, 4]))]
         values = tuple(rng.choice(odd) for _ in range(rng.choice([1, 1, 0, 2])))
         cells = [*map(repr, point[:2]), "1-2", repr([*values, np.nan][0]), "1e999", "ok"]
         row = Row(np.array(point).tobytes(), values, (), 0, "")
-        path.write_bytes(LOG + ",".join([*cells, pack(row)]).encode() + b"\r\n")
+        path.write_bytes(start + ",".join([*cells, pack(row)]).encode() + b"\r\n")
         try:
             outcomes.add(len(READERS["log"][0](path)))
         except fs.CheckpointError:
             outcomes.add("refused")
-    assert outcomes == {61, "refused"}
+    assert outcomes == {4, "refused"}
 
 
 def test_damage_to_a_log_of_format_2_is_refused_or_changes_no_number_or_label(path):

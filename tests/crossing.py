@@ -4,7 +4,6 @@ The tests cover every pair of values, and `python tests/crossing.py` covers ever
 feature is one more value or one more line in FEATURES.
 """
 
-import contextlib
 import itertools
 import pickle
 import random
@@ -17,6 +16,7 @@ from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import NonlinearConstraint
+from support import dask_cluster
 
 import fastswarm as fs
 
@@ -33,6 +33,7 @@ FEATURES = {
     "returns": ["float", "numpy", "tuple", "list", "array"],
     "method": ["auto", "constriction", "eager"],
 }
+SLOW = {"numba", "processes", "dask", "child and log"}
 BUDGET = 160
 SPACES = {
     "box": [(-2, 3)] * 3,
@@ -62,11 +63,18 @@ def is_possible(chosen):
 
 
 def cases(strength):
-    """Every possible combination of so many features' values is in one of them."""
+    """Every possible combination of so many features' values is in one of them. The slow
+    values get their combinations first, so that they are in few cases."""
     rng = random.Random(strength)
 
     def combinations(chosen):
         return set(itertools.combinations(sorted(chosen.items()), strength))
+
+    def slowness(chosen):
+        return len(SLOW.intersection(chosen.values()))
+
+    def merit(chosen):
+        return len(combinations(chosen) & wanted), -slowness(chosen)
 
     wanted = {
         tuple(zip(names, values, strict=True))
@@ -75,13 +83,13 @@ def cases(strength):
         if is_possible(dict(zip(names, values, strict=True)))
     }
     while wanted:
-        case = dict(min(wanted, key=repr))
+        case = dict(min(wanted, key=lambda c: (-slowness(dict(c)), repr(c))))
         for name in rng.sample(
             [name for name in FEATURES if name not in case], len(FEATURES) - strength
         ):
             options = [case | {name: value} for value in FEATURES[name]]
             rng.shuffle(options)
-            case = max(filter(is_possible, options), key=lambda c: len(combinations(c) & wanted))
+            case = max(filter(is_possible, options), key=merit)
         wanted -= combinations(case)
         yield SimpleNamespace(**{name: case[name] for name in FEATURES})
 
@@ -235,8 +243,8 @@ def check(case, folder, dask_client):
     func, given = wrapped(case, model, folder), arguments_of(case, margin)
     with warnings.catch_warnings(), ThreadPoolExecutor(3) as threads:
         warnings.simplefilter("error", RuntimeWarning)
-        kinds = {"none": 1, "threads": threads, "processes": 2, "map": map}
-        workers = kinds.get(case.workers) or dask_client()
+        kinds = {"none": 1, "threads": threads, "processes": 2, "map": map, "dask": dask_client}
+        workers = kinds[case.workers]
         if case.entry == "ask and tell":
             result = by_asking(case, func, given, folder)
         else:
@@ -257,26 +265,9 @@ def check(case, folder, dask_client):
         assert len(margins) <= BUDGET + repeated + (60 if case.noise else 30)
 
 
-@contextlib.contextmanager
-def dask_on_demand():
-    with contextlib.ExitStack() as stack:
-        clients = []
-
-        def client():
-            import distributed
-
-            settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-            if not clients:
-                opened = distributed.Client(n_workers=2, threads_per_worker=1, **settings)
-                clients.append(stack.enter_context(opened))
-            return clients[0]
-
-        yield client
-
-
 def main():
     failures = 0
-    with dask_on_demand() as dask_client:
+    with dask_cluster(2, 1) as dask_client:
         for count, case in enumerate(cases(3), 1):
             with tempfile.TemporaryDirectory() as folder:
                 try:

@@ -1,10 +1,12 @@
-"""What several test files share."""
+"""What several test files share. Child processes import it too, so it imports little."""
 
+import contextlib
 import os
 import struct
 import subprocess
 import sys
 import textwrap
+import time
 import zlib
 from pathlib import Path
 
@@ -81,6 +83,47 @@ def run(command, cwd=None, timeout=600, **environment):
 
 def run_python(code, **options):
     return run(python_command(code), **options)
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def has_ended(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] == "Z"
+    except OSError:
+        return True
+
+
+@contextlib.contextmanager
+def dask_cluster(n_workers, threads_per_worker, **settings):
+    """Gives its client. The workers come from a fork server, which imports Dask once for all."""
+    from unittest import mock
+
+    import dask
+    import distributed
+
+    method = os.environ.get("START_METHOD", "forkserver" if sys.platform == "linux" else "spawn")
+    config = {
+        "distributed.worker.multiprocessing-method": method,
+        # Dask's watch over itself would take a quarter of the time.
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.tick.interval": "1s",
+        "distributed.admin.system-monitor.interval": "5s",
+    }
+    settings |= {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        mock.patch.dict(os.environ),  # where Dask would leave OMP_NUM_THREADS=1 for later tests
+        dask.config.set(config),
+        distributed.Client(
+            n_workers=n_workers, threads_per_worker=threads_per_worker, **settings
+        ) as client,
+    ):
+        yield client
 
 
 def decode(saved):

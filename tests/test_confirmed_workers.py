@@ -12,10 +12,9 @@ import time
 import uuid
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
-import distributed
 import numpy as np
 import pytest
-from support import run_python
+from support import dask_cluster, eventually, run_python
 
 import fastswarm as fs
 from fastswarm._cli import main
@@ -23,59 +22,60 @@ from fastswarm.compat.scipy import particle_swarm
 
 LINE = [(-5, 5)]
 SPAWN = multiprocessing.get_context("spawn")
-PLANT = """
-    import os, tempfile, threading
-    import numpy as np
-
-    CENTRE = 0.0
-    OPTIONS = {"shift": 0.0}
-    DATA = np.zeros(3)
-    FOLDER = tempfile.mkdtemp()
-    _is_ready, _lock = False, None
-
-    class Plant:
-        gain = 0.0
-
-    def helper():
-        return 0.0
-
-    def cost(x, defaults=[0.0]):
-        global _is_ready, _lock
-        if not _is_ready:
-            _is_ready, _lock = True, threading.Lock()
-        with _lock, open(os.path.join(FOLDER, str(os.getpid())), "w"):
-            centre = CENTRE + OPTIONS["shift"] + DATA[2] + Plant.gain + helper() + defaults[0]
-        return (x[0] - centre) ** 2
-
-    class Device:
-        def __init__(self):
-            self.centre, self.lock = 0.0, threading.Lock()
-
-    DEVICE = Device()
-
-    def measured(x):
-        return (x[0] - DEVICE.centre) ** 2
-
-    class Holder:
-        def __init__(self, values):
-            self.values, self.lock = values, threading.Lock()
-
-    HOLDER, VIEW = Holder(OPTIONS), DATA[2:]
-
-    def through_shared_objects(x):
-        OPTIONS["x"] = x[0]
-        return (HOLDER.values["x"] - HOLDER.values["shift"] - VIEW[0] - 0 * DATA[0]) ** 2
-
-    def set_up():
-        global CENTRE
-        CENTRE = 1.0
-"""
 
 
 @pytest.fixture
 def plant(tmp_path, monkeypatch):
+    # As a global, this text would be a setting, for which each child would import these tests.
+    source = """
+        import os, tempfile, threading
+        import numpy as np
+
+        CENTRE = 0.0
+        OPTIONS = {"shift": 0.0}
+        DATA = np.zeros(3)
+        FOLDER = tempfile.mkdtemp()
+        _is_ready, _lock = False, None
+
+        class Plant:
+            gain = 0.0
+
+        def helper():
+            return 0.0
+
+        def cost(x, defaults=[0.0]):
+            global _is_ready, _lock
+            if not _is_ready:
+                _is_ready, _lock = True, threading.Lock()
+            with _lock, open(os.path.join(FOLDER, str(os.getpid())), "w"):
+                centre = CENTRE + OPTIONS["shift"] + DATA[2] + Plant.gain + helper() + defaults[0]
+            return (x[0] - centre) ** 2
+
+        class Device:
+            def __init__(self):
+                self.centre, self.lock = 0.0, threading.Lock()
+
+        DEVICE = Device()
+
+        def measured(x):
+            return (x[0] - DEVICE.centre) ** 2
+
+        class Holder:
+            def __init__(self, values):
+                self.values, self.lock = values, threading.Lock()
+
+        HOLDER, VIEW = Holder(OPTIONS), DATA[2:]
+
+        def through_shared_objects(x):
+            OPTIONS["x"] = x[0]
+            return (HOLDER.values["x"] - HOLDER.values["shift"] - VIEW[0] - 0 * DATA[0]) ** 2
+
+        def set_up():
+            global CENTRE
+            CENTRE = 1.0
+    """
     name = f"plant_{uuid.uuid4().hex}"
-    (tmp_path / f"{name}.py").write_text(textwrap.dedent(PLANT))
+    (tmp_path / f"{name}.py").write_text(textwrap.dedent(source))
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.setattr("tempfile.tempdir", None)
@@ -208,18 +208,15 @@ def test_copies_of_a_program_that_share_a_file(tmp_path, monkeypatch, capsys):
 
 
 def test_one_good_point_is_waited_for():
-    failures = threading.Semaphore(0)
-
     def cost(x):
         if abs(x - 1).max() > 0:
-            failures.release()
             raise ValueError("no mesh")
-        for _ in range(12 * (threading.current_thread() is not threading.main_thread())):
-            failures.acquire(timeout=1)
+        eventually(lambda: len(model.evaluations) >= 12)  # so many failures would end the run
         return 2.0
 
+    model = fs.Simulation(cost)
     with ThreadPoolExecutor(16) as pool:
-        assert solve(fs.Simulation(cost), x0=[1], maxfev=16, workers=pool).fun == 2
+        assert solve(model, x0=[1], method="constriction", maxfev=16, workers=pool).fun == 2
 
 
 @pytest.mark.parametrize("wrap", [lambda f: f, functools.partial(fs.Simulation, check=False)])
@@ -234,10 +231,11 @@ def test_no_evaluation_begins_when_the_time_is_up(wrap, as_map):
 def test_finding_out_about_noise_is_not_held_against_the_time_limit():
     class Model:
         def __init__(self):
-            self.rng = np.random.default_rng(1)
+            self.rng, self.calls = np.random.default_rng(1), 0
 
         def __call__(self, x):
-            time.sleep(0.6)
+            self.calls += 1
+            time.sleep(0.6 if self.calls <= 2 else 0)  # the first call is made twice
             return x[0] + np.random.normal()
 
     model = fs.Simulation(Model(), timeout=1.1, check=False)
@@ -286,7 +284,9 @@ class TestSignals:
         finally:
             signal.signal(signal.SIGALRM, before)
 
-    def test_a_child_that_is_told_to_end_has_not_crashed(self, tmp_path):
+    def test_a_child_that_is_told_to_end_has_not_crashed(self, tmp_path, monkeypatch):
+        monkeypatch.setattr("fastswarm._simulation.guard._SECONDS_FOR_OUR_TURN", 0.1)
+
         def cost(x):
             if not (tmp_path / "told").exists():
                 (tmp_path / "told").touch()
@@ -338,11 +338,6 @@ def test_progress_without_standard_error(monkeypatch):
     assert solve(np.sum, progress=True).success
 
 
-def cluster(**settings):
-    quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    return distributed.Client(threads_per_worker=1, **quiet, **settings)
-
-
 def test_dask_workers_that_are_threads_draw_different_noise(tmp_path):
     noise = np.random.default_rng(1)
 
@@ -351,7 +346,7 @@ def test_dask_workers_that_are_threads_draw_different_noise(tmp_path):
             print(value := noise.normal(), file=draws)
         return value
 
-    with cluster(n_workers=2, processes=False, protocol="tcp") as client:
+    with dask_cluster(2, 1, processes=False, protocol="tcp") as client:
         solve(cost, workers=client, noisy=True)
     draws = np.loadtxt(tmp_path / "draws")
     assert len(np.unique(draws)) == len(draws) >= 60
@@ -363,16 +358,16 @@ def test_workers_within_a_task_of_dask_and_a_client_that_is_closed(tmp_path):
 
     def cost(x):
         (tmp_path / "begun").touch()
-        time.sleep(3)
+        eventually((tmp_path / "over").exists)
         return 0.0
 
     def close_once_begun():
-        while not (tmp_path / "begun").exists():
-            time.sleep(0.01)
+        eventually((tmp_path / "begun").exists)
         client.close()
 
-    with cluster(n_workers=1) as client, ThreadPoolExecutor(1) as pool:
+    with dask_cluster(1, 1) as client, ThreadPoolExecutor(1) as pool:
         assert client.submit(nested).result(120) == 20
         pool.submit(close_once_begun)
         with pytest.raises(RuntimeError, match=r"closed|closing"):
             solve(cost, workers=client)
+        (tmp_path / "over").touch()

@@ -4,13 +4,15 @@ import itertools
 
 import crossing
 import pytest
+from support import dask_cluster
 
-CASES = list(crossing.cases(2))
+# Those on Dask come last, as even an idle cluster takes time from the others.
+CASES = sorted(crossing.cases(2), key=lambda case: case.workers == "dask")
 
 
 @pytest.fixture(scope="module")
 def dask_client():
-    with crossing.dask_on_demand() as client:
+    with dask_cluster(2, 1) as client:
         yield client
 
 
@@ -22,5 +24,6 @@ def test_every_possible_pair_is_among_the_cases():
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: "-".join(map(str, vars(case).values())))
-def test_features_in_combination(case, tmp_path, dask_client):
-    crossing.check(case, tmp_path, dask_client)
+def test_features_in_combination(case, tmp_path, request):
+    client = request.getfixturevalue("dask_client") if case.workers == "dask" else None
+    crossing.check(case, tmp_path, client)

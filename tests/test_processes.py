@@ -4,12 +4,10 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from pathlib import Path
 
 import numpy as np
 import pytest
-from support import run_python
+from support import eventually, has_ended, run_python
 
 import fastswarm as fs
 
@@ -43,20 +41,6 @@ if __name__ == "__main__":
         method = fs.PSO(swarm_size=10)  # so the first call that hangs is after five whole batches
         fs.minimize(objective, box, method=method, workers=workers, checkpoint="run")
 """
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
-
-
-def has_ended(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] == "Z"
-    except OSError:
-        return True
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from support import dask_cluster, has_ended
 
 import fastswarm as fs
 from fastswarm._cli import main
@@ -60,19 +61,8 @@ def test_on_processes_that_are_spawned():
 
 
 def test_on_dask():
-    from distributed import Client
-
-    settings = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
-    with Client(host="127.0.0.1", **settings) as client:
+    with dask_cluster(1, 2) as client:
         check_moody(client)
-
-
-def is_alive(pid):
-    try:
-        with open(f"/proc/{pid}/stat") as status:
-            return status.read().rpartition(")")[2].split()[0] != "Z"
-    except FileNotFoundError:
-        return False
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -86,7 +76,7 @@ def test_a_time_out_kills_the_children_too(tmp_path, own_session):
         return p["n"]
 
     fs.minimize(fs.Simulation(model, timeout=1), {"n": fs.Integer(0, 1)}, rng=1)
-    assert not is_alive((tmp_path / "pid").read_text())
+    assert has_ended((tmp_path / "pid").read_text())
 
 
 @pytest.mark.parametrize("isolate", [False, True])

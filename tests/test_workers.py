@@ -7,10 +7,9 @@ import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
-import distributed
 import numpy as np
 import pytest
-from support import Recorder, assert_same_run, bumpy, failing_at, run_python, sphere
+from support import Recorder, assert_same_run, bumpy, dask_cluster, failing_at, run_python, sphere
 
 import fastswarm as fs
 
@@ -41,11 +40,7 @@ class Large:
 
 @pytest.fixture(scope="module")
 def client():
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
-        distributed.Client(cluster) as opened,
-    ):
+    with dask_cluster(2, 1) as opened:
         yield opened
 
 
@@ -78,8 +73,10 @@ def test_every_kind_of_workers(workers, tmp_path):
 
 
 def test_a_dask_worker_is_killed_in_mid_run(client, tmp_path):
+    from distributed import get_worker  # here, as every worker imports these tests
+
     def fatal_once(x):
-        if x[0] > 0 and distributed.get_worker().state.executed_count > 5:
+        if x[0] > 0 and get_worker().state.executed_count > 5:
             try:
                 (tmp_path / "killed").touch(exist_ok=False)
             except FileExistsError:
@@ -98,12 +95,8 @@ def test_a_dask_cluster_that_starts_empty_is_used_as_it_grows(tmp_path):
         (tmp_path / str(len(rows))).touch()
         return bumpy(rows)
 
-    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with (
-        distributed.LocalCluster(n_workers=0, threads_per_worker=4, **settings) as cluster,
-        distributed.Client(cluster) as opened,
-    ):
-        threading.Timer(0.5, cluster.scale, [1]).start()
+    with dask_cluster(0, 4) as opened:
+        threading.Timer(0.5, opened.cluster.scale, [1]).start()
         fs.minimize(objective, vectorized=True, workers=opened, **OPTIONS)
     assert (tmp_path / "2").exists()  # 8 points among 4 threads
 

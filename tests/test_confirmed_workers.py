@@ -317,14 +317,16 @@ def test_a_study_on_threads_gives_each_run_its_own_front():
 @pytest.mark.skipif(sys.platform != "linux", reason="only there is the check made in a fork")
 def test_the_fork_spares_threaded_libraries():
     code = """
-        import warnings, numpy as np, fastswarm as fs
+        import sys, warnings, numpy as np, fastswarm as fs
         from scipy.linalg import lu_factor
-        from sklearn.cluster import KMeans
+        import sklearn.cluster
         from threadpoolctl import threadpool_limits
         warnings.simplefilter("error", RuntimeWarning)
         data = np.random.default_rng(1).random((600, 216))
         def cost(x):
-            return x[0] + KMeans(2, max_iter=2, random_state=1).fit(data).n_iter_
+            if cluster := sys.modules.get("sklearn.cluster"):  # a new Python is spared the import
+                cluster.KMeans(2, max_iter=2, random_state=1).fit(data)
+            return x[0]
         cost([0])
         threadpool_limits(4, "blas")
         print(fs.minimize(fs.Simulation(cost, isolate=True), [(0, 1)], maxfev=2).success)

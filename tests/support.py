@@ -100,7 +100,7 @@ def has_ended(pid):
 
 
 @contextlib.contextmanager
-def dask_cluster(n_workers, threads_per_worker, **settings):
+def dask_cluster(workers, threads, **settings):
     """Gives its client. The workers come from a fork server, which imports Dask once for all."""
     from unittest import mock
 
@@ -119,9 +119,7 @@ def dask_cluster(n_workers, threads_per_worker, **settings):
     with (
         mock.patch.dict(os.environ),  # where Dask would leave OMP_NUM_THREADS=1 for later tests
         dask.config.set(config),
-        distributed.Client(
-            n_workers=n_workers, threads_per_worker=threads_per_worker, **settings
-        ) as client,
+        distributed.Client(n_workers=workers, threads_per_worker=threads, **settings) as client,
     ):
         yield client
 

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from stored import two_bowls
-from support import DATA, FUZZ_ROUNDS, Recorder, failing_at, python_command, sphere
+from support import DATA, FUZZ_ROUNDS, Recorder, failing_at, python_command, run_python, sphere
 
 import fastswarm as fs
 
@@ -210,9 +210,7 @@ def test_a_killed_study_continues_without_repeating_or_losing_a_run(path):
     """
     assert subprocess.run([*python_command(code), "die"]).returncode == -9
     assert fs.Study.load(path).summary()["runs"].tolist() == [5, 3]
-    assert (
-        subprocess.check_output(python_command(code), text=True) == "44\n"
-    )  # 4 check the objective
+    assert run_python(code) == "44\n"  # 4 check the objective
 
 
 def test_an_interrupted_study_keeps_its_runs():

@@ -12,8 +12,8 @@ from fastswarm.compat.pyswarm import pso
 LOW, HIGH = [-5] * 3, [5] * 3
 
 
-def shifted(x, by, *, scale):
-    return scale * sphere(x - by)
+def shifted(x, by, *, scale=1):
+    return scale * (x - by).dot(x - by)
 
 
 def above(x, by, *, scale):
@@ -31,17 +31,15 @@ SCRIPTS = {
 
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_the_same_fields_and_no_worse_values(name):
-    settings = {"args": (0.3,), "kwargs": {"scale": 2}, "swarmsize": 20, "maxiter": 25} | SCRIPTS[
-        name
-    ]
+    settings = {"args": (0.3,), "kwargs": {"scale": 2}, "swarmsize": 20, "maxiter": 25}
+    settings |= SCRIPTS[name]
     ours, theirs = (
         [run(shifted, seed=seed, **settings) for seed in range(30)] for run in (pso, pyswarm.pso)
     )
     assert ours[0].keys() == theirs[0].keys()
     for key, value in ours[0].items():
-        assert isinstance(value, type(theirs[0][key])) and np.shape(value) == np.shape(
-            theirs[0][key]
-        )
+        expected = theirs[0][key]
+        assert isinstance(value, type(expected)) and np.shape(value) == np.shape(expected)
     assert_no_worse([result.fun for result in ours], [result.fun for result in theirs])
 
 
@@ -96,5 +94,5 @@ def test_the_same_exception_types(error, changes):
 
 def test_the_best_spreads_after_each_particle():
     centre = np.linspace(-3, 4, 10)
-    results = [pso(lambda x: sphere(x - centre), [-5] * 10, [5] * 10, seed=s) for s in range(30)]
-    assert np.median([result.fun for result in results]) < 1e-4
+    runs = [pso(shifted, [-5] * 10, [5] * 10, args=(centre,), seed=s) for s in range(30)]
+    assert np.median([run.fun for run in runs]) < 1e-4

@@ -13,7 +13,7 @@ from scipy.optimize import (
     differential_evolution,
     rosen,
 )
-from support import Recorder, assert_no_worse
+from support import Recorder, assert_no_worse, sphere
 
 import fastswarm as fs
 from fastswarm.compat.scipy import minimize_method, particle_swarm
@@ -65,9 +65,13 @@ def test_the_same_fields(name):
 @pytest.mark.parametrize("name", ["rosenbrock", "rastrigin", "griewank", "schwefel_2_26"])
 def test_no_worse_values(name):
     func, settings = fs.functions.get(name), {"vectorized": True, "updating": "deferred"}
+
+    def is_solved(intermediate_result):  # smaller errors tie, so SciPy need not go on
+        return intermediate_result.fun - func.minimum(3) < 1e-8
+
     ours, theirs = (
-        [run(lambda x: func(x.T), func.bounds(3), rng=s, **settings) for s in range(12)]
-        for run in BOTH
+        [run(lambda x: func(x.T), func.bounds(3), rng=s, **settings, **more) for s in range(12)]
+        for run, more in [(particle_swarm, {}), (differential_evolution, {"callback": is_solved})]
     )
     assert all(result.success for result in ours)
     errors = ([max(r.fun - func.minimum(3), 1e-8) for r in results] for results in (ours, theirs))
@@ -107,7 +111,7 @@ def test_a_polish_of_ones_own():
 def test_seeds_and_workers():
     def fun(**settings):
         np.random.seed(3)
-        return particle_swarm(rosen, BOX, maxiter=3, polish=False, **settings).fun
+        return particle_swarm(sphere, BOX, maxiter=3, polish=False, **settings).fun
 
     assert fun() == fun(workers=map) == fun(workers=2) != fun(rng=1)
     assert fun(seed=np.random.RandomState(3)) == fun()

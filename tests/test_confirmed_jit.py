@@ -11,6 +11,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 from support import drive
 
 import fastswarm as fs
+from fastswarm._objective.original import Original
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -82,7 +83,7 @@ def test_each_run_sees_the_function_as_it_is(backend):
 
     @fs.jit(backend=backend)
     def cost(x):
-        return -np.sum(x * np.array([3, 2, 1])) + 10 * max(x[part[0] : part[1]].sum() - 19.9, 0)
+        return -3 * x[0] - 2 * x[1] - x[2] + 10 * max(x[part[0] : part[1]].sum() - 19.9, 0)
 
     for part, best in [((0, 2), -59.8), ((1, 3), -59.9)]:  # noqa: B007
         assert fs.minimize(cost, [(0, 10)] * 3, rng=1).fun == pytest.approx(best)
@@ -144,8 +145,6 @@ def test_no_call_at_a_barred_point(backend, objectives, monkeypatch):
     def two(x):
         return math.sqrt(x[0] + x[1] - 8), x[1] ** 2
 
-    from fastswarm._objective.original import Original
-
     seen, call = [], Original.__call__
     monkeypatch.setattr(Original, "__call__", lambda self, x: seen.append(x.sum()) or call(self, x))
     keep = LinearConstraint([[1, 1]], 8, math.inf, keep_feasible=True)
@@ -157,8 +156,6 @@ def test_no_call_at_a_barred_point(backend, objectives, monkeypatch):
 
 
 def test_a_slow_function_is_called_only_a_few_times(monkeypatch):
-    from fastswarm._objective.original import Original
-
     calls, call, now = [], Original.__call__, time.perf_counter
     monkeypatch.setattr(Original, "__call__", lambda self, x: calls.append(x) or call(self, x))
     monkeypatch.setattr(time, "perf_counter", lambda: now() + 100 * len(calls))

@@ -1,7 +1,5 @@
 """Constraints and integer variables."""
 
-import sys
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -17,15 +15,8 @@ BOX = [(-5, 5)] * 3
 @pytest.mark.parametrize("method", ["constriction", "auto"])
 def test_end_values_are_as_likely_as_the_others(method):
     recorder = Recorder(sphere)
-    fs.minimize(
-        recorder,
-        [(-1.2, 2.9), (0, 1)],
-        integrality=[True, False],
-        method=method,
-        swarm_size=8000,
-        maxiter=0,
-        rng=1,
-    )
+    options = {"method": method, "swarm_size": 8000, "maxiter": 0, "rng": 1}
+    fs.minimize(recorder, [(-1.2, 2.9), (0, 1)], integrality=[True, False], **options)
     values, counts = np.unique(np.array(recorder.points)[:, 0], return_counts=True)
     assert values.tolist() == [-1, 0, 1, 2]
     assert_allclose(counts, 2000, atol=4 * np.sqrt(8000 * 3 / 16))
@@ -45,15 +36,8 @@ def test_mixed_variables(method):
 @pytest.mark.parametrize("method", ["auto", fs.PSO(move="binary", inertia=1, c1=2, c2=2, vmax=2)])
 def test_bits(method):
     wanted = np.arange(20) % 3 == 0
-    result = fs.minimize(
-        lambda x: np.sum(x != wanted),
-        [(0, 1)] * 20,
-        integrality=True,
-        method=method,
-        maxfev=6000,
-        rng=1,
-    )
-    assert result.fun == 0
+    options = {"integrality": True, "method": method, "maxfev": 6000, "rng": 1}
+    assert fs.minimize(lambda x: np.sum(x != wanted), [(0, 1)] * 20, **options).fun == 0
 
 
 @pytest.mark.parametrize(
@@ -94,10 +78,13 @@ def test_a_tiny_feasible_region_is_found(method):
 @pytest.mark.parametrize("method", ["auto", "constriction", "de", "l-psoclus"])
 def test_equalities_are_optimised_along_and_not_only_reached(method):
     # Problem 71 of Hock and Schittkowski 1981.
-    constraints = [NonlinearConstraint(np.prod, 25, np.inf), NonlinearConstraint(sphere, 40, 40)]
+    constraints = [
+        NonlinearConstraint(lambda x: x.prod(axis=1), 25, np.inf),
+        NonlinearConstraint(lambda x: (x * x).sum(axis=1), 40, 40),
+    ]
     result = fs.minimize(
-        lambda x: x[0] * x[3] * x[:3].sum() + x[2], [(1, 5)] * 4,
-        constraints=constraints, method=method, maxfev=12000, rng=1,
+        lambda x: x[:, 0] * x[:, 3] * x[:, :3].sum(axis=1) + x[:, 2], [(1, 5)] * 4,
+        constraints=constraints, method=method, maxfev=12000, vectorized=True, rng=1,
     )  # fmt: skip
     assert result.success and abs(sphere(result.x) - 40) <= 1e-6
     assert result.fun == pytest.approx(17.0140173, rel=1e-5 if method == "auto" else 2e-2)
@@ -172,7 +159,7 @@ def test_bad_constraints(constraints, error, message):
 
 
 def test_engineering_designs(monkeypatch):
-    monkeypatch.setattr(sys, "path", [*sys.path, str(ROOT / "bench")])
+    monkeypatch.syspath_prepend(ROOT / "bench")
     from designs import DESIGNS
 
     for design in DESIGNS[1:]:  # the pressure vessel takes the whole budget of the benchmark

@@ -1,6 +1,5 @@
 """What holds for every method, whatever the objective."""
 
-import functools
 import pickle
 import random
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint
 from support import Recorder, assert_same_run, bumpy, drive, run_python
 
 import fastswarm as fs
@@ -125,8 +125,8 @@ def test_one_seed_is_one_run_however_it_is_driven(method, seed, pause, constrain
     if constrained:
         options["integrality"] = [True] + [False] * 8
         options["constraints"] = [
-            {"type": "ineq", "fun": functools.partial(np.dot, np.ones(9))},
-            {"type": "eq", "fun": functools.partial(np.dot, np.arange(9.0))},
+            LinearConstraint(np.ones(9), 0),
+            {"type": "eq", "fun": np.arange(9.0).dot},
         ]
     bounds, func = [(-3, 4)] * 9, fs.functions.rastrigin
     expected = fs.minimize(func, bounds, threads=1, **options)

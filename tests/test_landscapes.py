@@ -8,10 +8,11 @@ from scipy.optimize import rosen
 import fastswarm as fs
 from fastswarm.compat.scipy import particle_swarm
 
+pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")
 
-def bowl(rows, centre=3):
-    with np.errstate(over="ignore"):
-        return np.sum((rows - centre) ** 2, axis=-1)
+
+def bowl(rows):
+    return ((rows - 3) ** 2).sum(axis=-1)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,8 @@ def test_other_problems_with_no_real_bounds(func, options, expected):
 
 
 def well(rows, outside):
-    return np.where(bowl(rows, 2) < 9, bowl(rows, 2), outside)
+    depth = ((rows - 2) ** 2).sum(axis=-1)
+    return np.where(depth < 9, depth, outside)
 
 
 @pytest.mark.parametrize(("outside", "maxfev"), [(1e6, None), (np.nan, 50_000)])
@@ -68,9 +70,8 @@ def test_a_tiny_island_around_x0_is_refined(radius):
     def island(x):
         return bowl(x) / radius**2 if bowl(x) < radius**2 else np.nan
 
-    assert (
-        fs.minimize(island, [(-10, 10)] * 4, x0=[3 + radius / 3] * 4, maxfev=4000, rng=1).fun < 1e-9
-    )
+    result = fs.minimize(island, [(-10, 10)] * 4, x0=[3 + radius / 3] * 4, maxfev=4000, rng=1)
+    assert result.fun < 1e-9
 
 
 @pytest.mark.parametrize(

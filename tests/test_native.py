@@ -151,7 +151,8 @@ def test_wrong_signatures():
 
 def test_the_cython_example(tmp_path):
     shutil.copy(ROOT / "examples/cython/bowl.pyx", tmp_path)
-    run([sys.executable, "-m", "Cython.Build.Cythonize", "-i", "bowl.pyx"], cwd=tmp_path)
+    build = [sys.executable, "-m", "Cython.Build.Cythonize", "-i", "bowl.pyx"]
+    run(build, cwd=tmp_path, CFLAGS="-O0")
     code = """
         import bowl, numpy as np, fastswarm as fs
         centre = np.array([1.0, -2.0])

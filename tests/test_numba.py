@@ -92,12 +92,12 @@ def test_a_difference_that_shows_only_at_the_answer():
 
 def assigns(x, scratch):
     scratch[:] = x[0] - 1
-    return np.sum(scratch**2)
+    return scratch.sum() ** 2
 
 
 def fills(x, scratch):
     scratch.fill(x[0] - 1)
-    return np.sum(scratch**2)
+    return scratch.sum() ** 2
 
 
 @pytest.mark.parametrize("func", [assigns, fills])

@@ -132,11 +132,9 @@ def test_readings(paper, part, name, method, settings, measure, published):
 def cut_short(monkeypatch):
     """The experiments with tiny budgets, and one panel of each figure."""
 
-    def quick(*arguments, **settings):
-        is_read_off = settings.get("curves") and settings.get("maxiter", 0) < 5000
-        return fs.study(
-            *arguments, **settings | {"swarm_size": 4, "maxfev": None if is_read_off else 40}
-        )
+    def quick(methods, *arguments, **settings):
+        maxfev = None if "REPSO" in methods else 40  # its table is read off whole curves
+        return fs.study(methods, *arguments, **settings | {"swarm_size": 4, "maxfev": maxfev})
 
     draw = page.figure
     monkeypatch.setattr(runs, "study", quick)
@@ -177,6 +175,7 @@ def test_an_interrupted_reproduction_carries_on(tmp_path, cut_short, monkeypatch
     def interrupt(*_):
         raise KeyboardInterrupt
 
+    monkeypatch.setattr(page, "figure", lambda title, panels: "")  # only the tables are compared
     with monkeypatch.context() as patch:
         patch.setattr("fastswarm._papers.write_report", interrupt)
         assert reproduce("killed") == 130

@@ -29,7 +29,7 @@ def trace_of(func, bounds=BOX):
     return traced(func, (), domain_of(bounds), 10**6, True)
 
 
-def points_in(domain, count=150):
+def points_in(domain, count):
     """Many are whole, to meet zeros and the edges of functions."""
     rng = np.random.default_rng(1)
     points = rng.uniform(-3, 3, (count, domain.dimension))
@@ -43,9 +43,9 @@ def points_in(domain, count=150):
     return points
 
 
-def assert_same_meaning(func, bounds=BOX):
+def assert_same_meaning(func, bounds=BOX, count=150):
     domain, program = domain_of(bounds), trace_of(func, bounds).program
-    points, plain, expected = points_in(domain), taking_arrays(func, domain, False), []
+    points, plain, expected = points_in(domain, count), taking_arrays(func, domain, False), []
     for x in points:
         try:
             with np.errstate(all="ignore"):
@@ -342,7 +342,7 @@ def with_writes(x):
     ],
 )
 def test_pandas(func):
-    assert_same_meaning(func)
+    assert_same_meaning(func, count=50)  # x[0] still meets each value of T, and each gap
 
 
 Metal = enum.Enum("Metal", "titanium steel brass")

@@ -149,24 +149,33 @@ def test_array_functions(func, dimension):
     assert_allclose(program_of(func, dimension).evaluate(points), expected, rtol=1e-12, atol=1e-13)
 
 
+STEPS = [
+    lambda a, b, c, p: a + b,
+    lambda a, b, c, p: b - a,
+    lambda a, b, c, p: a * b + c,
+    lambda a, b, c, p: c - a * b,
+    lambda a, b, c, p: (a - b) ** 2,
+    lambda a, b, c, p: a / b,
+    lambda a, b, c, p: -a,
+    lambda a, b, c, p: np.where(a < b, c, a),
+    lambda a, b, c, p: np.minimum(a, b),
+    lambda a, b, c, p: np.roll(a, 3),
+    lambda a, b, c, p: np.cumsum(a),
+    lambda a, b, c, p: np.concatenate([a[1:], [p]]),
+    lambda a, b, c, p: np.sqrt(abs(a)),
+]
+
+
 def random_function(seed, length):
     """Of operations that round as NumPy's do, so that even infinities and NaN must agree."""
+    data = np.random.default_rng(seed).normal(size=length)
 
     def func(x):
-        draw, data = random.Random(seed), np.random.default_rng(seed).normal(size=length)
-        arrays, numbers = [x, x[::-1], data], [x[0], 2.0, 0.0]
+        draw, arrays, numbers = random.Random(seed), [x, x[::-1], data], [x[0], 2.0, 0.0]
         for _ in range(40):
             a, b, c = draw.choice(arrays), *draw.choices(arrays[-3:] + numbers[-3:], k=2)
             p, q = draw.choices(numbers, k=2)
-            arrays.append(
-                draw.choice(
-                    [
-                        a + b, b - a, a * b + c, c - a * b, (a - b) ** 2, a / b, -a,
-                        np.where(a < b, c, a), np.minimum(a, b), np.roll(a, 3), np.cumsum(a),
-                        np.concatenate([a[1:], [p]]), np.sqrt(abs(a)),
-                    ]
-                )
-            )  # fmt: skip
+            arrays.append(draw.choice(STEPS)(a, b, c, p))
             numbers.append(draw.choice([p * q - a[1], np.max(a), a[draw.randrange(length)], p + q]))
         return np.concatenate([*arrays[-4:], numbers[-4:]])
 

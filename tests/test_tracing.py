@@ -38,10 +38,13 @@ def bowl(x, centre):
 
 
 def test_the_run_is_the_one_that_python_gives_on_any_number_of_threads():
-    fast = fs.jit(bowl)
+    def cost(x, centre):  # local, so that the workers need not import this file
+        return np.sum((x - centre) ** 2)
+
+    fast = fs.jit(cost)
     assert fast.backend is None
     for options in ({"threads": 1}, {"threads": 2}, {"workers": 2, "maxfev": 100}):
-        assert_same_run(solve(fast, CENTRE, **options), solve(bowl, CENTRE, **options))
+        assert_same_run(solve(fast, CENTRE, **options), solve(cost, CENTRE, **options))
     assert fast.backend == "trace"
 
 
@@ -88,12 +91,7 @@ Pair = collections.namedtuple("Pair", "b a")
         (lambda x, y: bowl(x, y**1), ([1, -2],)),
         (bowl, (CENTRE.astype(">f4"),)),
         (lambda x, n: bowl(x, [4 * n**-1, -2 * n**40 / 4.0**40]), (4,)),
-        (
-            lambda x: (
-                bowl(x, CENTRE) if isinstance(x, np.ndarray) and isinstance(x[0], float) else 0
-            ),
-            (),
-        ),
+        (lambda x: bowl(x, CENTRE) * (isinstance(x, np.ndarray) and isinstance(x[0], float)), ()),
         (with_scratch, (np.zeros(2),)),
     ],
 )

@@ -102,8 +102,8 @@ def fills(x, scratch):
 
 @pytest.mark.parametrize("func", [assigns, fills])
 def test_a_scratch_array_is_not_shared_between_threads(func):
-    jitted, scratch = compiled(func), np.zeros(5000)
-    options = {"method": "constriction", "maxfev": 4000}
+    jitted, scratch = compiled(func), np.zeros(500_000)  # so that calls overlap on a busy machine
+    options = {"method": "constriction", "maxfev": 80}
     assert_same_run(solve(jitted, scratch, **options), solve(jitted, scratch, threads=1, **options))
 
 

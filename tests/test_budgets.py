@@ -21,10 +21,8 @@ def test_a_good_start_is_used(edge):
 
 def test_a_poor_start_does_not_trap_a_long_run():
     func = fs.functions.ackley.shifted(rng=1)
-    assert (
-        fs.minimize(func, func.bounds(5), x0=[-29] * 5, x0_scale=0.01, maxfev=30000, rng=1).fun
-        < 1e-8
-    )
+    result = fs.minimize(func, func.bounds(5), x0=[-29] * 5, x0_scale=0.01, maxfev=30000, rng=1)
+    assert result.fun < 1e-8
 
 
 @pytest.mark.parametrize("method", ["auto", "constriction"])
@@ -52,14 +50,9 @@ def test_bad_options(options, message):
 
 def test_weights_that_sum_to_one():
     k, total = np.arange(1, 41), LinearConstraint(np.ones(40), 1, 1)
+    options = {"bounds": [(0, 1)] * 40, "constraints": total, "maxfev": 4000}
     for seed in SEEDS:
-        result = fs.minimize(
-            lambda w: k @ w**2 + np.cos(k) @ w,
-            [(0, 1)] * 40,
-            constraints=total,
-            maxfev=4000,
-            rng=seed,
-        )
+        result = fs.minimize(lambda w: k @ w**2 + np.cos(k) @ w, rng=seed, **options)
         assert result.success and result.fun == pytest.approx(-0.17935, rel=1e-4)
 
 
@@ -82,14 +75,8 @@ def test_an_assignment():
 
 def test_the_total_violation_ranks_and_the_largest_is_reported():
     limits = LinearConstraint(np.eye(3), -np.inf, 0)
-    optimizer = fs.Optimizer(
-        [(0, 5)] * 3,
-        method="constriction",
-        x0=[[2, 2, 2], [3, 1, 0]],
-        swarm_size=2,
-        constraints=limits,
-    )
-    result = drive(optimizer, sphere, 1).result
+    options = {"method": "constriction", "x0": [[2, 2, 2], [3, 1, 0]], "swarm_size": 2}
+    result = drive(fs.Optimizer([(0, 5)] * 3, constraints=limits, **options), sphere, 1).result
     assert result.x.tolist() == [3, 1, 0] and result.maxcv == 3
 
 
@@ -151,17 +138,14 @@ def test_many_workers_get_full_batches(tmp_path):
 def test_every_stage_resumes_to_the_same_run(tmp_path, constraints, noisy):
     func = fs.functions.rastrigin.shifted(rng=2)
     options = {"bounds": func.bounds(2), "maxfev": 5000, "rng": 1, "constraints": constraints}
-    optimizer = fs.Optimizer(noisy=noisy, x0=[1, 1], x0_scale=1, **options)
+    options |= {"noisy": noisy, "x0": [1, 1], "x0_scale": 1}
+    optimizer = fs.Optimizer(**options)
     while not optimizer.done:
-        points = (
-            drive(optimizer, func, 4).ask() if optimizer.result.nfev < 4900 else optimizer.ask()
-        )
+        points = drive(optimizer, func, 4 if optimizer.result.nfev < 4900 else 0).ask()
         optimizer.save(tmp_path / "run")
         optimizer = fs.Optimizer.load(tmp_path / "run", constraints=constraints)
         optimizer.tell(func(points))
-    assert_same_run(
-        optimizer.result, fs.minimize(func, noisy=noisy, x0=[1, 1], x0_scale=1, **options)
-    )
+    assert_same_run(optimizer.result, fs.minimize(func, **options))
 
 
 def noisy_bowl(seed):

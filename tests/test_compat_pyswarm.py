@@ -65,11 +65,8 @@ def test_the_global_seed_and_processes_in_their_old_place():
 def test_the_objective_sees_only_feasible_points(capsys):
     recorder = Recorder(sphere)
     result = pso(recorder, LOW, HIGH, [lambda x: x[0] - 4.99], swarmsize=20, seed=1)
-    assert (
-        result.success
-        and result.nfev == len(recorder.points)
-        and np.min(recorder.points, 0)[0] >= 4.99
-    )
+    assert result.success and result.nfev == len(recorder.points)
+    assert np.min(recorder.points, 0)[0] >= 4.99
     result = pso(sphere, LOW, HIGH, [lambda x: -1], maxiter=2)
     assert (result.success, result.fun, result.nfev) == (False, np.inf, 0)
     assert capsys.readouterr().out == ""

@@ -78,14 +78,10 @@ def test_the_same_shapes_and_no_worse_values(original, name):
     (ours, answer), (theirs, expected) = script(ps, 0), script(original, 0)
     assert type(answer[0]) is type(expected[0]) and described(answer[1]) == described(expected[1])
     assert answer[0] == sphere(answer[1][None], 0.9)[0] == ours.cost_history[-1]
-    for history in HISTORIES:
-        assert described(vars(ours)[f"{history}_history"]) == described(
-            vars(theirs)[f"{history}_history"]
-        )
-    for field in vars(ours.swarm):
-        assert described(getattr(ours.swarm, field)) == described(getattr(theirs.swarm, field)), (
-            field
-        )
+    for history in (f"{kind}_history" for kind in HISTORIES):
+        assert described(vars(ours)[history]) == described(vars(theirs)[history])
+    for field, value in vars(ours.swarm).items():
+        assert described(value) == described(getattr(theirs.swarm, field)), field
     assert_array_equal(script(ps, 0)[0].pos_history, ours.pos_history)
     assert_no_worse(*([script(lib, seed)[1][0] for seed in range(25)] for lib in (ps, original)))
 

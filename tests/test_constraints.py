@@ -78,13 +78,11 @@ def test_a_tiny_feasible_region_is_found(method):
 @pytest.mark.parametrize("method", ["auto", "constriction", "de", "l-psoclus"])
 def test_equalities_are_optimised_along_and_not_only_reached(method):
     # Problem 71 of Hock and Schittkowski 1981.
-    constraints = [
-        NonlinearConstraint(lambda x: x.prod(axis=1), 25, np.inf),
-        NonlinearConstraint(lambda x: (x * x).sum(axis=1), 40, 40),
-    ]
+    product = NonlinearConstraint(lambda x: x[0] * x[1] * x[2] * x[3], 25, np.inf)
+    squares = NonlinearConstraint(lambda x: sum(v * v for v in x.tolist()), 40, 40)
     result = fs.minimize(
-        lambda x: x[:, 0] * x[:, 3] * x[:, :3].sum(axis=1) + x[:, 2], [(1, 5)] * 4,
-        constraints=constraints, method=method, maxfev=12000, vectorized=True, rng=1,
+        lambda x: x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2], [(1, 5)] * 4,
+        constraints=[product, squares], method=method, maxfev=12000, rng=1,
     )  # fmt: skip
     assert result.success and abs(sphere(result.x) - 40) <= 1e-6
     assert result.fun == pytest.approx(17.0140173, rel=1e-5 if method == "auto" else 2e-2)

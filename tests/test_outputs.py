@@ -26,7 +26,7 @@ def under_noise(func, seed, in_value=0.0, in_outputs=0.3):
 
     def noisy(x):
         value, outputs = func(x)
-        return value + in_value * noise.normal(), noise.normal(outputs, in_outputs)
+        return noise.normal(value, in_value), [noise.normal(each, in_outputs) for each in outputs]
 
     return noisy
 
@@ -39,9 +39,7 @@ def tell_next(optimizer, func):
 def without_records(path, *words):
     """The file as 0.2.0 would have written it."""
     records = decode(path.read_bytes())
-    kept = {
-        name: record for name, record in records.items() if not any(word in name for word in words)
-    }
+    kept = {name: records[name] for name in records if not any(word in name for word in words)}
     assert len(kept) < len(records)
     path.write_bytes(encode(kept))
 

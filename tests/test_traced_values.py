@@ -149,7 +149,7 @@ def test_array_functions(func, dimension):
     assert_allclose(program_of(func, dimension).evaluate(points), expected, rtol=1e-12, atol=1e-13)
 
 
-STEPS = [
+ARRAY_STEPS = [
     lambda a, b, c, p: a + b,
     lambda a, b, c, p: b - a,
     lambda a, b, c, p: a * b + c,
@@ -164,19 +164,33 @@ STEPS = [
     lambda a, b, c, p: np.concatenate([a[1:], [p]]),
     lambda a, b, c, p: np.sqrt(abs(a)),
 ]
+NUMBER_STEPS = [
+    lambda a, index, p, q: p * q - a[1],
+    lambda a, index, p, q: np.max(a),
+    lambda a, index, p, q: a[index],
+    lambda a, index, p, q: p + q,
+]
 
 
 def random_function(seed, length):
     """Of operations that round as NumPy's do, so that even infinities and NaN must agree."""
-    data = np.random.default_rng(seed).normal(size=length)
+    draw, data = random.Random(seed), np.random.default_rng(seed).normal(size=length)
+    plan = [
+        (
+            [draw.randrange(made), *draw.choices(range(6), k=2), *draw.choices(range(made), k=2)],
+            draw.choice(ARRAY_STEPS),
+            draw.randrange(length),
+            draw.choice(NUMBER_STEPS),
+        )
+        for made in range(3, 43)
+    ]
 
     def func(x):
-        draw, arrays, numbers = random.Random(seed), [x, x[::-1], data], [x[0], 2.0, 0.0]
-        for _ in range(40):
-            a, b, c = draw.choice(arrays), *draw.choices(arrays[-3:] + numbers[-3:], k=2)
-            p, q = draw.choices(numbers, k=2)
-            arrays.append(draw.choice(STEPS)(a, b, c, p))
-            numbers.append(draw.choice([p * q - a[1], np.max(a), a[draw.randrange(length)], p + q]))
+        arrays, numbers = [x, x[::-1], data], [x[0], 2.0, 0.0]
+        for (a, b, c, p, q), array_step, index, number_step in plan:
+            recent = arrays[-3:] + numbers[-3:]
+            arrays.append(array_step(arrays[a], recent[b], recent[c], numbers[p]))
+            numbers.append(number_step(arrays[a], index, numbers[p], numbers[q]))
         return np.concatenate([*arrays[-4:], numbers[-4:]])
 
     return func

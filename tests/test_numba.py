@@ -92,18 +92,18 @@ def test_a_difference_that_shows_only_at_the_answer():
 
 def assigns(x, scratch):
     scratch[:] = x[0] - 1
-    return np.sum(scratch**2)
+    return scratch.sum() ** 2
 
 
 def fills(x, scratch):
     scratch.fill(x[0] - 1)
-    return np.sum(scratch**2)
+    return scratch.sum() ** 2
 
 
 @pytest.mark.parametrize("func", [assigns, fills])
 def test_a_scratch_array_is_not_shared_between_threads(func):
-    jitted, scratch = compiled(func), np.zeros(5000)
-    options = {"method": "constriction", "maxfev": 4000}
+    jitted, scratch = compiled(func), np.zeros(500_000)  # so that calls overlap on a busy machine
+    options = {"method": "constriction", "maxfev": 80}
     assert_same_run(solve(jitted, scratch, **options), solve(jitted, scratch, threads=1, **options))
 
 

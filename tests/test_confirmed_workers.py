@@ -332,7 +332,7 @@ def test_the_fork_spares_threaded_libraries():
         print(fs.minimize(fs.Simulation(cost, isolate=True), [(0, 1)], maxfev=2).success)
         lu_factor(data[:216])
     """
-    assert run_python(code, timeout=120, OMP_NUM_THREADS="2") == "True\n"
+    assert run_python(code, timeout=120, OMP_NUM_THREADS="2", OPENBLAS_NUM_THREADS="2") == "True\n"
 
 
 def test_progress_without_standard_error(monkeypatch):

@@ -1,6 +1,8 @@
-"""Builds the C++ library with warnings as errors, runs its tests, and builds the examples."""
+"""Builds the C++ tests and the examples with warnings as errors, and runs them."""
 
 import os
+import shutil
+import subprocess
 import sysconfig
 
 import pytest
@@ -12,9 +14,26 @@ import fastswarm as fs
 PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
 
 
-def build(source, folder, *settings):
+def built_by_pip():
+    """The library that the install has left behind, unless a source has changed since."""
+    changed = max(path.stat().st_mtime for path in ROOT.glob("cpp/**/*.*"))
+    libraries = ROOT.glob(f"build/*{sysconfig.get_platform().replace('-', '_')}/cpp/libfastswarm.a")
+    return next((path for path in libraries if path.stat().st_mtime > changed), None)
+
+
+def build(source, folder, *settings, library=None):
+    """Given a library, it takes all the steps but those that would make that again."""
     run(["cmake", "-S", source, "-B", folder, "-G", "Ninja", *settings], PATH=PATH)
-    run(["cmake", "--build", folder], PATH=PATH, timeout=1800)
+    if library is None:
+        run(["cmake", "--build", folder], PATH=PATH, timeout=1800)
+        return folder
+    shutil.copy(library, folder / "fastswarm/cpp")
+    steps, spared = (
+        run(["ninja", "-t", "commands", target], folder, PATH=PATH).splitlines()
+        for target in ("all", "libfastswarm.a")
+    )
+    for step in (step for step in steps if step not in spared):
+        subprocess.run(step, shell=True, check=True, cwd=folder)
     return folder
 
 
@@ -22,8 +41,9 @@ def build(source, folder, *settings):
 def project(tmp_path_factory):
     """The examples, with the library as a subdirectory."""
     settings = [f"-DFASTSWARM_SOURCE={ROOT}", "-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON"]
-    settings.append("-DCMAKE_BUILD_TYPE=None")  # the Python tests cover the optimised build
-    return build(ROOT / "cpp/examples", tmp_path_factory.mktemp("cpp"), *settings)
+    settings.append("-DCMAKE_BUILD_TYPE=None")  # which compiles fastest
+    folder = tmp_path_factory.mktemp("cpp")
+    return build(ROOT / "cpp/examples", folder, *settings, library=built_by_pip())
 
 
 def test_core(project):
@@ -46,8 +66,9 @@ def test_the_examples_against_the_installed_library(project, tmp_path):
     assert run([built / "design"]) == "radius 5.37934, height 11\n"
 
 
-def test_the_core_compiles_without_openmp():
+def test_the_core_compiles_without_openmp(tmp_path):
     sources = [p for p in ROOT.glob("cpp/src/*/*.cpp") if "_OPENMP" in p.read_text("utf-8")]
     flags = ["-std=c++20", "-fsyntax-only", "-Wall", "-Wextra", "-Werror", '-DFASTSWARM_VERSION=""']
     folders = [f"-I{ROOT}/cpp/{name}" for name in ("src", "include")]
-    assert len(sources) > 2 and run(["c++", *flags, *folders, *sources]) == ""
+    (unit := tmp_path / "unit.cpp").write_text("".join(f'#include "{p}"\n' for p in sources))
+    assert len(sources) > 2 and run(["c++", *flags, *folders, unit]) == ""

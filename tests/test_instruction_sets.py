@@ -15,7 +15,8 @@ OTHERS = [name for name in fs.info()["instruction_sets"] if name != fs.info()["i
 def test_functions(name):
     """The rules need no second look, as the next test finds the same bits everywhere."""
     files = [ROOT / "tests" / f"test_{topic}.py" for topic in ("functions", "traced_values")]
-    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--noconftest", *files]
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--noconftest"]
+    command += ["-o", "addopts=-q", *files]
     run(command, FASTSWARM_ISA=name, PYTEST_ADDOPTS="", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1")
 
 

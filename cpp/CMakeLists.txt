@@ -48,8 +48,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64")
   target_compile_definitions(fastswarm PRIVATE FASTSWARM_X86_KERNELS)
 endif()
 
-# These short jobs take turns, so that they do not keep the two long ones from starting.
-set_property(GLOBAL APPEND PROPERTY JOB_POOLS fastswarm_vectors=1)
+# The short jobs take turns, so that they do not keep the core and the bindings from starting.
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  set_property(GLOBAL APPEND PROPERTY JOB_POOLS vectors=1)
+  set(vector_pool JOB_POOL_COMPILE vectors)
+endif()
 
 # Compiles the sources into `target` once per instruction set, each in a namespace of its own.
 function(fastswarm_add_vector_sources target contraction)
@@ -67,9 +70,8 @@ function(fastswarm_add_vector_sources target contraction)
     target_compile_definitions(${objects} PRIVATE FASTSWARM_ISA=${isa})
     target_compile_options(${objects} PRIVATE ${flags_${isa}} -ffp-contract=${contraction}
                                               -fno-math-errno)
-    set_target_properties(
-      ${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON
-                            CXX_VISIBILITY_PRESET hidden JOB_POOL_COMPILE fastswarm_vectors)
+    set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD ON
+                                                CXX_VISIBILITY_PRESET hidden ${vector_pool})
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
   endforeach()
 endfunction()

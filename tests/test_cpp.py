@@ -16,8 +16,8 @@ PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
 
 def built_by_pip():
     """The library that the install has left behind, unless a source has changed since."""
-    changed = max(path.stat().st_mtime for path in ROOT.glob("cpp/**/*.*"))
-    libraries = ROOT.glob(f"build/*{sysconfig.get_platform().replace('-', '_')}/cpp/libfastswarm.a")
+    changed = max(p.stat().st_mtime for p in [ROOT / "CMakeLists.txt", *ROOT.glob("cpp/**/*.*")])
+    libraries = ROOT.glob(f"build/cp{sysconfig.get_config_var('py_version_nodot')}-*/cpp/*.a")
     return next((path for path in libraries if path.stat().st_mtime > changed), None)
 
 
@@ -42,6 +42,7 @@ def project(tmp_path_factory):
     """The examples, with the library as a subdirectory."""
     settings = [f"-DFASTSWARM_SOURCE={ROOT}", "-DFASTSWARM_TESTS=ON", "-DFASTSWARM_WERROR=ON"]
     settings.append("-DCMAKE_BUILD_TYPE=None")  # which compiles fastest
+    settings += ["-DCMAKE_JOB_POOLS=link=1", "-DCMAKE_JOB_POOL_LINK=link"]  # a parent keeps its own
     folder = tmp_path_factory.mktemp("cpp")
     return build(ROOT / "cpp/examples", folder, *settings, library=built_by_pip())
 

@@ -65,19 +65,26 @@ bool Episode::has_news() const {
 bool Episode::review(Standing standing) {
   standing.is_informed = informed_ = informed_ || has_news();
   standing.is_spent = standing.spent >= plan_.budget * route_.allowance;
+  standing.awaits_relief = std::ranges::any_of(route_.interruptions, [&](const Handover& handover) {
+    return successor(handover) != nullptr;
+  });
   if (!informed_ && ground_.method.restarts && swarm_.age > blank_iterations) return true;
   const bool is_finished = search().review(standing);
   if (hand_over(route_.interruptions, standing)) return is_finished;
   return is_finished && !hand_over(route_.sequels, standing);
 }
 
+const Episode::Part* Episode::successor(const Handover& handover) const {
+  if (handover.from != current_->maker) return nullptr;
+  const auto next = std::ranges::find(parts_, handover.to, &Part::maker);
+  return next == parts_.end() ? nullptr : &*next;
+}
+
 bool Episode::hand_over(std::initializer_list<Handover> handovers, const Standing& standing) {
-  for (const auto& [from, to, when] : handovers) {
-    if (from != current_->maker) continue;
-    const auto next = std::ranges::find(parts_, to, &Part::maker);
-    if (next == parts_.end() || !when(search(), standing) || !next->search->start(standing))
-      continue;
-    current_ = &*next;
+  for (const Handover& handover : handovers) {
+    const Part* const next = successor(handover);
+    if (!next || !handover.when(search(), standing) || !next->search->start(standing)) continue;
+    current_ = next;
     return true;
   }
   return false;

@@ -53,6 +53,8 @@ class Episode {
 
   void add(Maker maker);
   bool has_news() const;
+  /// Null unless the handover leads from the current search to one that the episode has.
+  const Part* successor(const Handover& handover) const;
   /// Takes the first that applies, and says whether one did.
   bool hand_over(std::initializer_list<Handover> handovers, const Standing& standing);
 

@@ -11,7 +11,7 @@ namespace {
 constexpr double few_variables = 20;
 // Beyond that, a covariance takes about so many evaluations for each of its d * d entries.
 constexpr double covariance_cost = 100;
-// A swarm of this many coordinates takes 32 MB for each of its arrays.
+// No swarm is grown beyond so many coordinates, which take 32 MB in each of its arrays.
 constexpr double most_coordinates = 4e6;
 
 /// Whether the method has more than flights and a refinement to choose from.
@@ -82,19 +82,23 @@ Plan narrow_plan(const Situation& now) {
 
 Plan patient_plan(const Situation& now) {
   constexpr std::int64_t rounds_per_variable = 70;  // so each particle tries each one often
-  return {.size = now.first_size * 3 / 2,           // more values to exchange
+  constexpr std::int64_t rounds_per_flight = 10;    // flights erase the variety that exchanges need
+  constexpr double growth = 1.5;                    // for more values to exchange
+  constexpr double focus = 0.1;                     // the exchanges have chosen the valley
+  return {.size = static_cast<std::size_t>(growth * static_cast<double>(now.first_size)),
           .flights = rounds_per_variable * static_cast<std::int64_t>(now.dimension),
           .exchanges = true,
-          .flight_interval = 10,  // flights erase the variety that the exchanges live on
-          .focus = 0.1};          // the exchanges have chosen the valley
+          .flight_interval = rounds_per_flight,
+          .focus = focus};
 }
 
 bool patience_pays(const Situation& now) {
+  constexpr double most_share = 0.5;  // of what is left, as the refinement is still to come
   // Over continuous variables, the scan that follows a descent does the same for less.
   if (is_mixed(now.method) && now.setup.space.integers.empty()) return false;
   const Plan plan = patient_plan(now);
   const double rounds_cost = static_cast<double>(plan.flights) * static_cast<double>(plan.size);
-  return refines(now) && now.method.exchange && 2 * rounds_cost <= now.remaining();
+  return refines(now) && now.method.exchange && rounds_cost <= most_share * now.remaining();
 }
 
 // Descent: down the gradient from the best of a first swarm. The first one goes on to a scan.
@@ -179,9 +183,9 @@ bool looks_before_evolution(const Situation& now) {
   return now.wide_cost == 0 && awaits_main_evolution(now);
 }
 
-/// In the first half of the budget, a refinement of another episode may yet settle it.
 bool record_is_rough(const Situation& now) {
-  return !now.news.record_is_settled && (!refines(now) || now.remaining() < now.budget() / 2);
+  constexpr double late = 0.5;  // with more of the budget left, another refinement may settle it
+  return !now.news.record_is_settled && (!refines(now) || now.remaining() < late * now.budget());
 }
 
 /// A second wide search may agree with the first, and so end the run.
@@ -208,7 +212,8 @@ Plan plain_plan(const Situation& now) {
           .exchanges = !refinement || !now.method.restarts};
 }
 
-// A checkpoint counts the kinds in this order, so a new one goes last.
+// The weights are shares of the budget, relative to each other. Without a descent or an evolution,
+// the swarms share all of it. A checkpoint counts the kinds in this order, so a new one goes last.
 std::vector<Kind> kinds_of(const Method& method) {
   using enum Kind::Role;
   const bool mixed = is_mixed(method);

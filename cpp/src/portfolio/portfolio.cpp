@@ -83,11 +83,11 @@ void Portfolio::transfer(Archive archive) {
   archive.count("wide_size", now_.wide_size, largest);
   archive.count("wide_cost", now_.wide_cost);
 
-  // Earlier releases had fewer kinds.
+  constexpr std::size_t fewest_kinds = 3;  // those of 0.1.0
   std::vector<std::int64_t> spent;
   for (const Kind& kind : now_.kinds) spent.push_back(kind.spent);
   const std::size_t saved = archive.is_reading() ? archive.length("spent") : spent.size();
-  archive.counts("spent", std::span(spent).first(std::min(saved, spent.size())),
+  archive.counts("spent", std::span(spent).first(std::clamp(saved, fewest_kinds, spent.size())),
                  Archive::largest_count / 8);
   for (std::size_t k = 0; k < spent.size(); ++k) now_.kinds[k].spent = spent[k];
 

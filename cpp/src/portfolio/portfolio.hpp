@@ -11,7 +11,7 @@ struct Situation;
 /// One kind of episode: a row of the table in kinds.cpp.
 struct Kind {
   enum class Role {
-    witness,   ///< it searches the whole box, so its answer counts towards agreement
+    witness,   ///< it starts from the whole box, so its answer counts towards agreement
     explorer,  ///< it can only overturn what the witnesses have said
     polisher   ///< it starts at the record
   };

@@ -60,7 +60,8 @@ Window Restarter::window() const {
     } else if (setup_.mapping.is_open(j) && episodes_ > 0 && episodes_ % 2 == 0) {
       // Every other search looks further from x0, by so many powers of e.
       constexpr double further[] = {3, 8, 1.5, 16};
-      const double radius = further[static_cast<std::size_t>(episodes_ / 2 - 1) % 4];
+      const double radius =
+          further[static_cast<std::size_t>(episodes_ / 2 - 1) % std::size(further)];
       window.narrow(j, space_.at_home(j, 0.5), space_.home_range[j] / 2 + radius);
     }
   }
@@ -77,13 +78,14 @@ void Restarter::zoom_in_on_zero(Window& window) const {
            space_.range[j] >= endless_range;
   });
   if (episodes_ % 2 != (unbounded ? 0 : 1)) return;
-  constexpr double radii[] = {10, 1, 100, 1e3, 10, 1e5};
+  constexpr double radii[] = {10, 1, 100, 1e3, 10, 1e5};  // in turn, the likeliest sizes first
+  constexpr double least_zoom = 100;  // a range that is less wide is searched whole
   for (const std::size_t j : variables) {
     const double nearest = std::clamp(0.0, space_.low[j], space_.high[j]);
     const double radius =
         radii[static_cast<std::size_t>(episodes_ / 2) % std::size(radii)] + std::abs(nearest);
     const double wide = blank_ ? wide_range_if_blank : (unbounded ? endless_bound : wide_range);
-    if (space_.range[j] >= std::max(wide, 100 * radius)) window.narrow(j, nearest, radius);
+    if (space_.range[j] >= std::max(wide, least_zoom * radius)) window.narrow(j, nearest, radius);
   }
 }
 

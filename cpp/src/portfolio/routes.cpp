@@ -10,6 +10,9 @@
 namespace fastswarm::detail {
 namespace {
 
+// An evolution takes all of its episode's budget, so the descent after it may go a little beyond.
+constexpr double room_for_a_descent = 1.15;
+
 bool always(const Search&, const Standing&) { return true; }
 bool has_budget_left(const Search&, const Standing& standing) { return !standing.is_spent; }
 bool has_found_a_valley(const ScanSearch& scan, const Standing&) { return scan.has_gained(); }
@@ -52,7 +55,7 @@ constinit const Route descent_route = {
     .lead = "descent",
     .first = make<Scouts>,
     .sequels = {handover<Scouts, DescentSearch>,
-                handover<Scouts, ScanSearch>,  // where no variable is continuous
+                handover<Scouts, ScanSearch>,  // where no descent applies
                 handover<DescentSearch, ScanSearch, has_budget_left>,
                 handover<ScanSearch, DescentSearch, has_found_a_valley>},
 };
@@ -62,7 +65,7 @@ constinit const Route evolution_route = {
     .first = make<Scouts>,
     .sequels = {handover<Scouts, EvolutionSearch>,
                 handover<EvolutionSearch, DescentSearch, beats_the_record>},
-    .allowance = 1.15,  // the evolution takes the whole budget, and the descent needs a little
+    .allowance = room_for_a_descent,
 };
 
 constinit const Route single_route = {

@@ -21,6 +21,7 @@ struct Handover {
 struct Route {
   const char* lead;  ///< its name in a checkpoint
   Maker first;
+  /// For a search at any time. They do not save an episode whose search has just finished.
   std::initializer_list<Handover> interruptions = {};
   /// For a search that has nothing more to give. If none is taken, the episode is over.
   std::initializer_list<Handover> sequels = {};

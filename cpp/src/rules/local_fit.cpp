@@ -83,7 +83,8 @@ LocalFit::LocalFit(const Space& space, Numbers centre, std::span<const Draw> dra
       growth.squares += drawn * drawn;
     }
     // The parabolas are tested whenever the draws have grown by much, in number or in reach.
-    const double next = count < nearest.size() ? nearest[count].first : infinity;
+    double next = infinity;
+    if (count < nearest.size()) next = nearest[count].first;
     if (count < fitted + 8 || next == away || (2 * count < 3 * fitted && next < 1.5 * reach))
       continue;
     const size_t rank = factorise_with_ridge(normal, factor);

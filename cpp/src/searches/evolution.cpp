@@ -42,6 +42,8 @@ EvolutionSearch::EvolutionSearch(const Ground& ground)
 bool EvolutionSearch::start(const Standing& standing) {
   // Without restarts the run's end need not be counted in evaluations, so they weigh nothing.
   budget_ = std::clamp(ground_.plan.budget - standing.spent, 1.0, 1e300);
+  spent_ = 0;
+  members_ = swarm_.size;
   follow_the_run(standing);
   return true;
 }

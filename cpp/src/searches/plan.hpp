@@ -9,7 +9,7 @@ namespace fastswarm::detail {
 
 /// What sets one episode apart from another of the same method.
 struct Plan {
-  std::size_t size = 0;
+  std::size_t size = 0;      ///< from the first swarm's to most_growth times that
   std::int64_t flights = 0;  ///< iterations of the swarm before a refinement takes over
   bool exchanges = false;
   std::int64_t flight_interval = 1;  ///< the iterations between have only the exchange

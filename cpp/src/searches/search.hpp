@@ -24,11 +24,12 @@ struct Ground : Scene {
 
 /// Where an episode stands after an iteration.
 struct Standing {
-  Score record;              ///< the best of the episodes before
-  double spent;              ///< the evaluations of this one
-  double completion;         ///< of the run, which only a method without restarts needs
-  bool is_spent = false;     ///< whether it has had its budget
-  bool is_informed = false;  ///< whether it has seen more than one value
+  Score record;                ///< the best of the episodes before
+  double spent;                ///< the evaluations of this one
+  double completion;           ///< of the run, which only a method without restarts needs
+  bool is_spent = false;       ///< whether it has had its budget
+  bool is_informed = false;    ///< whether it has seen more than one value
+  bool awaits_relief = false;  ///< whether another search may interrupt the current one
 };
 
 /// Most searches have a single stage, so each is its own first one.

@@ -45,9 +45,8 @@ bool SwarmSearch::end_stage() {
 }
 
 bool SwarmSearch::review(const Standing& standing) {
-  // A swarm that is yet to be refined has not stalled, whatever its values.
-  if (method_.refinement && space_.has_freedom())
-    return standing.is_spent && better(standing.record, leader());
+  // A swarm that only prepares another search has not stalled, whatever its values.
+  if (standing.awaits_relief) return standing.is_spent && better(standing.record, leader());
   const std::span<const Score> scores = swarm_.personal_scores();
   ground_.watch.observe(scores, ranking(scores), standing.record);
   return standing.is_spent || ground_.watch.stalled();

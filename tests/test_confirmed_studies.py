@@ -63,6 +63,26 @@ def test_noise_is_no_difference():
         assert not study(lambda x: x[0] ** 2 + draw(), 6, pool).summary()["failed"].any()
 
 
+def test_a_wrong_run_that_is_neither_first_nor_best():
+    calls = itertools.count()
+
+    def cost(x):
+        return x[0] ** 2 + 50 * (is_on_a_worker() and next(calls) // BUDGET == 3)
+
+    with ThreadPoolExecutor(1) as pool, pytest.warns(RuntimeWarning, match="p: .* are wrong"):
+        assert list(study(cost, 6, pool).summary()["failed"]) == [6, 0]
+
+
+def test_a_rare_lucky_draw_is_no_difference():
+    calls = itertools.count()
+
+    def cost(x):
+        return x[0] ** 2 - 50 * (next(calls) % 15 == 0)
+
+    with ThreadPoolExecutor(1) as pool:
+        assert not study(cost, 6, pool).summary()["failed"].any()
+
+
 def test_a_function_that_runs_on_workers_only():
     home = os.getpid()
     with pytest.warns(RuntimeWarning, match="could not be confirmed"):

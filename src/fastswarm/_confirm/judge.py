@@ -23,6 +23,7 @@ A_MOMENT = 0.003
 _BEYOND_MOST_TAILS, _BEYOND_ANY_TAIL = 50, 1e6  # times the scatter of a few draws
 _DRAWS_TO_MEASURE_NOISE = 6
 _DRAWS_TO_RULE_OUT_NOISE = 30  # of a function that is said to be noisy, perhaps by rare jumps
+_MOST_DRAWS_FOR_LUCK = 300  # which show what happens once in fifty calls
 
 
 class _Verdict(enum.Enum):
@@ -106,6 +107,7 @@ class Manner(TypedDict, total=False):
 
     is_costly: bool
     is_waived: bool
+    picked_from: int
 
 
 class Judge:
@@ -122,9 +124,12 @@ class Judge:
         *,
         is_costly: bool = False,
         is_waived: bool = False,
+        picked_from: int = 0,
     ) -> None:
+        """A witness that was `picked_from` many values as their best may be a rare draw."""
         self._own, self.tolerance = own, tolerance
         self.is_costly, self.is_waived = is_costly, is_waived
+        self._draws_for_luck = min(2 * picked_from, _MOST_DRAWS_FOR_LUCK)
         self.is_said_to_vary = False
         self._known: dict[bytes, Answer] = {}
         self.size = 1.0
@@ -251,6 +256,8 @@ class Judge:
         return verdict
 
     def _most_draws(self, draws: list[Answer], so_far: _Verdict) -> int:
+        if so_far is _Verdict.CERTAIN and len(draws) < self._draws_for_luck and draws[-1].is_sound:
+            return self._draws_for_luck
         if self.is_said_to_vary and so_far is _Verdict.CERTAIN and draws[-1].is_sound:
             return _DRAWS_TO_RULE_OUT_NOISE
         is_settled = self.is_costly and not self.is_noisy and all(a.is_sound for a in draws)

@@ -110,7 +110,8 @@ class Confirmer:
 
     def conclude(self, store: Take) -> None:
         for label in self._made:
-            doubt, compiled = self._doubt_of_workers(label), self._runner.bound(label).whole
+            doubt = self._doubt_of_workers(label) or self._doubt_of_any_run(label)
+            compiled = self._runner.bound(label).whole
             if not doubt and isinstance(compiled, Compiled):
                 x = self._claims(label, self._best(label))[0].x
                 doubt = compiled.doubt_elsewhere(x, x[None])
@@ -130,7 +131,7 @@ class Confirmer:
             )
         there = _OnWorkers(workers, label) if workers else self._runner.bound(label).direct
         own = twin or functools.partial(self._runner.answer, label)
-        return Checked(there, own, problem, is_costly=is_costly)
+        return Checked(there, own, problem, is_costly=is_costly, picked_from=self._best(label).nfev)
 
     def _doubt_of_workers(self, label: str) -> str:
         if (checked := self._checked.get(label)) is None:
@@ -140,6 +141,16 @@ class Confirmer:
             return doubt
         reason = self._broken_limit(label, checked.judge, best)
         return reason and wrong_values(reason, why_settings_differ(self._runner.problems[label]))
+
+    def _doubt_of_any_run(self, label: str) -> str:
+        """That is one evaluation for each. Under noise, some would differ by chance."""
+        checked = self._checked.get(label)
+        for _, _, run in self._made[label]:
+            if checked is None or checked.judge.is_noisy:
+                break
+            if doubt := checked.doubt_of_suspects(self._claims(label, run)[0]):
+                return doubt
+        return ""
 
     def _best(self, label: str) -> Outcome:
         return min((run for _, _, run in self._made[label]), key=_rank)

@@ -84,7 +84,10 @@ if TYPE_CHECKING:
     from ._results.result import Result, Status
     from ._results.table import Table
     from ._simulation.simulation import Simulation
-    from ._study import Problem, Study, grid, study, suite
+    from ._study.design import Problem, suite
+    from ._study.labels import grid
+    from ._study.results import Study
+    from ._study.running import study
 else:
     # A module is loaded when one of its names is first used. The names not listed are ingredients.
     _HOMES = {
@@ -98,7 +101,10 @@ else:
         "_results.result": ("Result", "Status"),
         "_results.table": ("Table",),
         "_simulation.simulation": ("Simulation",),
-        "_study": ("Problem", "Study", "grid", "study", "suite"),
+        "_study.design": ("Problem", "suite"),
+        "_study.labels": ("grid",),
+        "_study.results": ("Study",),
+        "_study.running": ("study",),
     }
 
     def __getattr__(name: str) -> object:

@@ -13,7 +13,16 @@ from ._support.convert import Seed, names_its_keywords
 if TYPE_CHECKING:
     from ._methods.method import PSO
     from ._problem.forms import BoundsLike, ConstraintsLike
-    from ._support.types import Count, FilePath, FuncLike, Number, Numbers, StartLike, WorkersLike
+    from ._support.types import (
+        Count,
+        FilePath,
+        Flag,
+        FuncLike,
+        Number,
+        Numbers,
+        StartLike,
+        WorkersLike,
+    )
 
 
 @names_its_keywords
@@ -36,7 +45,7 @@ def minimize(
     integrality: Numbers | None = None,
     constraints: ConstraintsLike = (),
     eq_tol: Number = 1e-6,
-    noisy: bool = False,
+    noisy: Flag = False,
     vectorized: bool = False,
     workers: WorkersLike = 1,
     threads: Count | None = None,
@@ -132,7 +141,7 @@ def maximize(
     integrality: Numbers | None = None,
     constraints: ConstraintsLike = (),
     eq_tol: Number = 1e-6,
-    noisy: bool = False,
+    noisy: Flag = False,
     vectorized: bool = False,
     workers: WorkersLike = 1,
     threads: Count | None = None,

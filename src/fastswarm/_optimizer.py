@@ -15,7 +15,7 @@ from ._results.result import Result
 from ._run.arguments import Arguments
 from ._run.setting import Setting
 from ._support.convert import Seed, batch_values, names_its_keywords, real_array
-from ._support.types import Count, FilePath, Mixed, Number, Numbers, StartLike, UserValue
+from ._support.types import Count, FilePath, Flag, Mixed, Number, Numbers, StartLike, UserValue
 
 if TYPE_CHECKING:
     from ._methods.method import PSO
@@ -69,7 +69,7 @@ class Optimizer:
         integrality: Numbers | None = None,
         constraints: ConstraintsLike = (),
         eq_tol: Number = 1e-6,
-        noisy: bool = False,
+        noisy: Flag = False,
         vectorized: bool = False,
         threads: Count | None = None,
         rng: Seed = None,

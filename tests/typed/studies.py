@@ -53,3 +53,8 @@ swarm = ps.single.LocalBestPSO(10, 2, options, bounds=(-np.ones(2), np.ones(2)),
 best, position = swarm.optimize(single_obj.sphere, iters=100)
 ps.single.GlobalBestPSO(10, 2, options, ftol="small")  # arg-type
 ps.single.GlobalBestPSO(10, 2, options, bound=box)  # call-arg
+
+listed = [(cost, box), "sphere"]
+fs.study(["de"], listed, rng=np.random.RandomState(1))
+fs.minimize(cost, box, noisy=np.any([True]))
+swarm.optimize(single_obj.sphere, iters=100, verbose=2)

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from .._study import Study
+from .._study.results import Study
 from .._support.convert import Floats
 from .._support.types import UserValue
 

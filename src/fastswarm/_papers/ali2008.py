@@ -7,7 +7,8 @@ import dataclasses
 from .. import functions, plot
 from .._methods.ingredients import DEPhase
 from .._methods.method import preset
-from .._study import Problem, Study, suite
+from .._study.design import Problem, suite
+from .._study.results import Study
 from .agreement import Estimate, total
 from .report import Contents, Reading, Report, Source, Under, from_studies
 from .robustness import outrank, show_robustness

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import plot, stats
-from .._study import Study, Table, suite
+from .._results.table import Table
+from .._study.design import suite
+from .._study.results import Study
 from .._support.convert import Floats
 from .._support.types import Numbers
 from .page import Panel

@@ -7,7 +7,8 @@ from typing import Unpack
 
 from .. import plot
 from .._methods.method import PSO, preset
-from .._study import Problem, Study, suite
+from .._study.design import Problem, suite
+from .._study.results import Study
 from .report import Contents, Reading, Report, Under, from_studies, panel
 from .robustness import outrank, show_robustness
 from .runs import Settings

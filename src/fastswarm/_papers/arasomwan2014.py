@@ -9,7 +9,9 @@ import numpy as np
 from .. import plot, stats
 from .._methods.ingredients import CLUS
 from .._methods.method import PSO, Changes, preset
-from .._study import Problem, Study, Table, suite
+from .._results.table import Table
+from .._study.design import Problem, suite
+from .._study.results import Study
 from .report import Contents, Reading, Report, Source, Under, from_studies, panel
 from .robustness import outrank, show_robustness
 

@@ -7,7 +7,7 @@ import re
 
 from .. import inertia, plot
 from .._methods.method import PSO, preset
-from .._study import suite
+from .._study.design import suite
 from .report import Contents, Reading, Report, Under, from_studies
 from .robustness import Claims, outrank, show_robustness
 

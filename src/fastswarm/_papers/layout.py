@@ -9,8 +9,7 @@ from html import escape
 from pathlib import Path
 
 from .. import _core
-from .._results.table import short
-from .._study import Table
+from .._results.table import Table, short
 from . import page
 from .agreement import RULE
 from .report import Comparison, Judged, Reading, Report

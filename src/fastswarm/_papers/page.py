@@ -8,8 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
-from .._results.table import short
-from .._study import Table
+from .._results.table import Table, short
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

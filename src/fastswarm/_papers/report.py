@@ -12,7 +12,8 @@ from importlib import resources
 from typing import NamedTuple
 
 from .. import plot
-from .._study import Study, Table
+from .._results.table import Table
+from .._study.results import Study
 from . import page
 from .agreement import Estimate, agrees, estimate
 from .runs import Runs

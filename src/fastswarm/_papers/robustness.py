@@ -10,8 +10,10 @@ import numpy as np
 from scipy.stats import kendalltau, rankdata
 
 from .. import stats
-from .._study import Problem, Study, Table
+from .._results.table import Table
+from .._study.design import Problem
 from .._study.labels import MethodsLike
+from .._study.results import Study
 from .._support.convert import Floats
 from .report import Report
 from .runs import Settings

@@ -10,8 +10,9 @@ from typing import TypedDict, Unpack
 import numpy as np
 
 from .. import _core
-from .._study import Study, study
 from .._study.labels import MethodsLike, ProblemsLike, labelled_methods, labelled_problems
+from .._study.results import Study
+from .._study.running import study
 
 _SEED = 1
 

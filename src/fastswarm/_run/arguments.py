@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .._support.types import (
         Count,
         FilePath,
+        Flag,
         FuncLike,
         MaximizeLike,
         Number,
@@ -46,7 +47,7 @@ class Arguments:
     integrality: Numbers | None = None
     constraints: ConstraintsLike = ()
     eq_tol: Number = 1e-6
-    noisy: bool = False
+    noisy: Flag = False
     vectorized: bool = False
     workers: WorkersLike = 1
     threads: Count | None = None

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import copy
 import csv
+import importlib
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from importlib import resources
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -40,7 +42,7 @@ class Problem:
     func: FuncLike | str
     bounds: BoundsLike | None = None
     _: KW_ONLY
-    dimension: int | None = None
+    dimension: int | np.integer | None = None
     name: str = ""
     minimum: Number | None = None
     threshold: Number | None = None
@@ -132,3 +134,11 @@ def suite(paper: str, part: str | None = None) -> list[Problem]:
         name = row["label"] if part else f"{row['part']}: {row['label']}"
         problems.append(Problem(func, dimension=dimension, name=name, threshold=threshold))
     return problems
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name != "grid":  # which the pickles of 0.1.0 look for here
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return importlib.import_module(f"{__package__}.labels").grid

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias, TypeVar
 
 import numpy as np
@@ -19,7 +19,7 @@ _Item = TypeVar("_Item")
 _Labelled: TypeAlias = Mapping[UserValue, object]
 _Problem: TypeAlias = str | Problem | FuncLike | tuple[FuncLike | str, BoundsLike]
 MethodsLike: TypeAlias = str | PSO | _Labelled | Mixed | Iterable["MethodsLike"]
-ProblemsLike: TypeAlias = _Problem | _Labelled | Mixed | Iterable["ProblemsLike"]
+ProblemsLike: TypeAlias = _Problem | _Labelled | Mixed | Iterable["ProblemsLike | Sequence[object]"]
 
 
 def grid(method: str | PSO, **values: Iterable[UserValue]) -> dict[str, PSO]:

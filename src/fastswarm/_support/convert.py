@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 Floats: TypeAlias = "NDArray[np.float64]"
-Seed: TypeAlias = "int | np.integer | np.random.Generator | np.random.SeedSequence | None"
+Seed: TypeAlias = (
+    "int | np.integer | np.random.Generator | np.random.RandomState | np.random.SeedSequence | None"
+)
 
 LARGEST_COUNT = 2**62
 

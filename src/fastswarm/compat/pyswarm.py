@@ -67,7 +67,7 @@ def pso(
     maxiter: Count = 100,
     minstep: float = 1e-8,
     minfunc: float = 1e-8,
-    debug: bool = False,
+    debug: bool | int = False,
     particle_output: bool = False,
     seed: Seed = None,
     patience: int = 0,

@@ -58,7 +58,7 @@ def particle_swarm(
     recombination: float = 0.7,
     rng: Seed = None,
     callback: UserFunction | None = None,
-    disp: bool = False,
+    disp: bool | int = False,
     polish: bool | UserFunction = True,
     init: str | Numbers = "latinhypercube",
     atol: Numbers = 0,
@@ -331,7 +331,7 @@ def minimize_method(
     jac: object = None,
     hess: object = None,
     hessp: object = None,
-    disp: bool = False,
+    disp: bool | int = False,
     **options: UserValue,
 ) -> OptimizeResult:
     """For `scipy.optimize.minimize(..., method=minimize_method)`.

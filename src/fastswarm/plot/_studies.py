@@ -9,8 +9,8 @@ import numpy as np
 
 from .._methods.method import PSO, as_method
 from .._results.result import Result
-from .._study import Study
 from .._study.measures import ALL_MEASURES
+from .._study.results import Study
 from .._support.convert import Floats, one_of
 from .._support.types import Mixed, Numbers, UserValue
 from ..inertia import Constant, Schedule
@@ -35,7 +35,7 @@ def _problem_of(study: Study, problem: str | None) -> tuple[str, float, str]:
 
 
 def convergence(
-    runs: Study | Result | Mapping[str, Result | Iterable[Result]],
+    runs: Study | Result | Iterable[Result] | Mapping[str, Result | Iterable[Result]],
     problem: str | None = None,
     *,
     x: str = "evaluations",

@@ -82,7 +82,7 @@ class Optimizer(Parts):
         objective_func: UserFunction,
         iters: Count,
         n_processes: int | None = None,
-        verbose: bool = True,
+        verbose: bool | int = True,
         **kwargs: object,
     ) -> tuple[np.float64, np.ndarray]:
         """Calls objective_func(positions, **kwargs) `iters` times. Returns cost and position."""
@@ -149,7 +149,7 @@ class Optimizer(Parts):
             swarm.pbest_cost = np.where(is_stale, fresh, swarm.pbest_cost)
         return None
 
-    def _fly(self, evaluate: Evaluate, iters: int, verbose: bool) -> None:
+    def _fly(self, evaluate: Evaluate, iters: int, verbose: bool | int) -> None:
         coefficients(self.options)
         self._schedule(0, iters)  # bad options are an error before any evaluation
         self.swarm.position = np.array(self.swarm.position, None if self._is_binary else float)

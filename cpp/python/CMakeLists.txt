@@ -15,8 +15,8 @@ pybind11_add_module(_core NO_EXTRAS module.cpp domain.cpp methods.cpp functions.
 target_link_libraries(_core PRIVATE fastswarm)
 target_include_directories(_core PRIVATE ../src)
 target_compile_definitions(_core PRIVATE FASTSWARM_VERSION="${PROJECT_VERSION}")
-# Most of this code runs once, on import, and the rest spends its time in Python or in memcpy.
-target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O1>)
+# -O3 makes no call faster, and -O1 makes short ones slower.
+target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>)
 set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 install(TARGETS _core DESTINATION fastswarm)
 if(MINGW)

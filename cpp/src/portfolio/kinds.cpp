@@ -14,9 +14,6 @@ constexpr double covariance_cost = 100;
 // No swarm is grown beyond so many coordinates, which take 32 MB in each of its arrays.
 constexpr double most_coordinates = 4e6;
 
-/// Whether the method has more than flights and a refinement to choose from.
-bool is_mixed(const Method& method) { return method.descent || method.evolution; }
-
 /// Whether the variables are too many for a covariance to be learned within the budget.
 bool is_crowded(const Situation& now) {
   return now.dimension > few_variables &&
@@ -131,14 +128,17 @@ bool affords_evolution(const Situation& now) {
   return now.method.evolution && now.remaining() >= least * now.dimension;
 }
 
+bool awaits_main_evolution(const Situation& now) {
+  return now.kind("evolution").spent == 0 && is_crowded(now);
+}
+
 Plan evolution_plan(const Situation& now) {
   constexpr double main_share = 0.7;  // of the budget, where it is the best hope
   // One long evolution is worth more than two short ones, so one that would take most of what is
   // left takes all, but for a little to polish with.
   constexpr double most = 0.7, all_but_polish = 0.97;
   constexpr double members_per_variable = 18;  // Tanabe and Fukunaga 2014
-  const Kind& evolution = now.kind("evolution");
-  const double share = is_crowded(now) && evolution.spent == 0 ? main_share : now.share(evolution);
+  const double share = awaits_main_evolution(now) ? main_share : now.share(now.kind("evolution"));
   double budget = std::min(share * now.budget(), now.remaining());
   if (budget > most * now.remaining()) budget = all_but_polish * now.remaining();
   // The root leaves it at least as many generations as members.
@@ -173,10 +173,6 @@ bool opens_with_descent(const Situation& now) {
   if (!options.x0.empty()) return now.remaining() >= least_gradients * now.dimension;
   // After a quick descent the best would stand still for long, and patience would end the run.
   return affords_descent(now) && !options.patience;
-}
-
-bool awaits_main_evolution(const Situation& now) {
-  return now.kind("evolution").spent == 0 && is_crowded(now);
 }
 
 bool looks_before_evolution(const Situation& now) {

@@ -1,5 +1,7 @@
 #include "portfolio/portfolio.hpp"
 
+#include "methods/method.hpp"
+
 namespace fastswarm::detail {
 namespace {
 
@@ -12,7 +14,7 @@ constexpr double leader_bonus = 2;
 }  // namespace
 
 double Situation::share(const Kind& kind) const {
-  const bool has_bonus = &kind == &kinds[leader] && (method.descent || method.evolution);
+  const bool has_bonus = &kind == &kinds[leader] && is_mixed(method);
   // Under noise, only ever larger populations make headway.
   if (&kind != kinds.data() && (setup.options.noisy || !kind.applies(*this))) return 0;
   return (has_bonus ? leader_bonus : 1) * kind.weight;

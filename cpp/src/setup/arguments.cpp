@@ -95,8 +95,7 @@ Options completed(Options options, const Domain& domain) {
   if (options.pareto) fit_to_front(options, dimension);
   const auto starts = static_cast<std::int64_t>(options.x0.size());
   const Method& method = options.method;
-  const std::int64_t workers =
-      method.restarts && (method.descent || method.evolution) ? options.workers : 1;
+  const std::int64_t workers = method.restarts && is_mixed(method) ? options.workers : 1;
   const std::int64_t size = options.swarm_size.value_or(
       std::max({default_swarm_size(method, dimension), starts, workers}));
   validate_swarm_size(options.method, size);

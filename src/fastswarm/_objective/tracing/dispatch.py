@@ -24,6 +24,7 @@ from .symbols import (
     is_live,
     items_of,
     on_copies,
+    raise_where,
     symbolic,
     trace_in,
 )
@@ -95,7 +96,7 @@ def _by_rule(ufunc: np.ufunc, inputs: Sequence[Value], operands: list[Value]) ->
     elif dtype.kind in "iu" and name == "reciprocal":
         result = np.trunc(result)
     elif dtype.kind in "iu" and name == "power" and is_live(operands[1]):
-        result.trace.raises_if(symbolic(np.any(operands[1] < 0)).id)
+        raise_where(operands[1] < 0, ValueError)
     return as_result(result, dtype)
 
 

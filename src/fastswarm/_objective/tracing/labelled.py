@@ -129,6 +129,7 @@ class _Indexer:
 
     def __setitem__(self, key: Value, value: Value) -> None:
         owner = self._owner
+        owner.trace.before_change(owner)
         if is_live(key) and is_truth(key) and key.shape == owner.shape:
             result = _where(owner, ~key, value)
         else:
@@ -316,6 +317,7 @@ def _moved(name: str, data: Value, *args: Value, **keywords: Value) -> Value:
 
 def _in_place(data: Labelled, name: str, other: Value) -> Value:
     """The result has the labels of `data`."""
+    data.trace.before_change(data)
     result = _labelled(_beside(data, _operate(name, data, other)), _template(data))
     data.ids, data.dtype = ids_of(data.trace, _bare(result)), dtype_of(_bare(result))
     return data

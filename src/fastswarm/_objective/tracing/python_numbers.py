@@ -123,9 +123,10 @@ def _apply(name: str, a: Value, b: Value) -> Value:
     return Scalar(trace, trace.apply(CODES[name], first, second))
 
 
-def _raise_if(condition: Value, when: Value = True) -> None:
+def _raise_if(condition: Value, kind: type[Exception] | None, when: Value = True) -> None:
+    """Without a `kind`, Python goes on with a number that the symbol cannot stand for."""
     condition = condition if when is True else _apply("multiply", condition, when)
-    condition.trace.raises_if(condition.id)
+    condition.trace.raises_if(condition.id, kind)
 
 
 def _if_finite(operands: Iterable[Value], value: Value) -> Value:
@@ -144,6 +145,10 @@ def _is_infinite(value: Value) -> Value:
     return _apply("equal", _size(value), math.inf)
 
 
+def _is_nan(value: Value) -> Value:
+    return _apply("not_equal", value, value)
+
+
 def _is_lost(result: Value, *operands: Value) -> Value:
     """Whether finite operands have given a result that is not finite."""
     return _apply("less", _are_finite(result), _are_finite(*operands))
@@ -158,7 +163,7 @@ def _or_numpys(result: Value, when: Value, numpys: Callable[[], Value]) -> Value
 def _divided(rule: Rule) -> Rule:
     def divide(a: Value, b: Value, when: Value) -> Value:
         if isinstance(b, Scalar):
-            _raise_if(_apply("equal", b, 0), when)
+            _raise_if(_apply("equal", b, 0), ZeroDivisionError, when)
         elif b == 0:
             raise ZeroDivisionError("division by zero")
         return rule(a, b)
@@ -166,17 +171,24 @@ def _divided(rule: Rule) -> Rule:
     return divide
 
 
-def _power(a: Value, b: Value, when: Value = True) -> Value:
+def _power(a: Value, b: Value, when: Value = True, of_math: bool = False) -> Value:
+    """`**` gives a complex number where `math.pow` raises."""
+    if_negative, if_zero = (ValueError, ValueError) if of_math else (None, ZeroDivisionError)
     result = a * a if type(b) is int and b == 2 else UFUNCS["power"](a, b)
     if isinstance(b, Scalar) or not math.isfinite(b):
-        _raise_if(_is_lost(result, a, b), when)
+        is_lost = _is_lost(result, a, b)
+        _raise_if(_apply("multiply", is_lost, _apply("equal", a, 0)), if_zero, when)
+        _raise_if(_apply("multiply", is_lost, _is_nan(result)), if_negative, when)
+        _raise_if(is_lost, OverflowError, when)
         return result
     if b != int(b):
-        _raise_if(_apply("less", _if_finite([a], a), 0), when)
+        _raise_if(_apply("less", _if_finite([a], a), 0), if_negative, when)
+    if b < 0:
+        _raise_if(_apply("equal", a, 0), if_zero, when)
     # What is Python's only at some places is a constant there, which does not overflow.
     if b < 0 or (b > 1 and when is True):
         size = _size(result) if b % 2 == 1 else result
-        _raise_if(_apply("equal", _if_finite([a], size), math.inf), when)
+        _raise_if(_apply("equal", _if_finite([a], size), math.inf), OverflowError, when)
     return result
 
 
@@ -263,7 +275,8 @@ def whole(value: Value, rounding: np.ufunc = np.trunc) -> Value:
     """As `int` and `math.floor` give it."""
     if value.dtype is not FLOAT:
         return in_python(value, INTEGER)
-    _raise_if(_apply("not_equal", _apply("subtract", value, value), 0))
+    _raise_if(_is_nan(value), ValueError)
+    _raise_if(_is_infinite(value), OverflowError)
     rounded = rounding(symbolic(value)) + 0.0
     return Number(value.trace, rounded.id, INTEGER, True, _choices_of(value))
 
@@ -291,7 +304,7 @@ def _overflows(result: Value, a: Value) -> Value:
     return _apply("equal", _if_finite([a], result), math.inf)
 
 
-_RAISES: dict[str, Rule] = {
+_OUT_OF_DOMAIN: dict[str, Rule] = {
     "sqrt": lambda _, a: _apply("less", a, 0),
     **dict.fromkeys(("log", "log2", "log10"), lambda _, a: _apply("less_equal", a, 0)),
     "log1p": lambda _, a: _apply("less_equal", a, -1),
@@ -299,10 +312,13 @@ _RAISES: dict[str, Rule] = {
     "acosh": lambda _, a: _apply("less", a, 1),
     "atanh": lambda _, a: _apply("less_equal", 1, _size(a)),
     **dict.fromkeys(("sin", "cos", "tan"), lambda _, a: _is_infinite(a)),
-    **dict.fromkeys(("exp", "exp2", "expm1", "cosh"), _overflows),
-    **dict.fromkeys(("sinh", "lgamma"), _is_lost),
-    "gamma": lambda result, a: np.logical_or(_is_lost(result, a), a == -math.inf),
+    "gamma": lambda _, a: (a <= 0) & (a == np.floor(a)),
+    "lgamma": lambda _, a: (a <= 0) & (a == np.floor(a)) & (a > -math.inf),
     "fmod": lambda result, a, b: np.isnan(result) & ~np.isnan(a) & ~np.isnan(b),
+}
+_OUT_OF_RANGE: dict[str, Rule] = {
+    **dict.fromkeys(("exp", "exp2", "expm1", "cosh"), _overflows),
+    **dict.fromkeys(("sinh", "gamma", "lgamma"), _is_lost),
 }
 _NAMES_IN_NUMPY = {
     "asin": "arcsin", "acos": "arccos", "atan": "arctan", "atan2": "arctan2", "asinh": "arcsinh",
@@ -315,8 +331,9 @@ def _elementary(name: str, *args: Value) -> Value:
     if not is_live(operands):
         return getattr(math, name)(*operands)
     result = UFUNCS[_NAMES_IN_NUMPY.get(name, name)](*operands)
-    if name in _RAISES:
-        _raise_if(_RAISES[name](result, *operands))
+    for tests, kind in ((_OUT_OF_DOMAIN, ValueError), (_OUT_OF_RANGE, OverflowError)):
+        if name in tests:
+            _raise_if(tests[name](result, *operands), kind)
     return in_python(result)
 
 
@@ -335,7 +352,7 @@ def _rounding(ufunc: np.ufunc) -> Rule:
 
 _MATH: dict[str, Rule] = {
     "log": _log,
-    "pow": lambda a, b: in_python(_power(one_number(a), one_number(b))),
+    "pow": lambda a, b: in_python(_power(one_number(a), one_number(b), of_math=True)),
     "hypot": _hypot,
     "dist": lambda p, q: in_python(np.linalg.norm(as_array(p) - as_array(q))),
     "fsum": lambda items: in_python(np.sum(as_array(items).astype(float)), FLOAT),

@@ -24,8 +24,10 @@ from .outlets import refuse
 from .python_numbers import Number, chosen, in_python, math_rule, whole
 from .reductions import logsumexp
 from .symbols import (
+    BY_NAME,
     FUNCTIONS,
     REARRANGEMENTS,
+    STAND_INS,
     Array,
     Scalar,
     Symbolic,
@@ -50,6 +52,9 @@ _CONVERTERS = ("array", "asarray", "asanyarray", "ascontiguousarray")
 
 def stand_in(value: Value, trace: Trace) -> object:
     """None if it needs none."""
+    for make in STAND_INS:
+        if (found := make(value, trace)) is not None:
+            return found
     if isinstance(value, np.ufunc):
         return _Ufunc(value)
     if value is np.r_ or value is np.c_:
@@ -87,7 +92,7 @@ def stand_in(value: Value, trace: Trace) -> object:
     if module == "math":
         rule = math_rule(name)
     else:
-        rule = _BY_NAME.get(".".join(module.split(".")[:2]), {}).get(name)
+        rule = BY_NAME.get((".".join(module.split(".")[:2]), name))
     return rule and _if_traced(value, rule)
 
 
@@ -199,7 +204,10 @@ def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
     if trace_in((args, list(keywords.values()))) is None:
         made = (np.zeros if func is np.empty else func)(*args, **keywords)
         is_new = made.base is None and not (args and made is args[0])
-        return storable(trace, made) if is_new else made
+        if is_new:
+            made = storable(trace, made)
+            trace.is_new(made.ids if isinstance(made, Array) else made)
+        return made
     if name == "full":
         return _full(trace, *args, **keywords)
     if name in _CONVERTERS:
@@ -279,6 +287,8 @@ def _shuffling(generator: type[np.random.Generator]) -> type[np.random.Generator
     """NumPy would shuffle an Array as it does a list, which loses rows."""
 
     def shuffle(self: np.random.Generator, items: Value, *args: Value, **keywords: Value) -> None:
+        if isinstance(items, Array):
+            items.trace.before_write(items.ids)
         generator.shuffle(self, items.ids if isinstance(items, Array) else items, *args, **keywords)
 
     return type(generator.__name__, (generator,), {ORIGINAL: generator, "shuffle": shuffle})
@@ -340,9 +350,12 @@ _ALWAYS: dict[tuple[str, str], Rule] = {
     ),
     (os.write.__module__, "write"): functools.partial(refuse, "writes to a file"),
 }
-_BY_NAME: dict[str, dict[str, Rule]] = {
-    "numpy.polynomial": {"polyval": lambda x, c: polyval(as_array(c)[::-1], x)},
-    "scipy.special": {"logsumexp": logsumexp, "softmax": _softmax},
-    "scipy.linalg": {"norm": FUNCTIONS[np.linalg.norm]},
-    "scipy.optimize": {"rosen": _rosen},
-}
+BY_NAME.update(
+    {
+        ("numpy.polynomial", "polyval"): lambda x, c: polyval(as_array(c)[::-1], x),
+        ("scipy.special", "logsumexp"): logsumexp,
+        ("scipy.special", "softmax"): _softmax,
+        ("scipy.linalg", "norm"): FUNCTIONS[np.linalg.norm],
+        ("scipy.optimize", "rosen"): _rosen,
+    }
+)

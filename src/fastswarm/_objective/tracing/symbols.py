@@ -8,16 +8,17 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 import sys
 import weakref
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Literal, NoReturn, SupportsIndex, TypeAlias
 
 import numpy as np
 
 from ..._support.convert import Floats
 from ..plain_data import require_plain_meaning
-from .trace import CODES, Rule, Storage, Trace, Untraceable, Value
+from .trace import CODES, Rule, Storage, Trace, Untraceable, Value, meant
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
@@ -32,13 +33,17 @@ UFUNC_METHODS: dict[str, Rule] = {}
 FUNCTIONS: dict[object, Rule] = {}
 REARRANGEMENTS: dict[object, Rule] = {}
 """These are given every Array as it is, since they may write to it or give a view of it."""
+BY_NAME: dict[tuple[str, str], Rule] = {}
+"""For functions that do not ask a symbol, by their module's first two names and their own."""
+STAND_INS: list[Callable[[Value, Trace], object]] = []
+"""Each gives what a function is to see in place of some of a library's objects, and else None."""
 
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
 PYTHON_TYPES: dict[type, DType] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 _METHODS = (
-    "all any clip cumprod cumsum diagonal dot max mean min prod put ravel repeat round squeeze "
-    "std sum swapaxes take trace var"
+    "all any argmax argmin argsort clip cumprod cumsum diagonal dot max mean min prod put ravel "
+    "repeat round searchsorted squeeze std sum swapaxes take trace var"
 )
 _MULTIPLY = CODES["multiply"]
 INTO_PLAIN = "it puts values that depend on x into a plain array"
@@ -93,6 +98,8 @@ class Symbolic:
             self._keep_from_pandas()
         if name.startswith("_") or not (hasattr(np.ndarray, name) or hasattr(self.sample(), name)):
             raise AttributeError(f"{type(self.sample()).__name__!r} has no attribute {name!r}")
+        if is_live(self) and (rule := FUNCTIONS.get(getattr(np.ndarray, name, None))):
+            return functools.partial(rule, self)
         if is_live(self):
             self._refuse(f"it uses .{name} of a value that depends on x")
         if name in ("data", "ctypes", "base"):
@@ -118,7 +125,11 @@ class Symbolic:
         return wrapped(self.trace, ids, self.dtype)
 
     def __getitem__(self, key: Value) -> Value:
-        return self._like(self.ids[key if type(key) in (int, slice) else fixed_index(key)])
+        if type(key) in (int, slice):
+            return self._like(self.ids[key])
+        if is_live(key) and operator.getitem in FUNCTIONS:
+            return FUNCTIONS[operator.getitem](self, key)
+        return self._like(self.ids[fixed_index(key)])
 
     def reshape(self, *shape: Value, **keywords: Value) -> Value:
         return self._like(self.ids.reshape(*shape, **keywords))
@@ -170,8 +181,11 @@ class Symbolic:
         return concrete(self)
 
     def __bool__(self) -> bool:
-        reason = "it branches on x; np.where, np.minimum and np.maximum can be traced"
-        return bool(self._plain(reason))
+        if not is_live(self):
+            return bool(concrete(self))
+        bool(self.sample())  # raises if NumPy does
+        truth: Value = self if self.dtype == TRUTH else symbolic(self) != 0
+        return self.trace.decide(truth.ids.item())
 
     def __float__(self) -> float:
         reason = "it gives a value that depends on x to code that needs a number"
@@ -240,10 +254,11 @@ class Array(Symbolic):
         self.trace, self.ids, self.dtype = trace, ids, dtype
 
     def _set_shape(self, shape: int | Sequence[int]) -> None:
+        self.trace.before_change(self)
         self.ids = self.ids.reshape(shape)
 
     def _set_flat(self, values: object) -> None:
-        self.ids.flat[:] = self.ids_for(values)
+        self.flat[:] = values
 
     shape = property(lambda self: self.ids.shape, _set_shape)
     flat = property(lambda self: _Flat(self), _set_flat)
@@ -260,7 +275,12 @@ class Array(Symbolic):
     def __setitem__(self, key: Value, value: Value) -> None:
         if is_live(key) and is_truth(key) and key.shape == self.shape and np.ndim(value) == 0:
             key, value = ..., FUNCTIONS[np.where](key, value, self)
-        self.ids[fixed_index(key)] = self.ids_for(value)
+        elif is_live(key) and operator.setitem in FUNCTIONS:
+            FUNCTIONS[operator.setitem](self, key, value)
+            return
+        key, ids = fixed_index(key), self.ids_for(value)
+        self.trace.before_write(self.ids, key)
+        self.ids[key] = ids
 
     def ids_for(self, value: object) -> Ids:
         """Of a value as it is once it has been put into this array."""
@@ -284,7 +304,9 @@ class _Flat(Array):
         return self._like(self._whole.ids.flat[fixed_index(key)])
 
     def __setitem__(self, key: Value, value: Value) -> None:
-        self._whole.ids.flat[fixed_index(key)] = self.ids_for(value)
+        key, ids = fixed_index(key), self.ids_for(value)
+        self.trace.before_write(self._whole.ids)
+        self._whole.ids.flat[key] = ids
 
 
 def is_live(value: object) -> bool:
@@ -428,6 +450,14 @@ def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
     return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
 
 
+def raise_where(condition: Value, kind: type[Exception]) -> None:
+    """For a rule whose function raises at the points where any of `condition` holds."""
+    if is_live(condition):
+        condition.trace.raises_if(symbolic(np.any(condition)).id, kind)
+    elif np.any(concrete(condition)):
+        raise meant(kind())
+
+
 def as_result(value: Value, dtype: DType) -> Value:
     """The result of a rule, in the type that NumPy gives it."""
     if not isinstance(value, Symbolic) or value.dtype == dtype:
@@ -485,8 +515,9 @@ def on_copies(func: Rule, args: Sequence[object], keywords: dict[str, object]) -
         if not differ(before[id(array)], copy):
             continue
         if copy.shape == array.shape:
-            array.ids[...] = ids_of(array.trace, copy)
+            array[...] = copy
         else:
+            array.trace.before_change(array)
             array.ids = ids_of(array.trace, copy)
     return mapped_back(result, lambda: call(lambda array: array.ids))
 

@@ -8,7 +8,7 @@ import enum
 import sys
 import types
 from collections.abc import Callable, Iterator
-from typing import NoReturn, TypeAlias
+from typing import NoReturn, TypeAlias, TypeVar
 
 from ... import _core
 from ..._support.types import UserFunction, UserValue
@@ -25,6 +25,9 @@ CURRENT: contextvars.ContextVar[Trace | None] = contextvars.ContextVar("trace", 
 """Set while the function runs."""
 ORIGINAL = "__stands_for__"
 """The attribute by which a class that stands in for another names that one."""
+MEANT = "__is_meant__"
+
+_Error = TypeVar("_Error", bound=BaseException)
 
 
 class Storage(enum.IntEnum):
@@ -86,7 +89,19 @@ class Trace:
         while self.loans:
             self.loans.pop()()
 
-    def raises_if(self, truth: int) -> None:
+    def decide(self, truth: int) -> bool:
+        raise Untraceable("it branches on x; np.where, np.minimum and np.maximum can be traced")
+
+    def before_write(self, ids: object, key: object = ...) -> None:
+        """To `ids[key]` of an Array."""
+
+    def before_change(self, value: object) -> None:
+        """Of any other kind, to an object that the function may hold."""
+
+    def is_new(self, value: object) -> None:
+        """Of an array that has just been made."""
+
+    def raises_if(self, truth: int, kind: type[Exception] | None = None) -> None:
         self.require_no_handler()
         so_far = self.failures
         self.failures = truth if so_far is None else self.apply(CODES["add"], so_far, truth)
@@ -110,6 +125,12 @@ class Trace:
             if frame.f_code.co_exceptiontable and is_users(frame) and is_in_try(frame):
                 raise Untraceable(f"{frame.f_code.co_name} catches exceptions, which is a branch")
             frame = frame.f_back
+
+
+def meant(error: _Error) -> _Error:
+    """Marks an exception as one that Python would raise too, and not only for symbols."""
+    vars(error)[MEANT] = True
+    return error
 
 
 def call_traced(trace: Trace, func: UserFunction, *args: object) -> Value:

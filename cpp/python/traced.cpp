@@ -1,5 +1,7 @@
 #include "bindings.hpp"
+#include "traced/order.hpp"
 #include "traced/program.hpp"
+#include "traced/repetition.hpp"
 
 namespace fastswarm::python {
 namespace {
@@ -17,6 +19,12 @@ py::array_t<Id> map(Graph& graph, std::uint8_t op, const std::vector<IdArray>& a
   std::vector<Ids> operands(arrays.size());
   std::ranges::transform(arrays, operands.begin(), to_ids);
   return to_array(graph.map(op, operands, size, spacing));
+}
+
+py::array_t<Id> repeat(Graph& graph, const IdArray& first, const IdArray& state,
+                       const IdArray& next, Id goes_on, std::size_t most_rounds) {
+  return to_array(
+      detail::repeated(graph, {to_ids(state), to_ids(next), goes_on}, to_ids(first), most_rounds));
 }
 
 Doubles values_of(const Graph& graph, const IdArray& ids) {
@@ -65,6 +73,8 @@ void bind_traced(py::module_& module) {
            [](Graph& g, const Doubles& values) { return g.add_constants(to_span(values)); })
       .def("values", &values_of)
       .def("apply", [](Graph& g, std::uint8_t op, Id a, Id b) { return g.apply(op, a, b, b); })
+      .def("where",
+           [](Graph& g, Id truth, Id a, Id b) { return g.apply(detail::op_where, truth, a, b); })
       .def("map", &map)
       .def("fold", [](Graph& g, std::uint8_t op, const IdArray& ids,
                       std::size_t run) { return to_array(g.fold(op, to_ids(ids), run)); })
@@ -74,6 +84,22 @@ void bind_traced(py::module_& module) {
            [](Graph& g, const IdArray& left, const IdArray& right, std::size_t terms) {
              return to_array(g.product(to_ids(left), to_ids(right), terms));
            })
+      .def("sort", [](Graph& g, const IdArray& ids,
+                      std::size_t run) { return to_array(detail::sorted(g, to_ids(ids), run)); })
+      .def("argsort",
+           [](Graph& g, const IdArray& ids, std::size_t run) {
+             return to_array(detail::sorting_order(g, to_ids(ids), run));
+           })
+      .def("look_up",
+           [](Graph& g, const IdArray& table, const IdArray& places) {
+             return to_array(detail::looked_up(g, to_ids(table), to_ids(places)));
+           })
+      .def("search",
+           [](Graph& g, const IdArray& table, const IdArray& values, bool or_equal) {
+             return to_array(detail::searched(g, to_ids(table), to_ids(values), or_equal));
+           })
+      .def("unknowns", [](Graph& g, std::size_t size) { return to_array(g.unknowns(size)); })
+      .def("repeat", &repeat)
       .def("program", [](Graph& g, const IdArray& outputs) {
         return std::make_shared<Program>(std::exchange(g, Graph(0)), to_ids(outputs));
       });

@@ -116,13 +116,27 @@ void transpose(const double* const* points, size_t dimension, double* out, size_
   }
 }
 
+void order_pairs(double* packs, const std::uint32_t* places, size_t pairs) {
+  for (; pairs > 0; --pairs, places += 2) {
+    double *const first = packs + places[0] * row_lanes, *const second =
+                                                             packs + places[1] * row_lanes;
+    for (size_t k = 0; k < parts; ++k) {
+      const Vector a = part_of(first, k), b = part_of(second, k);
+      const Mask swaps = (b < a) | (a != a);  // NOLINT(misc-redundant-expression)
+      set_part(first, k, swaps ? b : a);
+      set_part(second, k, swaps ? a : b);
+    }
+  }
+}
+
 template <int... Ops>
 constexpr ArithmeticTable make_table(std::integer_sequence<int, Ops...>) {
   return {{loop<Ops>...},
           {run_steps<false>, run_steps<true>},
           {running_sum<false>, running_sum<true>},
           spread,
-          transpose};
+          transpose,
+          order_pairs};
 }
 
 }  // namespace

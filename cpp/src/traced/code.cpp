@@ -35,13 +35,30 @@ void settle_constants(const Graph& graph, const Layout& layout, Store& store) {
     store.resident(ranked[k].second);
 }
 
+RoutineCall call_of(const Graph& graph, uint32_t n, const Store& store) {
+  const Node& node = graph.nodes[n];
+  RoutineCall call{graph.routines[node.run], {}, store.place_of(n, 0)};
+  for (const Id id : graph.lists[node.in[0].source])
+    call.operands.push_back(static_cast<uint32_t>(store.place_of(node_of(id), element_of(id))));
+  return call;
+}
+
 /// An operand that fills no pack is first put into one of the `spare` slots.
 void add_steps(const Graph& graph, const Group& group, const std::array<size_t, 3>& spare,
                Store& store, Code& code) {
-  const size_t first = code.steps.size();
-  double cycles = 0;
+  Block block{code.steps.size(), 0};
+  const auto end_block = [&] {
+    block.last = code.steps.size();
+    code.blocks.push_back(std::exchange(block, {code.steps.size(), 0}));
+  };
   for (const uint32_t n : group.nodes) {
     const Node& node = graph.nodes[n];
+    block.cycles += cycles_alone(graph, node);
+    if (node.kind == Node::call) {
+      block.then = call_of(graph, n, store);
+      end_block();
+      continue;
+    }
     Step step{node.op, in_bytes(store.place_of(n, 0)), {}};
     for (size_t k = 0; k < 3; ++k) {
       const Operand& operand = node.in[k];
@@ -59,16 +76,15 @@ void add_steps(const Graph& graph, const Group& group, const std::array<size_t, 
       }
     }
     code.steps.push_back(step);
-    cycles += cycles_alone(graph, node);
   }
-  code.blocks.push_back({.first = first, .last = code.steps.size(), .cycles = cycles});
+  end_block();
 }
 
 }  // namespace
 
-Code assemble(Graph graph, Ids outputs) {
+Code assemble(Graph graph, Ids outputs, std::optional<Across> lanes) {
   const std::vector<Id> elements = graph.as_elements(outputs);
-  const Layout layout(graph, elements);
+  const Layout layout(graph, elements, lanes);
   Code code{};
   code.dimension = graph.nodes[0].size;
   for (const Elementary& entry : std::span(elementary_table().entries, elementary_table().count))

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "support/matrix.hpp"
@@ -50,6 +51,12 @@ struct ProductPlaces {
   bool repeats_columns = false;  ///< of the product before it
 };
 
+struct RoutineCall {
+  std::shared_ptr<const Routine> routine;
+  std::vector<std::uint32_t> operands;  ///< their places
+  std::size_t first_result;
+};
+
 /// Some of Code::steps, or a loop of some of Code::instructions over `length` elements.
 struct Block {
   std::size_t first;
@@ -59,7 +66,8 @@ struct Block {
   std::size_t shared = 0;  ///< this many instructions at its start serve all units at once
   /// For how many threads one point has work in it. Above 1, its tiles may come in any order.
   std::size_t shares = 1;
-  double cycles = 0;  ///< roughly, for a point that goes alone
+  double cycles = 0;                     ///< roughly, for a point that goes alone
+  std::optional<RoutineCall> then = {};  ///< after the steps
 };
 
 /// Points go through a program in units: eight if the lanes run across them, or else one.
@@ -84,6 +92,6 @@ struct Code {
   std::vector<std::size_t> outputs;
 };
 
-Code assemble(Graph graph, Ids outputs);
+Code assemble(Graph graph, Ids outputs, std::optional<Across> lanes);
 
 }  // namespace fastswarm::detail

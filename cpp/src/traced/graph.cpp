@@ -31,6 +31,16 @@ std::uint8_t fold_of(std::uint8_t op) {
                                                        : Fold::most);
 }
 
+std::size_t hash_of(const Node& node) {
+  std::uint64_t hash = node.op + (std::uint64_t{node.size} << 8);
+  for (const Operand& in : node.in) {
+    const std::uint64_t place =
+        std::uint64_t{in.source} << 32 | static_cast<std::uint32_t>(in.start);
+    hash = (std::rotl(hash, 29) + place + in.kind) * 0x9e3779b97f4a7c15;
+  }
+  return static_cast<std::size_t>(hash >> 32);
+}
+
 void append(std::vector<Id>& ids, Ids more) { ids.insert(ids.end(), more.begin(), more.end()); }
 
 }  // namespace
@@ -86,10 +96,7 @@ Operand Graph::operand_of(Ids ids) {
 std::vector<Id> Graph::as_elements(Ids ids) {
   std::vector<Id> elements(ids.begin(), ids.end());
   for (Id& id : elements) {
-    if (operand_of(id).kind == Operand::view) continue;
-    const auto [known, is_new] = constant_nodes_.try_emplace(id);
-    if (is_new) known->second = apply(op_copy, id, id, id);
-    id = known->second;
+    if (operand_of(id).kind != Operand::view) id = apply(op_copy, id, id, id);
   }
   return elements;
 }
@@ -97,21 +104,87 @@ std::vector<Id> Graph::as_elements(Ids ids) {
 Operand Graph::view_of(Ids ids) {
   const Operand operand = operand_of(ids);
   if (operand.kind == Operand::view) return operand;
-  add({Node::map, op_copy, checked_size(ids.size()), 0, {operand}});
-  return {Operand::view, checked_size(nodes.size() - 1), 0, 1};
+  const Id copy = intern({Node::map, op_copy, checked_size(ids.size()), 0, {operand}});
+  return {Operand::view, node_of(copy), 0, 1};
+}
+
+std::vector<Id> Graph::ids_in(const Operand& operand, std::size_t length) const {
+  if (operand.kind == Operand::scattered) return lists[operand.source];
+  std::vector<Id> ids(operand.step == 0 ? 1 : length);
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    const Id place = operand.start + static_cast<Id>(i) * operand.step;
+    ids[i] = operand.kind == Operand::view ? (Id{operand.source} << 32) + place : -1 - place;
+  }
+  return ids;
+}
+
+Id Graph::intern(const Node& node) {
+  if (known_nodes_.size() < 2 * nodes.size()) {
+    known_nodes_.assign(std::bit_ceil(8 * nodes.size()), 0);
+    for (std::uint32_t n = 1; n < nodes.size(); ++n) entry_for(nodes[n]) = n;
+  }
+  std::uint32_t& known = entry_for(node);
+  if (known == 0) {
+    known = checked_size(nodes.size());
+    nodes.push_back(node);
+  }
+  return Id{known} << 32;
+}
+
+std::uint32_t& Graph::entry_for(const Node& node) {
+  for (std::size_t k = hash_of(node);; ++k) {
+    std::uint32_t& entry = known_nodes_[k & (known_nodes_.size() - 1)];
+    if (entry == 0 || nodes[entry] == node) return entry;
+  }
 }
 
 std::vector<Id> Graph::add(const Node& node) {
   std::vector<Id> ids(node.size);
-  std::iota(ids.begin(), ids.end(), Id{checked_size(nodes.size())} << 32);
-  nodes.push_back(node);
+  std::iota(ids.begin(), ids.end(), intern(node));
   return ids;
 }
 
 Id Graph::apply(std::uint8_t op, Id a, Id b, Id c) {
-  nodes.push_back({Node::map, op, 1, 0, {operand_of(a), operand_of(b)}});
-  if (op == op_where) nodes.back().in[2] = operand_of(c);
-  return Id{checked_size(nodes.size() - 1)} << 32;
+  const bool has_third = op == op_where || op >= op_elementary;
+  return intern(
+      {Node::map, op, 1, 0, {operand_of(a), operand_of(b), has_third ? operand_of(c) : Operand{}}});
+}
+
+std::vector<Id> Graph::call(std::shared_ptr<const Routine> routine, Ids operands,
+                            std::size_t size) {
+  if (size == 0) return {};
+  lists.push_back(as_elements(operands));
+  routines.push_back(std::move(routine));
+  const Operand list{Operand::scattered, checked_size(lists.size() - 1)};
+  return add({Node::call, 0, checked_size(size), checked_size(routines.size() - 1), {list}});
+}
+
+std::vector<Id> Graph::unknowns(std::size_t size) {
+  // Its own number, as its start, keeps it apart from all others.
+  const Operand mark{Operand::none, checked_size(nodes.size())};
+  return add({Node::input, 0, checked_size(size), 0, {mark}});
+}
+
+Id Graph::add_like(const Graph& other, Node node, const std::function<Id(Id)>& own) {
+  const auto translated = [&](const Operand& operand, std::size_t length) {
+    std::vector<Id> ids = other.ids_in(operand, length);
+    std::ranges::transform(ids, ids.begin(), own);
+    return ids;
+  };
+  if (node.kind == Node::call)
+    return call(other.routines[node.run], translated(node.in[0], 0), node.size)[0];
+  if (node.kind == Node::product) {
+    std::vector<Operand> columns = other.matrices[node.in[1].source];
+    for (Operand& column : columns) column = operand_of(translated(column, node.size));
+    node.in = {view_of(translated(node.in[0], node.run)),
+               {Operand::columns, checked_size(matrices.size())}};
+    matrices.push_back(std::move(columns));
+    return intern(node);
+  }
+  for (Operand& operand : node.in) {
+    if (operand.kind != Operand::none) operand = operand_of(translated(operand, node.length()));
+  }
+  return intern(node);
 }
 
 std::vector<Id> Graph::map(std::uint8_t op, std::span<const Ids> operands, std::size_t size,

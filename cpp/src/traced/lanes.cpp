@@ -19,6 +19,7 @@ constexpr double most_extra_if_uncached = 3;
 
 double cycles_alone(const Graph& graph, const Node& node) {
   if (node.is_scalar()) return step_cycles;
+  if (node.kind == Node::call) return graph.routines[node.run]->cycles_alone();
   const auto length = static_cast<double>(node.length());
   double cycles = loop_cycles;
   if (node.kind == Node::fold) cycles += run_cycles * node.size;

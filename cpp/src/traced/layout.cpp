@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "support/check.hpp"
 #include "support/matrix.hpp"
 #include "traced/lanes.hpp"
 
@@ -39,8 +40,9 @@ Counts count_uses(const Graph& graph, Ids outputs) {
   Counts uses(graph.nodes.size());
   for (const Id id : outputs) ++uses[node_of(id)];
   for (size_t n = graph.nodes.size() - 1; n > 0; --n) {
-    if (uses[n] > 0)
-      for_sources(graph, graph.nodes[n], [&](uint32_t source, bool) { ++uses[source]; });
+    if (uses[n] == 0) continue;
+    require(graph.nodes[n].kind != Node::input, "a value has been taken out of its loop");
+    graph.for_sources(graph.nodes[n], [&](uint32_t source) { ++uses[source]; });
   }
   return uses;
 }
@@ -84,10 +86,10 @@ std::vector<Group> make_groups(const Graph& graph, const Counts& uses) {
     if (uses[n] == 0) continue;
     const Node& node = graph.nodes[n];
     for_sources(graph, node, [&](uint32_t source, bool streamed) {
-      const bool waits = source != 0 && !streamed && !graph.nodes[source].is_scalar();
+      const bool waits = source != 0 && !streamed && !graph.nodes[source].is_step();
       rounds[n] = std::max(rounds[n], rounds[source] + (waits ? 1 : 0));
     });
-    members[{rounds[n], node.is_scalar() ? 0 : node.length()}].push_back(n);
+    members[{rounds[n], node.is_step() ? 0 : node.length()}].push_back(n);
   }
   std::vector<Group> groups;
   groups.reserve(members.size());
@@ -160,14 +162,15 @@ size_t block_at(const Graph& graph, std::span<const uint32_t> nodes) {
   return is_block ? product_block : 1;
 }
 
-Layout::Layout(Graph& graph, Ids outputs) : is_kept(graph.nodes.size()), slots(graph.nodes.size()) {
+Layout::Layout(Graph& graph, Ids outputs, std::optional<Across> lanes)
+    : is_kept(graph.nodes.size()), slots(graph.nodes.size()) {
   Counts uses = count_uses(graph, outputs);
   for (size_t n = 1; n < graph.nodes.size(); ++n) {
     if (uses[n] > 0) fuse(graph, graph.nodes[n], uses);
   }
   groups = make_groups(graph, uses);
   follow_chains(graph, groups);
-  across = cheaper_lanes(graph, groups);
+  across = lanes ? *lanes : cheaper_lanes(graph, groups);
 
   Counts group_of(graph.nodes.size());
   for (const Id id : outputs) is_kept[node_of(id)] = true;
@@ -194,8 +197,9 @@ Layout::Layout(Graph& graph, Ids outputs) : is_kept(graph.nodes.size()), slots(g
   for (const Group& group : groups) {
     // A single number may overwrite its operand. A loop needs all its operands to its end.
     for (const uint32_t n : group.nodes) {
-      if (group.length == 0) release_sources(n);
+      if (graph.nodes[n].is_scalar()) release_sources(n);
       if (is_kept[n]) slots[n] = pool.take(slots_for(graph.nodes[n].size));
+      if (graph.nodes[n].kind == Node::call) release_sources(n);
     }
     if (group.length > 0) std::ranges::for_each(group.nodes, release_sources);
   }

@@ -1,6 +1,7 @@
 // In what order a graph's nodes are computed, and where their values are kept.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "traced/graph.hpp"
@@ -10,7 +11,7 @@ namespace fastswarm::detail {
 /// Nodes that are computed together: single numbers one after another, or else arrays of one length
 /// in one loop, a few elements at a time, so that what passes between them stays in the cache.
 struct Group {
-  std::size_t length;  ///< 0 for single numbers
+  std::size_t length;  ///< 0 for single numbers and routines
   std::vector<std::uint32_t> nodes;
 };
 
@@ -19,7 +20,7 @@ std::size_t block_at(const Graph& graph, std::span<const std::uint32_t> nodes);
 
 struct Layout {
   /// Drops the nodes that no output needs, and joins pairs of simple operations.
-  Layout(Graph& graph, Ids outputs);
+  Layout(Graph& graph, Ids outputs, std::optional<Across> lanes);
 
   std::vector<Group> groups;
   Across across;

@@ -120,6 +120,8 @@ struct ArithmeticTable {
   /// padding.
   void (*transpose)(const double* const* points, std::size_t dimension, double* out,
                     std::size_t stride);
+  /// For each pair of places, the pack at the first gets the lanes that sort first. NaN sorts last.
+  void (*order_pairs)(double* packs, const std::uint32_t* places, std::size_t pairs);
 };
 
 /// What goes from element to element. There is a table for each value of Across.

@@ -24,8 +24,8 @@ struct Program::Tile {
   }
 };
 
-Program::Program(Graph graph, Ids outputs, bool generates)
-    : code_(assemble(std::move(graph), outputs)) {
+Program::Program(Graph graph, Ids outputs, bool generates, std::optional<Across> lanes)
+    : code_(assemble(std::move(graph), outputs, lanes)) {
   for (const Block& block : code_.blocks) {
     elements_ += block.length * (block.last - block.first);
     most_shares_ = std::max(most_shares_, block.shares);
@@ -55,6 +55,11 @@ std::unique_ptr<Program::Workspace> Program::borrow(size_t threads) const {
                                   std::vector<Series>(code_.most_terms)});
   workspace->user = user;
   return workspace;
+}
+
+void Program::give_back(std::unique_ptr<Workspace> workspace) const {
+  const std::scoped_lock lock(mutex_);
+  idle_.push_back(std::move(workspace));
 }
 
 /// Lanes beyond the last point repeat it, so that they meet no slow special value of their own.
@@ -164,6 +169,26 @@ void Program::run_loop(const Block& block, size_t share, size_t shares, Workspac
   }
 }
 
+inline void Program::run_blocks(Workspace& workspace, size_t points, size_t team) const {
+  const bool across_data = code_.across == Across::data;
+  const size_t units = across_data ? points : padded(points) / row_lanes;
+  double* const kept = workspace.kept.data();
+  for (const Block& block : code_.blocks) {
+    if (block.length > 0) {
+      const size_t shares = std::min(team, block.shares);
+      share_out(0, shares, static_cast<int>(shares), 0, [&](size_t from, size_t to) {
+        for (; from < to; ++from) run_loop(block, from, shares, workspace, units);
+      });
+      continue;
+    }
+    run_steps(block, kept, units);
+    if (!block.then) continue;
+    block.then->routine->run({kept, block.then->operands, block.then->first_result,
+                              across_data ? 1 : code_.units * row_lanes,
+                              across_data ? code_.unit_stride : 1, points});
+  }
+}
+
 void Program::evaluate(const Points& points, double* values, int threads) const {
   require(points.dimension == code_.dimension, "the function was traced for ", code_.dimension,
           " variables, got ", points.dimension);
@@ -176,24 +201,38 @@ void Program::evaluate(const Points& points, double* values, int threads) const 
     const size_t count = std::min(together, points.count - first);
     const size_t units = across_data ? count : padded(count) / row_lanes;
     load(points, first, units, kept);
-    for (const Block& block : code_.blocks) {
-      if (block.length == 0) {
-        run_steps(block, kept, units);
-        continue;
-      }
-      const size_t shares = std::min(team, block.shares);
-      share_out(0, shares, static_cast<int>(shares), 0, [&](size_t from, size_t to) {
-        for (; from < to; ++from) run_loop(block, from, shares, *workspace, units);
-      });
-    }
+    run_blocks(*workspace, count, team);
     const size_t spacing = across_data ? code_.unit_stride : 1;
     for (size_t k = 0; k < outputs; ++k) {
       for (size_t i = 0; i < count; ++i)
         values[(first + i) * outputs + k] = kept[code_.outputs[k] + i * spacing];
     }
   }
-  const std::scoped_lock lock(mutex_);
-  idle_.push_back(std::move(workspace));
+  give_back(std::move(workspace));
+}
+
+void Program::repeat(const Exchange& exchange, size_t most_rounds) const {
+  std::unique_ptr<Workspace> workspace = borrow(1);
+  double* const kept = workspace->kept.data();
+  const size_t slot = code_.units * row_lanes, state = code_.outputs.size() - 1;
+  for (size_t first = 0; first < exchange.points; first += slot) {
+    const size_t count = std::min(slot, exchange.points - first);
+    for (size_t j = 0; j < code_.dimension; ++j) {
+      for (size_t i = 0; i < padded(count); ++i)
+        kept[j * slot + i] = exchange.in(j, first + std::min(i, count - 1));
+    }
+    const std::span goes_on(kept + code_.outputs.back(), count);
+    for (size_t round = 0; round < most_rounds; ++round) {
+      run_blocks(*workspace, count, 1);
+      if (std::ranges::all_of(goes_on, [](double truth) { return truth == 0; })) break;
+      for (size_t j = 0; j < state; ++j)
+        std::copy_n(kept + code_.outputs[j], padded(count), kept + j * slot);
+    }
+    for (size_t j = 0; j < state; ++j) {
+      for (size_t i = 0; i < count; ++i) exchange.out(j, first + i) = kept[j * slot + i];
+    }
+  }
+  give_back(std::move(workspace));
 }
 
 Evaluator Program::traits() const {

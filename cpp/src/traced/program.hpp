@@ -16,7 +16,7 @@ namespace fastswarm::detail {
 class Program {
  public:
   /// Without `generates`, it interprets all, as it does where it cannot generate code.
-  Program(Graph graph, Ids outputs, bool generates = true);
+  Program(Graph graph, Ids outputs, bool generates = true, std::optional<Across> lanes = {});
 
   std::size_t outputs() const { return code_.outputs.size(); }
   /// The operations on single numbers, which are slow unless many particles share them.
@@ -27,6 +27,9 @@ class Program {
   /// Writes outputs() values for each point, point after point. Any thread may call it, and bring
   /// others to share its long loops.
   void evaluate(const Points& points, double* values, int threads = 1) const;
+  /// For one round of a loop, with lanes across points. Its outputs are the next state, which its
+  /// inputs begin with, and then whether a point goes on. Gives the state once none does.
+  void repeat(const Exchange& exchange, std::size_t most_rounds) const;
 
   static Evaluator evaluator(std::shared_ptr<const Program> program);
   /// The first few of its numbers are the `values`, and the rest are outputs.
@@ -50,6 +53,8 @@ class Program {
   /// How it wants to be called.
   Evaluator traits() const;
   std::unique_ptr<Workspace> borrow(std::size_t threads) const;
+  void give_back(std::unique_ptr<Workspace> workspace) const;
+  void run_blocks(Workspace& workspace, std::size_t points, std::size_t team) const;
   void load(const Points& points, std::size_t first, std::size_t units, double* kept) const;
   void run_steps(const Block& block, double* kept, std::size_t units) const;
   /// Takes that `share` of the block's tiles.

@@ -7,7 +7,8 @@ option itself, it is traced once for each, and the program selects among the res
 from __future__ import annotations
 
 import enum
-from collections.abc import Iterable
+import operator
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 import numpy as np
@@ -26,6 +27,13 @@ def choices_of(space: Space | None, kinds: tuple[int, ...] = (CHOICE, AMONG)) ->
     return frozenset(j for j, variable in enumerate(variables) if variable.kind in kinds)
 
 
+def options_of(space: Space, j: int) -> Sequence[object]:
+    """An Integer is a choice too, where the function needs to know which it is."""
+    variable = space.variables[j]
+    is_whole = variable.kind == INTEGER
+    return range(int(variable.low), int(variable.high) + 1) if is_whole else space.options[j]
+
+
 def choices_among(space: Space, operands: Iterable[object]) -> frozenset[int]:
     """Those that may be one of these very objects."""
     known = set(map(id, operands))
@@ -36,12 +44,15 @@ def choices_among(space: Space, operands: Iterable[object]) -> frozenset[int]:
     )
 
 
-def symbol_for(trace: Trace, space: Space, j: int, options: list[object]) -> Value:
+def symbol_for(trace: Trace, space: Space, j: int, options: list[object], counts: bool) -> Value:
+    """If it `counts`, an Integer may ask for its options."""
     kind = space.variables[j].kind
     if kind == CHOICE:
         return Chosen(Number(trace, j, symbols.INTEGER, choices=frozenset([j])), options)
+    if kind == INTEGER:
+        return Number(trace, j, symbols.INTEGER, choices=frozenset([j]) if counts else None)
     if kind != AMONG:
-        return Number(trace, j, symbols.INTEGER if kind == INTEGER else symbols.FLOAT)
+        return Number(trace, j)
     kinds = set(map(type, options))
     if kinds == {int, float}:
         trace.mixed_choices.add(j)
@@ -64,6 +75,7 @@ def require_option(value: object) -> None:
 def is_option(trace: Trace, space: Space, j: int, k: int) -> Value:
     variable = space.variables[j]
     value = variable.values[k] if variable.kind == AMONG else k
+    value += variable.low if variable.kind == INTEGER else 0
     return symbols.UFUNCS["equal"](symbols.Scalar(trace, j), value)
 
 
@@ -86,6 +98,13 @@ class Chosen:
 
     def __ne__(self, other: object) -> Value:
         return (self == other) ^ True
+
+    def _item_of(self, container: Value) -> Value:
+        is_table = isinstance(container, dict) and type(container).__getitem__ is dict.__getitem__
+        if not is_table or self._options is None or not all(o in container for o in self._options):
+            self._ask()
+        items = [container[option] for option in self._options]
+        return symbols.FUNCTIONS[operator.getitem](items, self._index)
 
     def _ask(self, *_args: object, **_keywords: object) -> NoReturn:
         raise NeedsOptions(self._index.choices)

@@ -15,12 +15,38 @@ from ... import _core
 from ..._problem.space import CHOICE, Space, named_space
 from ..._support.types import UserFunction
 from ..plain_data import as_plain
+from .attempts import Attempt, excess, guesses, remedies
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
-from .choices import MOST_COMBINATIONS, Chosen, choices_among, choices_of, is_option, symbol_for
+from .choices import (
+    Chosen,
+    choices_among,
+    choices_of,
+    is_option,
+    options_of,
+    require_option,
+    symbol_for,
+)
+from .flow.labels import Doubtful, Ended, is_certain
+from .flow.merging import OneOf
 from .outlets import watch_files
-from .symbols import Array, Ids, Scalar, elementwise, ids_of, wrapped
-from .trace import NeedsOptions, Storage, Trace, Untraceable, Value, call_traced, is_users
+from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of
+from .trace import (
+    MOST_PATHS,
+    Hopeless,
+    NeedsOptions,
+    Storage,
+    TooManyPaths,
+    Trace,
+    Unmergeable,
+    Untraceable,
+    Value,
+    call_traced,
+    is_users,
+)
 from .twins import Twins
+
+_MOST_ATTEMPTS = 24
+_FEW_PATHS, _MOST_REPEATED_NODES = 16, 2_000_000
 
 
 class NotTraced(Exception):
@@ -37,18 +63,23 @@ class Traced:
     """How many numbers are in each item, if the function returns a tuple or a list."""
     side_effect: str
     """What of its own data the function changes, in a few words. Empty if nothing."""
+    may_not_end: bool
+    """Whether the function may never return at a point where the program gives NaN."""
 
 
-class _Attempt(NamedTuple):
-    is_plain: bool = False
-    """Whether lists and pandas objects in `args` are passed as arrays."""
-    storage: Storage = Storage.NEW_FLOATS
-    fixed: frozenset[int] = frozenset()
-    """The choices that the function is given each option of."""
+class _Job(NamedTuple):
+    func: UserFunction
+    args: tuple[object, ...]
+    space: Space | None
+    writable: bool
+    vectorized: bool
 
 
 class _Call(NamedTuple):
+    """With some options, and one way at each branch whose arms are not merged."""
+
     ids: Ids
+    failures: int
     parts: tuple[int, ...]
     side_effect: str
 
@@ -59,146 +90,146 @@ def traced(
     domain: _core.Domain,
     most_nodes: int,
     writable: bool,
+    vectorized: bool = False,
 ) -> Traced:
     """If `writable`, the function may use an array of its data as scratch."""
     watch_files()
-    space, first = named_space(domain), None
-    waiting, tried = [_Attempt()], set()
-    while waiting:
+    if "pandas" in sys.modules:
+        from . import labelled  # noqa: F401, for its rules
+    space, reasons = named_space(domain), {}
+    waiting, tried = [Attempt()], set[Attempt]()
+    while waiting and len(tried) < _MOST_ATTEMPTS:
         if (attempt := waiting.pop(0)) in tried:
             continue
         tried.add(attempt)
-        trace = Trace(domain.dimension, most_nodes, attempt.storage)
+        trace = Trace(domain.dimension, most_nodes, attempt.manner)
         try:
-            given = as_plain(args) if attempt.is_plain else args
-            return _for_all_options(trace, func, given, space, attempt.fixed, writable)
-        except NeedsOptions as error:
-            waiting.insert(0, attempt._replace(fixed=attempt.fixed | error.choices))
-            if space and (excess := _too_many(space, waiting[0].fixed)):
-                raise NotTraced(_explained(error, func, excess)) from None
-        except (Untraceable, Exception) as error:
-            first = first or error
-            waiting += _next_attempts(attempt, error, trace, args, space)
-    assert first is not None
-    raise NotTraced(_explained(first, func)) from None
+            job = _Job(
+                func, as_plain(args) if attempt.is_plain else args, space, writable, vectorized
+            )
+            return _joined(trace, _all_calls(trace, job, attempt))
+        except (Untraceable, Exception) as caught:
+            error = caught.error if isinstance(caught, Doubtful) else caught
+        if following := list(remedies(attempt, error, space)):
+            waiting[:0] = following
+            continue
+        ending = (
+            excess(space, attempt.fixed | error.choices)
+            if space and isinstance(error, NeedsOptions)
+            else ""
+        )
+        # What stops the rewritten function is nearer to the cause.
+        reasons.setdefault(not attempt.manner.rewrites, _explained(error, func, ending))
+        if not isinstance(error, Hopeless):
+            waiting += guesses(attempt, error, trace, args, space)
+    raise NotTraced(reasons[min(reasons)] if reasons else "it needs too many attempts")
 
 
-def _next_attempts(
-    last: _Attempt,
-    error: BaseException,
-    trace: Trace,
-    args: tuple[object, ...],
-    space: Space | None,
-) -> list[_Attempt]:
-    storage = getattr(error, "storage", Storage.ALL_FLOATS if "read-only" in str(error) else None)
-    if storage is not None and last.storage == Storage.NEW_FLOATS:
-        return [last._replace(storage=storage)]
-    attempts = []
-    if trace.has_whole_arrays and last.storage != Storage.NONE:
-        attempts.append(last._replace(storage=Storage.ALL))
-    if isinstance(error, Exception) and any(map(_is_converted, args)):
-        attempts.append(last._replace(is_plain=True, storage=Storage.NEW_FLOATS))
-    if isinstance(error, Exception) and last.storage == Storage.NEW_FLOATS:
-        attempts.append(last._replace(storage=Storage.NONE))  # a library may want a true array
-    if space and not _too_many(space, choices_of(space)):
-        attempts.append(last._replace(fixed=choices_of(space)))
-    return attempts
+def _all_calls(trace: Trace, job: _Job, attempt: Attempt) -> list[_Call]:
+    fixed = sorted(attempt.fixed)
+    counts = [len(options_of(job.space, j)) for j in fixed] if job.space else []
+    waiting = [(picks, ()) for picks in itertools.product(*map(range, counts))][::-1]
+    calls, errors, most = [], [], MOST_PATHS
+    while waiting:
+        picks, first_ways = waiting.pop()
+        trace.begin_call(first_ways)
+        try:
+            with np.errstate(all="ignore"):
+                calls.append(_record(trace, job, dict(zip(fixed, picks, strict=True)), attempt))
+        except Ended:
+            errors.append(Untraceable("it raises an exception, or never ends, whatever x is"))
+        except Exception as error:
+            if not is_certain(error):
+                raise
+            errors.append(error)  # Python raises on this path, whatever the rest is
+        ways = tuple(trace.decisions.values())
+        waiting += [(picks, (*ways[:k], True)) for k in range(len(first_ways), len(ways))]
+        if ways and len(calls) == 1:  # each call may take as long as the first
+            most = max(_FEW_PATHS, min(most, _MOST_REPEATED_NODES // trace.length()))
+        if ways and len(calls) + len(errors) + len(waiting) > max(most, 2 * math.prod(counts)):
+            raise TooManyPaths(trace.last_decision)
+    if not calls:
+        raise errors[0]
+    return calls
 
 
-def _too_many(space: Space, fixed: frozenset[int]) -> str:
-    count = math.prod(len(space.options[j]) for j in fixed)
-    if count <= MOST_COMBINATIONS:
-        return ""
-    names = ", ".join(repr(space.names[j]) for j in sorted(fixed))
+def _joined(trace: Trace, calls: list[_Call]) -> Traced:
+    first = calls[0]
+    if any((call.parts, call.ids.size) != (first.parts, first.ids.size) for call in calls):
+        raise Untraceable("how many numbers it returns depends on a choice or a branch")
+    result: Value = math.nan
+    for call in calls:
+        own = Array(trace, call.ids)
+        has_failures = call.failures != trace.zero
+        result = (
+            elementwise("where", Scalar(trace, call.failures), result, own) if has_failures else own
+        )
+    side_effect = next(filter(None, (call.side_effect for call in calls)), "")
+    program = trace.graph.program(ids_of(trace, result))
+    tolerance = 1e-5 if trace.has_single_precision else 1e-9
+    return Traced(program, tolerance, first.parts, side_effect, trace.has_loops)
+
+
+def _point(trace: Trace, twins: Twins, job: _Job, options: dict[int, int], counts: bool) -> Value:
+    if (space := job.space) is None:
+        ids = np.arange(trace.dimension)
+        return Array(trace, ids[None] if job.vectorized else ids)
+    x = {}
+    for j, name in enumerate(space.names):
+        if j in options:
+            x[name] = twins.of(options_of(space, j)[options[j]])
+            trace.fail(trace.negated(is_option(trace, space, j, options[j]).id))
+        else:
+            own = [twins.of(option) for option in space.options[j] or ()]
+            x[name] = symbol_for(trace, space, j, own, counts)
+    return {name: _column(value) for name, value in x.items()} if job.vectorized else x
+
+
+def _column(value: Value) -> Value:
+    require_option(value)
     return (
-        f", so it must be traced for each combination of {names}. "
-        f"There are {count}, and the most is {MOST_COMBINATIONS}"
+        as_array([value])
+        if isinstance(value, Scalar | int | float)
+        else np.fromiter([value], object)
     )
 
 
-def _is_converted(value: object) -> bool:
-    """`jit` passes lists as arrays, if the function is written for that."""
-    if isinstance(value, tuple):
-        return any(map(_is_converted, value))
-    return isinstance(value, list) or type(value).__module__.startswith("pandas")
-
-
-def _for_all_options(
-    trace: Trace,
-    func: UserFunction,
-    args: tuple[object, ...],
-    space: Space | None,
-    fixed: frozenset[int],
-    writable: bool,
-) -> Traced:
-    if "pandas" in sys.modules:
-        from . import labelled  # noqa: F401, for its rules
-    counts = [len(space.options[j]) for j in sorted(fixed)] if space else []
-    calls, errors = [], []
-    with np.errstate(all="ignore"):
-        for picks in itertools.product(*map(range, counts)):
-            options = dict(zip(sorted(fixed), picks, strict=True))
-            try:
-                calls.append((options, _record(trace, func, args, space, options, writable)))
-            except (ArithmeticError, ValueError) as error:
-                is_of_math = str(error).startswith(("math domain", "expected a"))  # from 3.14 on
-                if not (isinstance(error, ArithmeticError) or is_of_math):
-                    raise
-                errors.append(error)  # Python raises at these options, whatever the rest is
-        if not calls:
-            raise errors[0]
-        first = calls[0][1]
-        if any((call.parts, call.ids.size) != (first.parts, first.ids.size) for _, call in calls):
-            raise Untraceable("how many numbers it returns depends on a choice")
-        result = math.nan if errors else wrapped(trace, first.ids)
-        for options, call in calls if errors else calls[1:]:
-            assert space is not None
-            holds = math.prod(is_option(trace, space, j, k) for j, k in options.items())
-            result = elementwise("where", holds, wrapped(trace, call.ids), result)
-    side_effect = next(filter(None, (call.side_effect for _, call in calls)), "")
-    program = trace.graph.program(ids_of(trace, result))
-    return Traced(program, 1e-5 if trace.has_single_precision else 1e-9, first.parts, side_effect)
-
-
-def _record(
-    trace: Trace,
-    func: UserFunction,
-    args: tuple[object, ...],
-    space: Space | None,
-    options: dict[int, int],
-    writable: bool,
-) -> _Call:
-    twins, trace.failures = Twins(trace, writable), None
-    x: Value = Array(trace, np.arange(trace.dimension))
-    if space is not None:
-        x = {}
-        for j, name in enumerate(space.names):
-            own = [twins.of(option) for option in space.options[j] or ()]
-            x[name] = own[options[j]] if j in options else symbol_for(trace, space, j, own)
+def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) -> _Call:
+    twins, space = Twins(trace, job.writable), job.space
+    x = _point(trace, twins, job, options, attempt.counts)
     with twins.cleanup:
         twins.cleanup.callback(trace.end_loans)
         try:
-            returned = call_traced(trace, twins.of(func), x, *twins.of(args))
+            returned = call_traced(trace, twins.of(job.func), x, *twins.of(job.args))
         except NeedsOptions:
             raise
-        except (Untraceable, Exception) as error:
+        except (Untraceable, Exception, Ended) as error:
             _require_identities(twins, space, options)  # a wrong answer to `is` may be the cause
             unordered = choices_of(space, (CHOICE,)) - set(options)
             if unordered and Chosen.__name__ in str(error):  # code in C has looked at its type
                 raise NeedsOptions(unordered).with_traceback(error.__traceback__) from None
+            if not isinstance(error, Untraceable) and trace.refusal is not None:
+                raise trace.refusal from None  # which NumPy has turned into an error of its own
             raise
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
-    is_listed = isinstance(returned, tuple | list)
-    items = [
-        np.ravel(ids_of(trace, item))
-        for item in (returned if is_listed and returned else [returned])
-    ]
-    ids = np.concatenate(items)
-    if trace.failures is not None:
-        ids = elementwise("where", Scalar(trace, trace.failures), math.nan, Array(trace, ids)).ids
-    parts = tuple(map(len, items)) if is_listed and returned else ()
-    return _Call(ids, parts, twins.side_effect())
+    is_listed = issubclass(type(returned), tuple | list) and bool(returned)
+    items = [_returned_ids(trace, item) for item in (returned if is_listed else [returned])]
+    parts = tuple(map(len, items)) if is_listed else ()
+    return _Call(np.concatenate(items), trace.failures, parts, twins.side_effect())
+
+
+def _returned_ids(trace: Trace, value: Value) -> Ids:
+    if type(value) is not OneOf:
+        return np.ravel(ids_of(trace, value))
+    # Such as a plain 1e30 at some points, and an array of one number at the others.
+    ids = [_returned_ids(trace, option) for _, option in value.options]
+    if len(set(map(len, ids))) > 1:
+        value.refuse()
+    result = Array(trace, ids[0])
+    for (truth, _), own in zip(value.options[1:], ids[1:], strict=True):
+        result = elementwise("where", Scalar(trace, truth), Array(trace, own), result)
+    return result.ids
 
 
 def _require_identities(twins: Twins, space: Space | None, options: dict[int, int]) -> None:
@@ -210,20 +241,19 @@ def _require_identities(twins: Twins, space: Space | None, options: dict[int, in
 
 
 def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
-    if trace.refusal is not None and trace.has_handlers:
+    if trace.refusal is not None and (trace.has_handlers or isinstance(trace.refusal, Unmergeable)):
         raise trace.refusal
     if trace.has_stale_copy:
         raise Untraceable("it shares an array with a library, and one writes to it", Storage.NONE)
-    for function in twins.functions if trace.has_python_truths else ():
+    for function in twins.unseen if trace.has_python_truths else ():
         for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")
 
 
 def _explained(error: BaseException, func: UserFunction, ending: str = "") -> str:
     reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
-    own = [
-        (frame, line) for frame, line in traceback.walk_tb(error.__traceback__) if is_users(frame)
-    ]
+    frames = traceback.walk_tb(getattr(error, "place", None) or error.__traceback__)
+    own = [(frame, line) for frame, line in frames if is_users(frame)]
     if not own:
         code = getattr(func, "__code__", None)
         return (

@@ -16,6 +16,7 @@ import enum
 import functools
 import inspect
 import logging
+import sys
 import threading
 import types
 import warnings
@@ -29,10 +30,15 @@ from ..captured import PLAIN, is_generator, is_library
 from .bytecode import catches_exceptions, codes_in, may_return_true
 from .changes import attributes_of, change_of, slots_of
 from .dispatch import is_labelled
+from .flow.expressions import HOOKS
+from .flow.hooks import Hooks
+from .flow.labels import Doubtful, is_meant
+from .flow.rewriting import rewritten
+from .flow.source import text_of
 from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
 from .stand_ins import real_type, stand_in
-from .symbols import Array, is_live, storable
-from .trace import ORIGINAL, Rule, Storage, Trace, Untraceable, Value
+from .symbols import Array, storable
+from .trace import ORIGINAL, Hopeless, Rule, Storage, Trace, Untraceable, Value, is_users
 
 _Twin = TypeVar("_Twin")
 
@@ -56,7 +62,11 @@ class Twins:
         self._advanced = ""
         self.functions: list[types.FunctionType] = []
         """The user's, of which there are twins."""
+        self.unseen: list[types.FunctionType] = []
+        """Those of them that have not been rewritten."""
         self.cleanup = contextlib.ExitStack()
+        self.hooks = Hooks(trace)
+        self._text_of: dict[str, str] = {}
 
     def of(self, value: object) -> Value:
         if isinstance(value, PLAIN):
@@ -230,15 +240,23 @@ class Twins:
 
     def _function(self, function: types.FunctionType) -> Rule:
         self.functions.append(function)
-        cells, codes = function.__closure__ or (), list(codes_in(function.__code__))
+        own = self._rewritten(function.__code__) or function.__code__
+        cells, codes = function.__closure__ or (), list(codes_in(own))
         new = [cell for cell in cells if id(cell) not in self._made]
         for cell in new:
             self._note(cell, types.CellType())
         namespace = self._namespace(function.__globals__)
-        closure = tuple(self._made[id(cell)][1] for cell in cells)
-        twin = types.FunctionType(function.__code__, namespace, function.__name__, None, closure)
+        known = dict(zip(function.__code__.co_freevars, cells, strict=True))
+        closure = tuple(
+            types.CellType(self.hooks) if name == HOOKS else self._made[id(known[name])][1]
+            for name in own.co_freevars
+        )
+        twin = types.FunctionType(own, namespace, function.__name__, None, closure)
         is_guarded = any(map(catches_exceptions, codes))
         outer = self._note(function, _catching(self._trace, twin) if is_guarded else twin)
+        if own is function.__code__:
+            self.unseen.append(function)
+            self.hooks.unseen.add(id(outer))
         twin.__defaults__ = self.of(function.__defaults__)
         twin.__kwdefaults__ = self.of(function.__kwdefaults__)
         self._copy_attributes(function, outer)
@@ -251,6 +269,13 @@ class Twins:
                 with contextlib.suppress(KeyError):
                     namespace[name]
         return outer
+
+    def _rewritten(self, code: types.CodeType) -> types.CodeType | None:
+        if not self._trace.manner.rewrites:
+            return None
+        if not self._text_of.get(code.co_filename):
+            self._text_of[code.co_filename] = text_of(code)
+        return rewritten(code, self._text_of[code.co_filename])
 
     def _class(self, kind: type) -> object:
         """Built anew on the twins of its bases, so that `super` finds twins too."""
@@ -354,7 +379,7 @@ def _same_view(view: np.ndarray, whole: Array) -> Array:
 
 
 def _catching(trace: Trace, function: types.FunctionType) -> Rule:
-    """Symbols that reach it in another way are refused where Python could raise."""
+    """For a function with handlers that has not been rewritten."""
     code = function.__code__
     name = f"{function.__name__} ({code.co_filename}, line {code.co_firstlineno})"
 
@@ -364,17 +389,22 @@ def _catching(trace: Trace, function: types.FunctionType) -> Rule:
         with trace.handled_by(name):  # as a context manager, it catches what others raise
             return (yield from generator)
 
+    def watch(frame: types.FrameType, event: str, details: Value) -> Value:
+        """Its handlers must not hide what goes wrong only because of a symbol."""
+        if event == "exception" and isinstance(error := details[1], Exception):
+            if not is_meant(error.with_traceback(details[2])):
+                Doubtful(error)  # which the trace keeps
+        frame.f_trace_lines = False
+        return watch if frame.f_code.co_exceptiontable and is_users(frame) else None
+
     def call(*args: object, **keywords: object) -> object:
-        if is_live([args, *keywords.values()]):
-            raise Untraceable(f"{name} catches exceptions, which is a branch")
-        trace.has_handlers = True
-        # Its handlers must not hide what goes wrong only because an array is not a true one.
-        storage = trace.storage
-        trace.storage = Storage.NONE if storage == Storage.NEW_FLOATS else storage
+        trace.require_rewriting()
+        trace.has_handlers, debugger = True, sys.gettrace()
+        sys.settrace(watch)
         try:
             result = function(*args, **keywords)
         finally:
-            trace.storage = storage
+            sys.settrace(debugger)
         return suspended(result) if inspect.isgeneratorfunction(function) else result
 
     call.__name__ = function.__name__
@@ -418,6 +448,7 @@ class _Globals(dict[str, object]):
 class _Module:
     """Its attributes are the globals of the twins of its functions."""
 
+    is_module = True
     _namespace: _Globals
     _twins: Twins
 
@@ -435,7 +466,7 @@ class _Module:
 
 class _Noise:
     def __call__(self, *_args: object, **_keywords: object) -> NoReturn:
-        raise Untraceable("it draws random numbers")
+        raise Hopeless("it draws random numbers")
 
     def __getattr__(self, name: str) -> object:
         if name.startswith("_"):

@@ -1,0 +1,172 @@
+"""Rewrites the expressions of a function as calls of the hooks."""
+
+from __future__ import annotations
+
+import ast
+from dataclasses import dataclass, field
+
+from ..trace import Value
+from .source import in_scope
+
+HOOKS = "__flow__"
+
+_DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+
+
+@dataclass
+class Scope:
+    variables: set[str] = field(default_factory=set)
+    """Those that the function assigns to, here or further out."""
+    shared: set[str] = field(default_factory=set)
+    """Those that other functions may assign to as well."""
+    is_generator: bool = False
+    """Then other code runs in the middle of its blocks, so they cannot be labels."""
+
+
+def name(identifier: str) -> ast.Name:
+    return ast.Name(identifier, ast.Load())
+
+
+def method(owner: str, attribute: str, *args: ast.expr) -> ast.Call:
+    return ast.Call(ast.Attribute(name(owner), attribute, ast.Load()), list(args), [])
+
+
+def hook(attribute: str, *args: ast.expr) -> ast.Call:
+    return method(HOOKS, attribute, *args)
+
+
+def later(body: ast.expr, *parameters: str) -> ast.Lambda:
+    return ast.Lambda(
+        ast.arguments([], list(map(ast.arg, parameters)), None, [], [], None, []), body
+    )
+
+
+def _can_wait(*nodes: ast.expr) -> bool:
+    """Whether they mean the same within a lambda."""
+    return not any(
+        isinstance(node, ast.NamedExpr | ast.Yield | ast.YieldFrom | ast.Await)
+        or (isinstance(node, ast.Name) and node.id == "super")
+        for node in in_scope(nodes)
+    )
+
+
+class Expressions(ast.NodeTransformer):
+    def __init__(self, filename: str, class_name: str) -> None:
+        self.filename, self.class_name = filename, class_name
+        self.scope = Scope()
+
+    def visit(self, node: Value) -> Value:
+        new = super().visit(node)
+        for part in new if isinstance(new, list) else [new]:
+            if not hasattr(part, "lineno"):
+                ast.copy_location(part, node)
+        return new
+
+    def site(self, node: ast.expr | ast.stmt) -> ast.expr:
+        return ast.Constant((self.filename, node.lineno, node.col_offset))  # type: ignore[arg-type]
+
+    def test(self, node: ast.expr) -> ast.expr:
+        """Of which only the truth matters."""
+        if isinstance(node, ast.BoolOp) and _can_wait(*node.values):
+            return self._joined(node, [hook("truth", self.test(value)) for value in node.values])
+        return self.visit(node)  # type: ignore[no-any-return]
+
+    def _joined(self, node: ast.BoolOp, values: list[ast.expr]) -> ast.expr:
+        result, kind = values[-1], "both" if isinstance(node.op, ast.And) else "either"
+        for value in reversed(values[:-1]):
+            result = ast.copy_location(hook(kind, self.site(node), value, later(result)), node)
+        return result
+
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
+        if not _can_wait(*node.values):
+            return self.generic_visit(node)
+        return self._joined(node, list(map(self.visit, node.values)))
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        if isinstance(node.op, ast.Not):
+            return hook("negation", self.test(node.operand))
+        return self.generic_visit(node)
+
+    def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
+        if not _can_wait(node.body, node.orelse):
+            return self.generic_visit(node)
+        arms = later(self.visit(node.body)), later(self.visit(node.orelse))
+        return hook("pick", self.site(node), self.test(node.test), *arms)
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        if len(node.ops) > 1 and not _can_wait(*node.comparators):
+            return self.generic_visit(node)
+        left, *others = map(self.visit, [node.left, *node.comparators])
+        return self._chain(self.site(node), left, list(zip(node.ops, others, strict=True)))
+
+    def _chain(
+        self, site: ast.expr, left: ast.expr, links: list[tuple[ast.cmpop, ast.expr]]
+    ) -> ast.expr:
+        (op, right), *rest = links
+        if rest:
+            first = self._chain(site, name("__left__"), [(op, name("__right__"))])
+            both = hook("both", site, first, later(self._chain(site, name("__right__"), rest)))
+            return ast.Call(later(both, "__left__", "__right__"), [left, right], [])
+        if not isinstance(op, ast.Is | ast.IsNot | ast.In | ast.NotIn):
+            return ast.Compare(left, [op], [right])
+        result = hook("same" if isinstance(op, ast.Is | ast.IsNot) else "among", left, right)
+        return result if isinstance(op, ast.Is | ast.In) else hook("negation", result)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if isinstance(node.ctx, ast.Load):
+            return hook("read", node) if node.id in self.scope.variables else node
+        if node.id not in self.scope.shared:
+            return node
+        return _held(hook("variable", later(name(node.id)), ast.Constant(node.id)), node.ctx)
+
+    def visit_comprehension(self, node: ast.comprehension) -> ast.AST:
+        node.iter, node.ifs = self.visit(node.iter), list(map(self.test, node.ifs))
+        node.iter = hook("items", node.iter)
+        return node
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        node.value = self.visit(node.value)
+        if isinstance(node.ctx, ast.Load):
+            return node
+        is_private = node.attr.startswith("__") and not node.attr.endswith("__")
+        prefix = f"_{self.class_name.lstrip('_')}" if is_private and self.class_name else ""
+        return _held(hook("attribute", node.value, ast.Constant(prefix + node.attr)), node.ctx)
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        is_read = isinstance(node.ctx, ast.Load)
+        is_fixed = not any(isinstance(part, ast.Name) for part in ast.walk(node.slice))
+        self.generic_visit(node)
+        if is_read and is_fixed:
+            return node
+        key = node.slice
+        if isinstance(key, ast.Slice | ast.Tuple):
+            key = ast.Subscript(ast.Attribute(name(HOOKS), "key", ast.Load()), key, ast.Load())
+        if is_read:
+            return hook("item", node.value, key)
+        return _held(hook("place", node.value, key), node.ctx)
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        is_super = isinstance(node.func, ast.Name) and node.func.id == "super"
+        self.generic_visit(node)
+        if not is_super:
+            node.func = ast.copy_location(hook("callee", node.func), node)
+        return node
+
+    def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
+        can_wait = _can_wait(node)
+        for part in node.values:
+            if isinstance(part, ast.FormattedValue):
+                part.value = self.visit(part.value)
+        return hook("text", later(node)) if can_wait else node
+
+    def generic_visit(self, node: ast.AST) -> ast.AST:
+        is_repeated = isinstance(node, ast.BinOp) and ast.List in map(type, (node.left, node.right))
+        is_made = isinstance(node, _DISPLAYS) and isinstance(
+            getattr(node, "ctx", ast.Load()), ast.Load
+        )
+        visited: Value = super().generic_visit(node)
+        return hook("new", visited) if is_made or is_repeated else visited
+
+
+def _held(place: ast.expr, context: ast.expr_context) -> ast.expr:
+    return ast.Attribute(place, "value", context)

@@ -1,0 +1,279 @@
+"""One value from two, of which each point has one."""
+
+from __future__ import annotations
+
+import operator
+from collections import deque
+from collections.abc import Callable
+from typing import NoReturn, TypeAlias
+
+import numpy as np
+
+from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
+from ..python_numbers import Number, chosen
+from ..symbols import FLOAT, TRUTH, Array, Scalar, differ, is_live, symbolic
+from ..trace import CODES, Storage, Trace, Unmergeable, Untraceable, Value
+from ..ufuncs import where
+
+Facts: TypeAlias = frozenset[int]
+"""Truths that hold at none of the points that are running."""
+
+NUMBERS = (Scalar, float, int, complex, np.number, np.bool_)
+_MOST_OPTIONS = 12
+_FLOATS = (Scalar, np.float64)
+
+
+class Unusable:
+    """It may be passed around, but any use of it ends the trace."""
+
+    __slots__ = ("_refusal",)
+
+    def __init__(self, refusal: Callable[[], Untraceable]) -> None:
+        object.__setattr__(self, "_refusal", refusal)
+
+    def refuse(self, *_args: object, **_keywords: object) -> NoReturn:
+        raise self._refusal()
+
+    __class__ = property(refuse)  # which `isinstance` looks at
+
+
+_OPERATORS = "add sub mul truediv floordiv mod pow matmul and or xor"
+_OTHERS = (
+    "bool hash str repr format call getattr setattr getitem setitem len iter contains array float "
+    "int complex index neg pos abs invert round eq ne lt le gt ge reduce_ex"
+)
+for _name in (*_OPERATORS.split(), *(f"r{name}" for name in _OPERATORS.split()), *_OTHERS.split()):
+    setattr(Unusable, f"__{_name}__", Unusable.refuse)
+
+
+def unmerged(site: Site, what: str) -> Unusable:
+    return Unusable(lambda: Unmergeable(site, what))
+
+
+class OneOf(Unusable):
+    """Such as None or an array, or one of a few words. Each option has its truth."""
+
+    __slots__ = ("merger", "options")
+
+    merger: Merger
+    options: list[tuple[int, Value]]
+
+    def __init__(self, merger: Merger, site: Site, options: list[tuple[int, Value]]) -> None:
+        super().__init__(lambda: Unmergeable(site, "the type or the shape of a value"))
+        object.__setattr__(self, "merger", merger)
+        object.__setattr__(self, "options", options)
+
+    def __eq__(self, other: object) -> Value:
+        return self.merger.test(self, lambda option: option == other)
+
+    def __ne__(self, other: object) -> Value:
+        return self.merger.test(self, lambda option: option != other)
+
+    __hash__ = Unusable.refuse
+
+
+def is_unusable(value: object) -> bool:
+    return type(value) is OneOf or type(value) is Unusable
+
+
+def require_known_length(value: object) -> None:
+    """A list whose length depends on x has only unusable items."""
+    if type(value) in (list, deque) and value and type(last := value[-1]) is Unusable:  # type: ignore[index]
+        last.refuse()
+
+
+class Merger:
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.facts: Facts = frozenset()
+        self.implied: dict[tuple[int, bool], Facts] = {}
+        """What follows for the options of a OneOf if a truth holds, or if it does not."""
+        self.has_open_lists = False
+
+    def facts_if(self, truth: int, holds: bool) -> Facts:
+        more = self.implied.get((truth, holds))
+        return self.facts | more if more else self.facts
+
+    def truth_of(self, value: Value) -> int:
+        kind, trace = type(value), self.trace
+        if kind is bool or kind is np.bool_:
+            return trace.one if value else trace.zero
+        if kind is OneOf:
+            return self.truth_of(self.test(value, lambda option: option))
+        if kind is Unusable or not (isinstance(value, Scalar | Array) and is_live(value)):
+            require_known_length(value)
+            return trace.one if value else trace.zero
+        if isinstance(value, Array):
+            bool(value.sample())  # raises if NumPy does
+            value = value.flat[0]
+        return int((value if value.dtype == TRUTH else symbolic(value) != 0).id)
+
+    def as_bool(self, truth: int) -> Value:
+        return truth == self.trace.one if truth < 0 else Number(self.trace, truth, TRUTH)
+
+    def negated(self, truth: int) -> int:
+        result = self.trace.negated(truth)
+        for holds in (True, False) if self.implied else ():
+            self.imply(result, holds, self.implied.get((truth, not holds), frozenset()))
+        return result
+
+    def imply(self, truth: int, holds: bool, facts: Facts) -> None:
+        if facts and truth >= 0:
+            self.implied[truth, holds] = facts | self.implied.get((truth, holds), frozenset())
+
+    def possible(self, value: OneOf) -> list[tuple[int, Value]]:
+        return [option for option in value.options if option[0] not in self.facts] or value.options
+
+    def test(self, value: OneOf, predicate: Callable[[Value], Value]) -> Value:
+        trace, result = self.trace, self.trace.zero
+        options = [(truth, item) for truth, item in self.possible(value) if item is not ABSENT]
+        answers = [(truth, self.truth_of(predicate(item))) for truth, item in options]
+        if len({answer for _, answer in answers}) == 1:
+            return self.as_bool(answers[0][1])
+        for truth, answer in answers:
+            result = trace.total(result, trace.both(truth, answer))
+        for holds, other in ((True, trace.zero), (False, trace.one)):
+            self.imply(result, holds, frozenset(t for t, answer in answers if answer == other))
+        return self.as_bool(result)
+
+    def select(self, truth: int, a: int, b: int) -> int:
+        """Among ids."""
+        trace = self.trace
+        if a == b:
+            return a
+        if (a, b) == (trace.one, trace.zero):
+            return truth
+        if (a, b) == (trace.zero, trace.one):
+            return self.negated(truth)
+        return trace.graph.where(truth, a, b)
+
+    def merged(self, site: Site, truth: int, a: Value, b: Value) -> Value:
+        """`a` where the truth holds, and else `b`."""
+        if a is b:
+            return a
+        if type(a) is Unusable or type(b) is Unusable:
+            return a if type(a) is Unusable else b
+        if type(a) is not OneOf and type(b) is not OneOf:
+            result = self._alike(site, truth, a, b)
+            if result is not NotImplemented:
+                return result
+        return self._one_of(site, truth, a, b)
+
+    def _alike(self, site: Site, truth: int, a: Value, b: Value) -> Value:
+        """NotImplemented unless they are of one kind."""
+        kind = type(a)
+        if issubclass(kind, NUMBERS) and issubclass(type(b), NUMBERS):
+            return self._numbers(truth, a, b)
+        if _is_array(a) and _is_array(b) and a.shape == b.shape:
+            result = where(Scalar(self.trace, truth, TRUTH), a, b)
+            if a.ndim:
+                self.trace.aliases.link(site, *(getattr(v, "ids", v) for v in (result, a, b)))
+            return result
+        if kind is not type(b):
+            return NotImplemented
+        if kind is str or issubclass(kind, Exception):
+            return a if kind is not str or a == b else NotImplemented
+        if issubclass(kind, tuple) and len(a) == len(b):
+            return tuple.__new__(kind, self._each(site, truth, a, b))
+        if kind is list and len(a) == len(b):
+            result = self._each(site, truth, a, b)
+        elif kind is dict and list(a) == list(b):
+            result = dict(zip(a, self._each(site, truth, a.values(), b.values()), strict=True))
+        else:
+            return NotImplemented
+        self.trace.aliases.link(site, result, a, b)
+        return result
+
+    def _each(self, site: Site, truth: int, a: Value, b: Value) -> list[Value]:
+        return [self.merged(site, truth, *pair) for pair in zip(a, b, strict=True)]
+
+    def _numbers(self, truth: int, a: Value, b: Value) -> Value:
+        trace, kind = self.trace, type(a)
+        if kind is type(b) and not isinstance(a, Scalar) and repr(a) == repr(b):
+            return a
+        if kind in _FLOATS and type(b) in _FLOATS and a.dtype is FLOAT and b.dtype is FLOAT:
+            return Scalar(trace, self.select(truth, self._id(a), self._id(b)))  # the usual case
+        if _is_pythons_truth(a) and _is_pythons_truth(b):
+            return self.as_bool(self.select(truth, self._id(a), self._id(b)))
+        return chosen(Scalar(trace, truth, TRUTH), a, b)
+
+    def _id(self, number: Value) -> int:
+        return number.id if isinstance(number, Scalar) else self.trace.number(float(number))
+
+    def _one_of(self, site: Site, truth: int, a: Value, b: Value) -> Value:
+        trace = self.trace
+        first, second = (v.options if type(v) is OneOf else [(trace.one, v)] for v in (a, b))
+        options, others = [], list(second)
+        for mine, item in first:
+            theirs = trace.zero
+            for k, (_, other) in enumerate(others):
+                both = item if item is other else self._alike(site, truth, item, other)
+                if both is not NotImplemented:
+                    theirs, item = others.pop(k)[0], both
+                    break
+            options.append((self.select(truth, mine, theirs), item))
+        options += [(self.select(truth, trace.zero, theirs), item) for theirs, item in others]
+        if len(options) > _MOST_OPTIONS:
+            return unmerged(site, "the type or the shape of a value")
+        for own, _ in options:  # a flag that was merged beside it may be this very truth
+            self.imply(own, False, frozenset([own]))
+            self.imply(own, True, frozenset(other for other, _ in options if other != own))
+        return OneOf(self, site, options)
+
+    def merge_into(self, site: Site, truth: int, place: Place, old: Value) -> None:
+        """The points of the truth get back what was there."""
+        now, journal = place.read(), self.trace.journal
+        if type(place) is Elements:
+            journal.write(place, self._ids(truth, old, now))
+        elif type(place) is Contents:
+            self._merge_contents(site, truth, place, old, now)
+        elif (old is ABSENT) == (now is ABSENT) or type(place) is Cell:
+            journal.write(place, self.merged(site, truth, old, now))
+        elif type(place) is Attribute or hasattr(type(place.owner), "is_namespace"):
+            journal.write(place, unmerged(site, f"whether {place.key!r} exists"))
+        elif type(place) is Entry:
+            raise Unmergeable(site, "which keys a dict has")
+        else:
+            self.leave_open(site, place.owner)
+
+    def _ids(self, truth: int, old: Value, now: Value) -> Value:
+        if not old.ndim:
+            return self.select(truth, int(old), int(now))
+        differs = old != now
+        operands = [np.array(truth), old[differs], now[differs]]
+        now[differs] = self.trace.graph.map(CODES["where"], operands, len(operands[1]), 1)
+        return now
+
+    def _merge_contents(self, site: Site, truth: int, place: Place, old: Value, now: Value) -> None:
+        journal = self.trace.journal
+        if isinstance(old, np.ndarray):
+            if differ(old, now):
+                raise Unmergeable(site, "what it writes to a plain array", Storage.ALL_FLOATS)
+        elif isinstance(old, list | deque):
+            if len(old) != len(now):
+                self.leave_open(site, place.owner)
+            elif not all(map(operator.is_, old, now)):
+                journal.write(place, self._each(site, truth, old, now))
+        elif list(old) != list(now):
+            raise Unmergeable(site, f"which keys a {type(old).__name__} has")
+        elif isinstance(old, dict):
+            values = self._each(site, truth, old.values(), now.values())
+            for key, value in zip(old, values, strict=True):
+                journal.write(Entry(place.owner, key), value)
+
+    def leave_open(self, site: Site, items: Value) -> None:
+        """Its length depends on x, which does no harm if the function never reads it."""
+        self.has_open_lists = True
+        if not (items and type(items[0]) is Unusable and items[0] is items[-1]):
+            unusable = unmerged(site, "the length of a list")
+            self.trace.journal.write(Contents(items), [unusable] * max(len(items), 1))
+
+
+def _is_array(value: object) -> bool:
+    return type(value) is Array or (type(value) is np.ndarray and value.dtype.kind in "biufc")
+
+
+def _is_pythons_truth(value: object) -> bool:
+    if type(value) is Number:
+        return value.dtype is TRUTH and value.when is True
+    return type(value) is bool

@@ -1,0 +1,260 @@
+"""Rewrites the statements of a function, so that each jump goes to a label."""
+
+from __future__ import annotations
+
+import ast
+import copy
+import functools
+import itertools
+import sys
+import types
+from collections.abc import Sequence
+
+from ..bytecode import codes_in
+from .expressions import HOOKS, Expressions, Scope, hook, later, method, name
+from .source import assigned_in, in_scope, source_of
+
+_FRAME = "__frame__"
+_READS_LOCALS = {"locals", "eval", "exec", "_getframe", "currentframe"}
+
+
+@functools.lru_cache(maxsize=256)
+def rewritten(code: types.CodeType, text: str) -> types.CodeType | None:
+    """Its closure has one more variable, for the hooks. None if that cannot be done."""
+    if any(_READS_LOCALS.intersection(part.co_names) for part in codes_in(code)):
+        return None
+    try:
+        if (source := source_of(code, text)) is None:
+            return None
+        rewriter = _Statements(code.co_filename, source.class_name)
+        rewriter.scope.variables.update(code.co_freevars)
+        return source.compiled(rewriter.visit(copy.deepcopy(source.node)), [HOOKS])
+    except (SyntaxError, RecursionError):  # Python limits how deeply blocks may be nested
+        return None
+
+
+def _block(label: ast.expr, body: Sequence[ast.stmt], alias: str = "") -> ast.With:
+    return ast.With(
+        [ast.withitem(label, ast.Name(alias, ast.Store()) if alias else None)], list(body)
+    )
+
+
+def _field(owner: str, attribute: str) -> ast.expr:
+    return ast.Attribute(name(owner), attribute, ast.Load())
+
+
+def _has(kinds: type | types.UnionType, body: Sequence[ast.AST]) -> bool:
+    return any(isinstance(node, kinds) for node in in_scope(body))
+
+
+def _walks_data(loop: ast.For | ast.While) -> bool:
+    """Whether it indexes by something that changes from round to round."""
+    nodes = list(in_scope([loop]))
+    inner = assigned_in(
+        node.target for node in nodes if isinstance(node, ast.For) and node is not loop
+    )
+    changing = assigned_in([loop]) - inner
+    keys = in_scope(node.slice for node in nodes if isinstance(node, ast.Subscript))
+    appends = isinstance(loop, ast.For) and "append" in (
+        getattr(node, "attr", "") for node in nodes
+    )
+    return appends or any(isinstance(key, ast.Name) and key.id in changing for key in keys)
+
+
+class _Statements(Expressions):
+    def __init__(self, filename: str, class_name: str) -> None:
+        super().__init__(filename, class_name)
+        self._numbers = itertools.count()
+        self._loop = self._round = self._caught = ""
+        self._has_frame = False
+
+    def _new_name(self) -> str:
+        return f"__label{next(self._numbers)}__"
+
+    def _all(self, body: Sequence[ast.stmt]) -> list[ast.stmt]:
+        parts = map(self.visit, body)
+        return [node for part in parts for node in (part if isinstance(part, list) else [part])]
+
+    def _label(self, kind: str, node: ast.stmt, *more: ast.expr) -> ast.expr:
+        variables = sorted(assigned_in([node]) - self.scope.shared)
+        cells = later(ast.Tuple(list(map(name, variables)), ast.Load()))
+        return hook(kind, self.site(node), cells, *more)
+
+    def visit_Lambda(self, node: ast.Lambda) -> ast.AST:
+        node.body = self.visit(node.body)
+        return node
+
+    def visit_AsyncFunctionDef(self, node: ast.AsyncFunctionDef) -> ast.AST:
+        return node
+
+    def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        outer, self.class_name = self.class_name, node.name
+        node.body = [self.visit(n) if isinstance(n, ast.FunctionDef) else n for n in node.body]
+        self.class_name = outer
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        outer = self.scope, self._caught, self._has_frame
+        declarations = [n for n in in_scope(node.body) if isinstance(n, ast.Global | ast.Nonlocal)]
+        declared = {variable for n in declarations for variable in n.names}
+        own = assigned_in(node.body) - declared
+        parameters = {n.arg for n in ast.walk(node.args) if isinstance(n, ast.arg)}
+        nonlocals = {v for n in ast.walk(node) if isinstance(n, ast.Nonlocal) for v in n.names}
+        lent = (own | parameters) & nonlocals
+        is_generator = _has(ast.Yield | ast.YieldFrom, node.body)
+        variables = self.scope.variables | own | declared | parameters
+        self.scope, self._caught = Scope(variables, declared | lent, is_generator), ""
+        nested = [n for n in node.body if not isinstance(n, ast.Return)]
+        self._has_frame = not is_generator and _has(ast.Return, nested)
+        if self._has_frame:
+            body = self._all([*node.body, ast.copy_location(ast.Return(None), node.body[-1])])
+            body = [_block(hook("frame"), body, _FRAME), ast.Return(_field(_FRAME, "value"))]
+        else:
+            body = self._all(node.body)
+        # These are now assigned through the hooks, and must still be local.
+        locals_ = [
+            ast.AnnAssign(ast.Name(v, ast.Store()), ast.Constant(None), None, 1) for v in lent
+        ]
+        node.body = [*declarations, *locals_, *body]
+        self.scope, self._caught, self._has_frame = outer
+        return node
+
+    def visit_Global(self, node: ast.stmt) -> ast.AST:
+        return ast.Pass()  # it has been moved to the start
+
+    visit_Nonlocal = visit_Global
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        if node.value is None:
+            return node
+        return ast.Assign([self.visit(node.target)], self.visit(node.value))
+
+    def visit_NamedExpr(self, node: ast.NamedExpr) -> ast.AST:
+        if node.target.id in self.scope.shared:
+            raise SyntaxError("no hook can stand for its target")
+        return self.generic_visit(node)
+
+    def visit_AugAssign(self, node: ast.AugAssign) -> list[ast.AST]:
+        self.generic_visit(node)
+        if not isinstance(node.target, ast.Name):
+            return [node]
+        return [ast.Assign([node.target], hook("changing", name(node.target.id))), node]
+
+    def visit_Return(self, node: ast.Return) -> ast.AST:
+        value = self.visit(node.value) if node.value else ast.Constant(None)
+        return ast.Return(method(_FRAME, "leave", value) if self._has_frame else value)
+
+    def visit_Raise(self, node: ast.Raise) -> ast.AST:
+        if node.exc is None:
+            return ast.Raise(hook("again", _field(self._caught, "error"))) if self._caught else node
+        if _has(ast.NamedExpr | ast.Yield, [node.exc]):
+            return self.generic_visit(node)
+        kind = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
+        return ast.Raise(hook("error", later(copy.deepcopy(kind)), later(self.visit(node.exc))))
+
+    def visit_Assert(self, node: ast.Assert) -> ast.AST:
+        if sys.flags.optimize:
+            return node
+        failure = ast.Raise(name("AssertionError"))
+        return self._visit_as(node, ast.If(ast.UnaryOp(ast.Not(), node.test), [failure], []))
+
+    def _visit_as(self, place: ast.AST, node: ast.stmt) -> ast.AST:
+        return self.visit(ast.fix_missing_locations(ast.copy_location(node, place)))  # type: ignore[no-any-return]
+
+    def visit_If(self, node: ast.If) -> ast.AST:
+        if self.scope.is_generator:
+            return self.generic_visit(node)
+        label, choice = self._label("choice", node), self._new_name()
+        arms: list[ast.stmt] = []
+        rest: list[ast.stmt] = [node]
+        while len(rest) == 1 and isinstance(arm := rest[0], ast.If):
+            takes = ast.copy_location(method(choice, "takes", self.test(arm.test)), arm.test)
+            test = ast.BoolOp(ast.And(), [_field(choice, "is_open"), takes]) if arms else takes
+            body = _block(method(choice, "arm"), self._all(arm.body))
+            arms.append(ast.copy_location(ast.If(test, [body], []), arm))
+            rest = arm.orelse
+        if rest:
+            arms.append(ast.If(_field(choice, "is_open"), self._all(rest), []))
+        return _block(label, arms, choice)
+
+    def visit_While(self, node: ast.While) -> ast.AST:
+        if self.scope.is_generator:
+            return self.generic_visit(node)
+        if _has(ast.Break | ast.Continue, node.orelse):
+            raise SyntaxError("its `else` would have to leave two loops")
+        label, loop = self._label("loop", node, ast.Constant(_walks_data(node))), self._new_name()
+        end = ast.If(ast.UnaryOp(ast.Not(), node.test), [*node.orelse, ast.Break()], [])
+        body = [ast.fix_missing_locations(ast.copy_location(end, node.test)), *node.body]
+        target = ast.Name(self._new_name(), ast.Store())
+        rounds = ast.For(target, method(loop, "forever"), self._rounds(loop, body), [])
+        return _block(label, [rounds], loop)
+
+    def visit_For(self, node: ast.For) -> ast.AST:
+        items = node.iter
+        counts = isinstance(items, ast.Call) and getattr(items.func, "id", "") == "range"
+        if self.scope.is_generator or not (counts or _has(ast.Break | ast.Continue, node.body)):
+            self.generic_visit(node)
+            node.iter = hook("items", node.iter)
+            return node
+        label, loop = self._label("loop", node, ast.Constant(_walks_data(node))), self._new_name()
+        if isinstance(items, ast.Call) and counts and not items.keywords:
+            node.iter = method(loop, "over", items.func, *map(self.visit, items.args))
+        else:
+            node.iter = hook("items", self.visit(items))
+        node.target, node.body = self.visit(node.target), self._rounds(loop, node.body)
+        node.orelse = self._all(node.orelse)
+        return _block(label, [node], loop)
+
+    def _rounds(self, loop: str, body: Sequence[ast.stmt]) -> list[ast.stmt]:
+        outer = self._loop, self._round
+        self._loop, self._round = loop, self._new_name()
+        block = _block(method(loop, "round"), self._all(body), self._round)
+        self._loop, self._round = outer
+        return [block]
+
+    def visit_Break(self, node: ast.Break | ast.Continue) -> list[ast.AST]:
+        label = self._loop if isinstance(node, ast.Break) else self._round
+        return [node] if self.scope.is_generator else [ast.Expr(method(label, "leave")), node]
+
+    visit_Continue = visit_Break
+
+    def visit_Try(self, node: ast.Try) -> ast.AST:
+        if self.scope.is_generator:
+            return self.generic_visit(node)
+        body = [self._attempt(node)] if node.handlers else self._all(node.body)
+        if not node.finalbody:
+            return body[0]
+        return ast.Try([_block(hook("barrier"), body)], [], [], self._all(node.finalbody))
+
+    def _attempt(self, node: ast.Try) -> ast.stmt:
+        kinds = [later(handler.type or name("Exception")) for handler in node.handlers]
+        label, attempt = self._label("attempt", node, *kinds), self._new_name()
+        body = [*self._all(node.body), ast.Expr(method(attempt, "end_guard"))]
+        arms: list[ast.stmt] = [_block(method(attempt, "arm"), body + self._all(node.orelse))]
+        outer, self._caught = self._caught, attempt
+        for k, handler in enumerate(node.handlers):
+            body = self._all(handler.body)
+            if handler.name:
+                target = self.visit(
+                    ast.Name(handler.name, ast.Store(), lineno=handler.lineno, col_offset=0)
+                )
+                body.insert(0, ast.Assign([target], _field(attempt, "error")))
+            handles = method(attempt, "handles", ast.Constant(k))
+            arms.append(ast.If(handles, [_block(method(attempt, "arm"), body)], []))
+        self._caught = outer
+        return _block(label, arms, attempt)
+
+    def visit_With(self, node: ast.With) -> ast.AST:
+        self.generic_visit(node)
+        if self.scope.is_generator:
+            return node
+        items, node.items = node.items, []
+        for item in items:
+            manager = ast.NamedExpr(ast.Name(self._new_name(), ast.Store()), item.context_expr)
+            own = ast.withitem(name(manager.target.id), item.optional_vars)
+            node.items += [ast.withitem(hook("barrier", manager)), own]
+        return node
+
+    def visit_match_case(self, node: ast.match_case) -> ast.AST:
+        node.guard, node.body = node.guard and self.test(node.guard), self._all(node.body)
+        return node

@@ -154,7 +154,7 @@ def drifts(x, calls=[]):  # noqa: B006
         (lambda x: np.sum(x[x > 0]), "it indexes with a value that depends on x"),
         (swallows, "catches exceptions"),
         (lambda x: x[0] * (x.__class__ is np.ndarray), "differs from itself in Python"),
-        (lambda x: abs(x[0] * 1j), "data of type complex"),
+        (lambda x: abs(np.max(x * 1j)), "it calls max on complex numbers"),
         (lambda x: bowl(x, np.ma.masked_equal([1, 9], 9)), "drop the mask"),
     ],
 )

@@ -10,12 +10,16 @@ import numpy as np
 
 from .dispatch import samples
 from .symbols import (
+    COMPLEX,
+    COMPLEX_RULES,
+    FLOAT,
     FUNCTIONS,
     REARRANGEMENTS,
     as_array,
     concrete,
     dtype_of,
     ids_of,
+    is_complex,
     is_live,
     is_truth,
     storable,
@@ -89,8 +93,9 @@ def _filled_like(default: float | None) -> Rule:
         )
         if trace is None or (kind != np.float64 and not is_live(fill_value)):
             plain = np.full(shape, fill_value, kind)
-            return storable(trace, plain) if trace else plain
-        return wrapped(trace, np.full(shape, ids_of(trace, fill_value))).astype(kind)
+            return storable(trace, plain, or_complex=True) if trace else plain
+        held = COMPLEX if is_complex(fill_value) else FLOAT
+        return wrapped(trace, np.full(shape, ids_of(trace, fill_value)), held).astype(kind)
 
     return (
         rule
@@ -175,7 +180,7 @@ def _measure(func: Rule) -> Rule:
 
 _OF_ONE_ARRAY = (
     "array_split broadcast_to copy delete diagonal expand_dims flip fliplr flipud hsplit moveaxis "
-    "ravel real repeat reshape roll rot90 split squeeze swapaxes take take_along_axis tile "
+    "ravel repeat reshape roll rot90 split squeeze swapaxes take take_along_axis tile "
     "transpose vsplit"
 )
 REARRANGEMENTS.update(
@@ -215,3 +220,5 @@ FUNCTIONS.update(
         np.linspace: _linspace,
     }
 )
+for _func in (np.where, np.select, np.diff, np.polyval, np.sinc, np.cross, np.linspace):
+    COMPLEX_RULES[_func] = FUNCTIONS[_func]

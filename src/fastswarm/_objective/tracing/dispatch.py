@@ -7,6 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from .symbols import (
+    COMPLEX,
+    COMPLEX_RULES,
     FLOAT,
     FUNCTIONS,
     INTO_PLAIN,
@@ -17,10 +19,13 @@ from .symbols import (
     Array,
     Scalar,
     Symbolic,
+    as_array,
     as_float,
     as_result,
+    complex_rule,
     concrete,
     dtype_of,
+    is_complex,
     is_live,
     items_of,
     on_copies,
@@ -62,6 +67,10 @@ def call_ufunc(
     elif method != "__call__" and method in UFUNC_METHODS:
         result = UFUNC_METHODS[method](ufunc, *operands, **keywords)
         result = _typed_like(result, getattr(ufunc, method), operands, keywords)
+    elif method == "__call__" and not keywords and any(map(is_complex, operands)):
+        result = complex_rule(ufunc.__name__)(*operands)
+    elif method == "__call__" and list(keywords) == ["dtype"] and keywords["dtype"] == COMPLEX:
+        result = complex_rule(ufunc.__name__)(*(as_array(z).astype(COMPLEX) for z in operands))
     elif method == "__call__" and ufunc.__name__ in UFUNCS and not keywords:
         result = _by_rule(ufunc, inputs, operands)
     else:
@@ -140,18 +149,24 @@ def call_function(func: Rule, args: Sequence[Value], keywords: dict[str, Value])
     out = keywords.pop("out", None)
     if func in REARRANGEMENTS:
         return _put(REARRANGEMENTS[func](*args, **keywords), out)
-    if func not in FUNCTIONS:
+    has_complex = is_complex([*args, *keywords.values()])
+    if func not in FUNCTIONS and not has_complex:
         raise Untraceable(f"it calls {func.__name__}, for which there is no rule")
     args = concrete(args)
     keywords = {name: concrete(value) for name, value in keywords.items()}
     if not is_live([args, *keywords.values()]):
         return _put(func(*args, **keywords), out)
+    if has_complex:
+        return _put(complex_rule(func)(*args, **keywords), out)
     return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
 
 
 def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
     def operate(self: Symbolic, *other: Value) -> Value:
-        return call_ufunc(ufunc, "__call__", (*other, self) if reflected else (self, *other), {})
+        inputs = (*other, self) if reflected else (self, *other)
+        if other and type(other[0]) is complex:
+            return COMPLEX_RULES[complex](ufunc, *inputs)  # which may be Python's arithmetic
+        return call_ufunc(ufunc, "__call__", inputs, {})
 
     return operate
 
@@ -162,9 +177,11 @@ def _quick_operator(ufunc: np.ufunc, reflected: bool) -> Rule:
 
     def operate(self: Scalar, other: Value) -> Value:
         trace = self.trace
-        if self.dtype is not FLOAT and getattr(other, "dtype", None) is not FLOAT:
+        if self.dtype is not FLOAT and (
+            self.dtype is COMPLEX or getattr(other, "dtype", None) is not FLOAT
+        ):
             return general(self, other)
-        if isinstance(other, Scalar) and other.trace is trace:
+        if isinstance(other, Scalar) and other.trace is trace and other.dtype is not COMPLEX:
             theirs = other.id
         elif isinstance(other, (float, int)):
             theirs = trace.number(float(other))

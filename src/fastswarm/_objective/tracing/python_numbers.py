@@ -13,6 +13,7 @@ from typing import NoReturn
 import numpy as np
 
 from .symbols import (
+    COMPLEX,
     FLOAT,
     FUNCTIONS,
     INTEGER,
@@ -23,6 +24,7 @@ from .symbols import (
     Scalar,
     Symbolic,
     as_array,
+    as_float,
     concrete,
     elementwise,
     is_live,
@@ -76,10 +78,20 @@ class Number(Scalar):
         return _or_numpys(inverted, self.when, lambda: np.invert(symbolic(self)))
 
 
+class Complex(Number):
+    """python_complex.py adds its operators."""
+
+    __slots__ = ()
+
+
 def in_python(value: Value, dtype: DType | None = None) -> Value:
     """The same number, as Python's."""
     if not isinstance(value, Scalar):
         return value.item() if isinstance(value, np.generic) else value
+    if value.dtype is COMPLEX:
+        if dtype not in (None, COMPLEX):
+            raise Untraceable("it converts a complex number to a real one")
+        return Complex(value.trace, value.id, COMPLEX)
     if dtype is None:
         dtype = {"f": FLOAT, "b": TRUTH}.get(value.dtype.kind, INTEGER)
     value.trace.has_python_truths |= dtype is TRUTH
@@ -90,15 +102,15 @@ def _choices_of(value: Scalar) -> frozenset[int] | None:
     return value.choices if type(value) is Number else None
 
 
-def _where_python(value: object) -> Value:
-    return value.when if type(value) is Number else type(value) in PYTHON_TYPES
+def where_python(value: object) -> Value:
+    return value.when if isinstance(value, Number) else type(value) in (*PYTHON_TYPES, complex)
 
 
 def chosen(condition: Value, a: Value, b: Value) -> Value:
     """`a if condition else b`."""
     if not is_live(condition):
         return a if condition else b
-    value, first, second = where(condition, a, b), _where_python(a), _where_python(b)
+    value, first, second = where(condition, a, b), where_python(a), where_python(b)
     if not isinstance(value, Scalar) or (first is False and second is False):
         return value
     result = in_python(value)
@@ -282,7 +294,7 @@ def whole(value: Value, rounding: np.ufunc = np.trunc) -> Value:
 
 
 def _round(value: Value, digits: int | None) -> Value:
-    if digits is None:
+    if digits is None or value.dtype is COMPLEX:  # which `whole` refuses
         return whole(value, np.rint)
     rounded: Value = np.round(symbolic(value), digits)
     if type(value) is Number:
@@ -295,7 +307,7 @@ def one_number(value: Value) -> Value:
     if not isinstance(value, Symbolic):
         return float(value)
     if isinstance(value, Scalar):
-        return Scalar(value.trace, value.id)
+        return as_float(value)
     float(value.sample())  # raises if NumPy does
     return one_number(value.flat[0])
 

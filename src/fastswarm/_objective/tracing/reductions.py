@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
+import operator
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
+from .complex_parts import from_parts, parts_of
 from .symbols import (
+    COMPLEX,
+    COMPLEX_RULES,
     FLOAT,
     FUNCTIONS,
     INTEGER,
@@ -17,6 +22,7 @@ from .symbols import (
     UFUNCS,
     as_array,
     ids_of,
+    is_complex,
     is_live,
     symbolic,
     trace_in,
@@ -42,6 +48,27 @@ def _require_float(dtype: DTypeLike | None) -> None:
         raise Untraceable(f"it sums values that depend on x as {np.dtype(dtype)}")
 
 
+def _require_complex_rule(name: str, dtype: DTypeLike | None) -> None:
+    if name not in ("add", "multiply") or (dtype is not None and np.dtype(dtype) != COMPLEX):
+        raise Untraceable(f"it reduces complex numbers with {name} in a way that has no rule")
+
+
+def _complex_fold(name: str, a: Value, axis: Axis, keepdims: bool) -> Value:
+    if name == "add":  # NumPy's sum starts from 0, so it is never -0
+        return from_parts(*(np.sum(part, axis, keepdims=keepdims) + 0.0 for part in parts_of(a)))
+    axes = _axes(a, axis)
+    factors = np.moveaxis(a, axes, range(len(axes)))
+    product = math.prod(factors.reshape(-1, *factors.shape[len(axes) :]), start=np.complex128(1))
+    return np.expand_dims(product, axes) if keepdims else product
+
+
+def _complex_scan(name: str, a: Value, axis: int | None) -> Value:
+    if name == "add":
+        return from_parts(*(np.cumsum(part, axis) for part in parts_of(a)))
+    factors = np.ravel(a) if axis is None else np.moveaxis(a, axis, 0)
+    return np.stack(list(itertools.accumulate(factors, operator.mul)), axis or 0)
+
+
 def _fold(
     name: str,
     a: Value,
@@ -50,8 +77,11 @@ def _fold(
     *,
     keepdims: bool = False,
 ) -> Value:
-    _require_float(dtype)
     a = symbolic(a)
+    if a.dtype is COMPLEX:
+        _require_complex_rule(name, dtype)
+        return _complex_fold(name, a, axis, keepdims)
+    _require_float(dtype)
     axes = list(_axes(a, axis))
     if len(axes) > 1 and a.size:  # in the order of the ids, which is that of the core's loops
         corner = a.ids[(slice(2),) * a.ndim]
@@ -66,8 +96,11 @@ def _fold(
 
 
 def _scan(name: str, a: Value, axis: int | None = None, dtype: DTypeLike | None = None) -> Value:
-    _require_float(dtype)
     a = symbolic(a)
+    if a.dtype is COMPLEX:
+        _require_complex_rule(name, dtype)
+        return _complex_scan(name, a, axis)
+    _require_float(dtype)
     ids = a.ids.ravel() if axis is None else a.ids.swapaxes(axis, -1)
     running = a.trace.graph.scan(CODES[name], ids, ids.shape[-1]).reshape(ids.shape)
     return wrapped(a.trace, running if axis is None else running.swapaxes(axis, -1))
@@ -173,7 +206,7 @@ def _dot(a: Value, b: Value) -> Value:
         return a * b
     if b.ndim > 2:
         raise Untraceable("it calls dot on an array of over two axes; @ can be traced")
-    return _matmul(a, b)
+    return a @ b if is_complex((a, b)) else _matmul(a, b)
 
 
 def _einsum(subscripts: str, *operands: Value, optimize: object = False) -> Value:
@@ -240,3 +273,9 @@ FUNCTIONS.update(
         np.einsum: _einsum,
     }
 )
+_FOR_COMPLEX_TOO = (
+    "sum prod cumsum cumprod any all count_nonzero nansum mean average trace trapezoid dot inner "
+    "outer einsum"
+)
+for _name in _FOR_COMPLEX_TOO.split():
+    COMPLEX_RULES[getattr(np, _name)] = FUNCTIONS[getattr(np, _name)]

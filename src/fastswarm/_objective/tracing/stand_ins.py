@@ -21,10 +21,12 @@ from .arrays import polyval
 from .choices import require_option
 from .dispatch import call_function, call_ufunc, is_labelled
 from .outlets import refuse
+from .python_complex import make_complex
 from .python_numbers import Number, chosen, in_python, math_rule, whole
 from .reductions import logsumexp
 from .symbols import (
     BY_NAME,
+    COMPLEX_RULES,
     FUNCTIONS,
     REARRANGEMENTS,
     STAND_INS,
@@ -32,10 +34,13 @@ from .symbols import (
     Scalar,
     Symbolic,
     as_array,
+    checked,
     concrete,
     dtype_of,
     ids_of,
+    is_complex,
     is_live,
+    real_part,
     storable,
     symbolic,
     trace_in,
@@ -89,11 +94,9 @@ def stand_in(value: Value, trace: Trace) -> object:
         return lambda *seed, **named: _shuffling(np.random.Generator)(
             value(*seed, **named).bit_generator
         )
-    if module == "math":
-        rule = math_rule(name)
-    else:
-        rule = BY_NAME.get((".".join(module.split(".")[:2]), name))
-    return rule and _if_traced(value, rule)
+    key = ".".join(module.split(".")[:2]), name
+    rule = math_rule(name) if module == "math" else BY_NAME.get(key)
+    return rule and _if_traced(value, checked(key, rule))
 
 
 def _if_traced(original: Rule, rule: Rule) -> Rule:
@@ -147,17 +150,22 @@ class _Cast(type):
         if kind is type and len(args) == 1:
             found = type(_sample(args[0]))
             return _CLASSES.get(found, found)
+        if kind is complex and is_live([args, *keywords.values()]):
+            return make_complex(*args, **keywords)
+        if kind is np.complex128 and len(args) == 2 and is_live(args):
+            return symbolic(make_complex(*args))
         if (
             len(args) != 1
             or not is_live(args[0])
             or (kind is bool and type(args[0]) in (list, tuple))
         ):
             return kind(*concrete(args), **keywords)
-        if kind is np.float64:
-            return as_array(args[0]).astype(float)
+        if kind in (np.float64, np.complex128):
+            return as_array(args[0]).astype(kind)
         value = args[0] if isinstance(args[0], Scalar) else _only_item(kind, args[0])
         if kind is bool:
             return in_python(value != 0)
+        value = real_part(value) if is_complex(value) else value
         return whole(value) if kind is int else in_python(value, np.dtype(float))
 
     def __instancecheck__(cls, value: object) -> bool:
@@ -194,7 +202,7 @@ def _sample(value: object) -> Value:
     """Something of the type that it has in Python."""
     if type(value) is not Number or value.trace.mixed_choices.intersection(value.choices or ()):
         require_option(value)
-    if type(value) is Number and value.when is not True:
+    if isinstance(value, Number) and value.when is not True:
         return symbolic(value).sample()
     return value.sample() if isinstance(value, Symbolic) else value
 
@@ -205,7 +213,7 @@ def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
         made = (np.zeros if func is np.empty else func)(*args, **keywords)
         is_new = made.base is None and not (args and made is args[0])
         if is_new:
-            made = storable(trace, made)
+            made = storable(trace, made, or_complex=True)
             trace.is_new(made.ids if isinstance(made, Array) else made)
         return made
     if name == "full":
@@ -327,7 +335,9 @@ _CLASSES: dict[type, Rule] = {
     float: _cast(float, float),
     int: _cast(int, int),
     bool: _cast(bool, int),
+    complex: _cast(complex, complex),
     np.float64: _cast(np.float64),
+    np.complex128: _cast(np.complex128),
     type: _cast(type, type),
     np.errstate: _quietly(np.errstate),
 }
@@ -359,3 +369,4 @@ BY_NAME.update(
         ("scipy.optimize", "rosen"): _rosen,
     }
 )
+COMPLEX_RULES["numpy.polynomial", "polyval"] = BY_NAME["numpy.polynomial", "polyval"]

@@ -18,7 +18,8 @@ import numpy as np
 
 from ..._support.convert import Floats
 from ..plain_data import require_plain_meaning
-from .trace import CODES, Rule, Storage, Trace, Untraceable, Value, meant
+from .pairs import MOST_PAIRS
+from .trace import CODES, Rule, Storage, Trace, Untraceable, Value, is_users, meant
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
@@ -37,8 +38,14 @@ BY_NAME: dict[tuple[str, str], Rule] = {}
 """For functions that do not ask a symbol, by their module's first two names and their own."""
 STAND_INS: list[Callable[[Value, Trace], object]] = []
 """Each gives what a function is to see in place of some of a library's objects, and else None."""
+COMPLEX_RULES: dict[object, Rule] = {}
+"""Serves in place of UFUNCS, FUNCTIONS and BY_NAME, by the same keys, if an argument is complex.
+
+A rule that is right for complex numbers too is entered here as well. All others refuse them.
+"""
 
 FLOAT, INTEGER, TRUTH = np.dtype(float), np.dtype(np.int64), np.dtype(bool)
+COMPLEX = np.dtype(complex)
 PYTHON_TYPES: dict[type, DType] = {float: FLOAT, int: INTEGER, bool: TRUTH}
 
 _METHODS = (
@@ -47,6 +54,7 @@ _METHODS = (
 )
 _MULTIPLY = CODES["multiply"]
 INTO_PLAIN = "it puts values that depend on x into a plain array"
+_NOT_REAL = "it gives complex numbers to a function whose rule is for real ones"
 _INTO_PANDAS = "it gives a value that depends on x to a part of pandas for which there is no rule"
 
 
@@ -64,7 +72,8 @@ class Symbolic:
         if not is_live(self):
             plain = np.asarray(concrete(self), dtype)
             return plain if copy or plain.dtype != self.dtype else self._lent(plain)
-        if dtype not in (None, object) or self.size > 10_000:
+        # Of an array of objects, .real and .imag would not be the parts.
+        if dtype not in (None, object) or self.size > (1 if self.dtype is COMPLEX else 10_000):
             self._refuse(INTO_PLAIN, Storage.ALL_FLOATS)
         self._keep_from_pandas()
         self.trace.require_no_handler()  # a library may raise only because these are objects
@@ -93,13 +102,13 @@ class Symbolic:
         if name in _METHODS.split():
             return functools.partial(getattr(np, name), self)
         if name in UFUNCS:  # as NumPy asks of the items of an object array
-            return functools.partial(UFUNCS[name], symbolic(self))
+            return functools.partial(checked(name, UFUNCS[name]), symbolic(self))
         if name == "_typ":  # by which pandas tells what it was given
             self._keep_from_pandas()
         if name.startswith("_") or not (hasattr(np.ndarray, name) or hasattr(self.sample(), name)):
             raise AttributeError(f"{type(self.sample()).__name__!r} has no attribute {name!r}")
         if is_live(self) and (rule := FUNCTIONS.get(getattr(np.ndarray, name, None))):
-            return functools.partial(rule, self)
+            return functools.partial(checked(getattr(np.ndarray, name), rule), self)
         if is_live(self):
             self._refuse(f"it uses .{name} of a value that depends on x")
         if name in ("data", "ctypes", "base"):
@@ -118,7 +127,6 @@ class Symbolic:
     shape = property(lambda self: self.ids.shape)
     ndim = property(lambda self: self.ids.ndim)
     size = property(lambda self: self.ids.size)
-    real = property(lambda self: self)
     T = property(lambda self: self.transpose())
 
     def _like(self, ids: Ids | np.int64 | int) -> Value:
@@ -166,7 +174,14 @@ class Symbolic:
         kind = np.dtype(dtype)
         if kind == self.dtype and self.ids.astype(INTEGER, order, copy=copy) is self.ids:
             return self
-        if kind in (FLOAT, self.dtype) or (kind.kind in "iu" and self.dtype == TRUTH):
+        if self.dtype is COMPLEX and kind != COMPLEX and is_live(self):
+            if kind == TRUTH:
+                return np.not_equal(self, 0)
+            if not is_users(sys._getframe(1)):  # a rule for real numbers must not drop a part
+                self._refuse(f"it converts a complex value that depends on x to {kind}")
+            return real_part(self).astype(kind, order)
+        is_exact = kind == FLOAT and self.dtype is not COMPLEX
+        if is_exact or kind in (COMPLEX, self.dtype) or (kind.kind in "iu" and self.dtype == TRUTH):
             return wrapped(self.trace, self.ids.copy(order), kind)
         if not is_live(self):
             return storable(self.trace, concrete(self).astype(kind))
@@ -190,6 +205,10 @@ class Symbolic:
     def __float__(self) -> float:
         reason = "it gives a value that depends on x to code that needs a number"
         return float(self._plain(reason, Storage.ALL_FLOATS))
+
+    def __complex__(self) -> complex:
+        reason = "it gives a value that depends on x to code that needs a number"
+        return complex(self._plain(reason, Storage.ALL_FLOATS))
 
     def __index__(self) -> NoReturn:
         if not is_live(self):
@@ -262,7 +281,6 @@ class Array(Symbolic):
 
     shape = property(lambda self: self.ids.shape, _set_shape)
     flat = property(lambda self: _Flat(self), _set_flat)
-    real = property(lambda self: self, lambda self, values: self.fill(values))
     flags = property(lambda self: self.ids.flags)
 
     def __len__(self) -> int:
@@ -284,7 +302,9 @@ class Array(Symbolic):
 
     def ids_for(self, value: object) -> Ids:
         """Of a value as it is once it has been put into this array."""
-        if self.dtype != FLOAT:
+        if self.dtype is not COMPLEX and is_complex(value):
+            value = value if self.dtype == TRUTH else real_part(value)
+        if self.dtype not in (FLOAT, COMPLEX):
             value = as_array(value).astype(self.dtype)
         return ids_of(self.trace, value)
 
@@ -339,7 +359,64 @@ def dtype_of(value: object) -> DType:
 
 
 def _held_as(dtype: DType) -> DType:
-    return dtype if dtype.kind in "biu" else FLOAT
+    return dtype if dtype.kind in "biu" else COMPLEX if dtype.kind == "c" else FLOAT
+
+
+def is_complex(value: object) -> bool:
+    """Whether any number in it is of a complex type."""
+    if isinstance(value, Symbolic):
+        return value.dtype is COMPLEX
+    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind != "O":
+        return value.dtype.kind == "c"
+    if isinstance(value, (float, int, complex)):
+        return isinstance(value, complex)
+    if hasattr(type(value), "iloc") and hasattr(type(value), "__array__"):
+        return np.asarray(value).dtype.kind == "c"
+    return any(map(is_complex, items_of(value)))
+
+
+def complex_rule(key: object) -> Rule:
+    if key not in COMPLEX_RULES:
+        name = key[-1] if isinstance(key, tuple) else getattr(key, "__name__", key)
+        raise Untraceable(f"it calls {name} on complex numbers, for which there is no rule")
+    return COMPLEX_RULES[key]
+
+
+def checked(key: object, rule: Rule) -> Rule:
+    """The rule of this key, which hands complex arguments on to COMPLEX_RULES."""
+
+    def call(*args: Value, **keywords: Value) -> Value:
+        chosen = complex_rule(key) if is_complex([*args, *keywords.values()]) else rule
+        return chosen(*args, **keywords)
+
+    return call
+
+
+def split_ids(trace: Trace, ids: Ids) -> tuple[Ids, Ids]:
+    """Those of the real and of the imaginary parts."""
+    return trace.pairs.split(ids, trace.number(0.0))
+
+
+def joined_ids(trace: Trace, real: Ids, imag: Ids) -> Ids:
+    if trace.pairs.count + real.size > MOST_PAIRS:
+        raise Untraceable(f"it computes over {MOST_PAIRS} complex numbers")
+    return trace.pairs.join(real, imag)
+
+
+def real_part(value: Value) -> Value:
+    """What a cast to float leaves of NumPy's complex numbers. For Python's it raises."""
+    if type(value) not in (Scalar, Array, np.ndarray, np.complex128):
+        raise Untraceable("it converts a complex number to a real one")
+    if not isinstance(value, Symbolic):
+        return value.real
+    return wrapped(value.trace, split_ids(value.trace, value.ids)[0])
+
+
+def _values(trace: Trace, ids: Ids, dtype: DType) -> np.ndarray:
+    """Of constants, in one row."""
+    if dtype is not COMPLEX:
+        return trace.graph.values(ids)
+    return trace.graph.values(np.stack(split_ids(trace, ids), -1)).view(complex)
 
 
 def is_truth(value: object) -> bool:
@@ -347,15 +424,19 @@ def is_truth(value: object) -> bool:
 
 
 def wrapped(trace: Trace, ids: Ids | np.int64 | int, dtype: DType = FLOAT) -> Value:
+    if dtype is not FLOAT and dtype.kind == "c":
+        dtype = COMPLEX  # which is told by its identity
     if isinstance(ids, np.ndarray) and ids.ndim:
         return Array(trace, ids, dtype)
     if ids >= 0:
         return Scalar(trace, int(ids), dtype)
-    return dtype.type(trace.graph.values(np.array(ids))[0])
+    return dtype.type(_values(trace, np.array(ids), dtype)[0])
 
 
 def as_float(value: Value) -> Value:
     """For rules, which compute with NumPy's floats whatever they are given."""
+    if isinstance(value, Symbolic) and value.dtype is COMPLEX:
+        raise Untraceable(_NOT_REAL)
     if isinstance(value, Scalar):
         return Scalar(value.trace, value.id)
     if isinstance(value, Array):
@@ -369,7 +450,8 @@ def concrete(value: Value) -> Value:
         return type(value)(map(concrete, value))
     if not isinstance(value, Array) or is_live(value):
         return value
-    return value.trace.graph.values(value.ids).reshape(value.shape).astype(value.dtype, copy=False)
+    values = _values(value.trace, value.ids, value.dtype)
+    return values.reshape(value.shape).astype(value.dtype, copy=False)
 
 
 def ids_of(trace: Trace, value: object) -> Ids:
@@ -382,6 +464,9 @@ def ids_of(trace: Trace, value: object) -> Ids:
     if trace_in(value):
         nested = np.array([ids_of(trace, item) for item in items_of(value)])
         return nested.reshape(value.shape) if isinstance(value, np.ndarray) else nested
+    require_plain_meaning(value)
+    if not isinstance(value, np.matrix) and (plain := np.asarray(value)).dtype.kind == "c":
+        return joined_ids(trace, ids_of(trace, plain.real), ids_of(trace, plain.imag))
     numbers = plain_numbers(trace, value)
     first = trace.graph.constants(numbers)
     return np.arange(first, first - numbers.size, -1).reshape(numbers.shape)
@@ -412,7 +497,7 @@ def as_array(value: object) -> Value:
     return symbolic(value) if trace_in(value) else np.asanyarray(value)
 
 
-def storable(trace: Trace, value: Value) -> Value:
+def storable(trace: Trace, value: Value, or_complex: bool = False) -> Value:
     """A plain array as one into which symbols can be put, if its type allows."""
     if type(value) is not np.ndarray or value.ndim == 0 or trace.storage == Storage.NONE:
         return value
@@ -420,7 +505,7 @@ def storable(trace: Trace, value: Value) -> Value:
         trace.has_whole_arrays = True
         if trace.storage < Storage.ALL or np.any(abs(value.astype(float)) >= 2.0**53):
             return value
-    elif value.dtype != FLOAT:
+    elif value.dtype != FLOAT and not (or_complex and value.dtype == COMPLEX):
         return value
     ids = np.empty_like(value, INTEGER)  # the same layout gives the same views
     ids[...] = ids_of(trace, value)
@@ -432,6 +517,8 @@ def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
     trace = trace_in(operands)
     if trace is None:  # a rule may combine two of its constants
         return getattr(np, name)(*operands)
+    if any(map(is_complex, operands)):
+        raise Untraceable(_NOT_REAL)
     ids = [ids_of(trace, operand) for operand in operands]
     if not any(part.ndim for part in ids):
         return Scalar(trace, trace.graph.map(CODES[name], ids, 1, 1).item(), dtype)
@@ -462,6 +549,8 @@ def as_result(value: Value, dtype: DType) -> Value:
     """The result of a rule, in the type that NumPy gives it."""
     if not isinstance(value, Symbolic) or value.dtype == dtype:
         return value
+    if value.dtype is COMPLEX and dtype.kind != "c":
+        raise Untraceable(_NOT_REAL)
     if dtype == TRUTH:
         return UFUNCS["not_equal"](value, 0)
     if dtype.kind in "iu" and dtype.itemsize < 8:
@@ -506,7 +595,7 @@ def on_copies(func: Rule, args: Sequence[object], keywords: dict[str, object]) -
                 if part.dtype != copy.dtype:
                     raise Untraceable("it views the bytes of an array", Storage.NONE)
                 return array if part is copy else array._like(of_ids().view(INTEGER))
-        return part if trace is None else storable(trace, part)
+        return part if trace is None else storable(trace, part, or_complex=True)
 
     if func is np.ndarray.resize:  # which refuses an array that two names refer to
         keywords = keywords | {"refcheck": False}

@@ -14,6 +14,7 @@ from ... import _core
 from ..._support.types import UserFunction, UserValue
 from ..captured import is_library
 from .bytecode import is_in_try
+from .pairs import Pairs
 
 Value: TypeAlias = UserValue
 """What the function computes with: a symbol, a number, an array, a list, or an object of its own.
@@ -66,6 +67,7 @@ class Trace:
         self.graph = _core.Graph(dimension)
         self.apply, self.number = self.graph.apply, self.graph.number
         self.last_id = most_nodes << 32
+        self.pairs = Pairs()
         self.has_single_precision = False
         self.has_whole_arrays = False
         """Whether it has met an array that only `Storage.ALL` lets symbols into."""

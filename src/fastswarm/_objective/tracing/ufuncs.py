@@ -7,14 +7,20 @@ import math
 
 import numpy as np
 
-from .symbols import FLOAT, TRUTH, UFUNCS, Scalar, dtype_of, elementwise, is_live, is_truth
+from .complex_parts import from_parts, parts_of
+from .symbols import FLOAT, TRUTH, UFUNCS, Scalar, dtype_of, elementwise, is_complex, is_live, is_truth
 from .trace import CODES, Rule, Untraceable, Value
 
 _LARGEST_MULTIPLIED_POWER = 16
 
 
 def where(condition: Value, a: Value, b: Value) -> Value:
-    return elementwise("where", condition, a, b, dtype=np.promote_types(dtype_of(a), dtype_of(b)))
+    condition = np.not_equal(condition, 0) if is_complex(condition) else condition
+    dtype = np.promote_types(dtype_of(a), dtype_of(b))
+    if dtype.kind == "c":
+        parts = zip(parts_of(a), parts_of(b), strict=True)
+        return from_parts(*(elementwise("where", condition, *part) for part in parts))
+    return elementwise("where", condition, a, b, dtype=dtype)
 
 
 def _keeping_truth(name: str, of_truths: str) -> Rule:

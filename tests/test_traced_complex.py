@@ -69,7 +69,11 @@ def assert_same(func, points, rtol=4e-15, signs=True, of_largest=False):
     found = program_of(parts, points.shape[1]).evaluate(points)
     expected = np.array([in_python(parts, x, found.shape[1]) for x in points], float)
     finite = np.where(np.isfinite(expected), abs(expected), 0)
-    size = finite.max(1, keepdims=True) if of_largest else np.tile(np.maximum(*np.hsplit(finite, 2)), 2)
+    size = (
+        finite.max(1, keepdims=True)
+        if of_largest
+        else np.tile(np.maximum(*np.hsplit(finite, 2)), 2)
+    )
     is_right = (abs(found - expected) <= rtol * size + 1e-307) | (found == expected)
     is_right |= np.isnan(found) & np.isnan(expected)
     # Beside a part that is NaN or comes from no number, C leaves the signs open.
@@ -189,7 +193,9 @@ def stacked(x):
 def written(x):
     z = np.zeros_like(W, dtype=complex)
     real, tail = z.real, z[20:]
+    z.imag += 2
     z += spectrum(x)
+    z.real[z.imag > 1.9] = 0.5
     tail *= 1j
     z.imag[::2] = x[0]
     z.real[3] += x[1]
@@ -227,7 +233,13 @@ PROGRAMS = [
     lambda x: [np.sqrt(x - 1 + 0j), np.sqrt(-(x + 0j)), np.sqrt(-x, dtype=complex), (-x).conj()],
     lambda x: [np.emath.sqrt(x - 1), np.log((x - 1).astype(complex)), np.complex128(x), x.imag],
     lambda x: [np.sqrt(-2 * (x + 0j)), np.sqrt((x + 0j) / -2), np.sqrt(np.conj(-x + 0j))],
-    lambda x: [complex(x[0]), complex(imag=x[1]), complex(1j * x[0], x[1] + 2j), np.cdouble(*x[:2])],
+    lambda x: [
+        complex(x[0]),
+        complex(imag=x[1]),
+        complex(1j * x[0], x[1] + 2j),
+        np.cdouble(*x[:2]),
+    ],
+    lambda x: [np.emath.arcsin(x + 0j), np.emath.log(x * 1j), np.nan_to_num(x * 1j)],
     lambda x: (x[0] + 1j * x[1]) ** np.arange(-3, 9),
     lambda x: [2 ** (1j * x), np.exp2(1j * x), np.sinc(x + 1j), np.round(x * (1 + 2j), 1)],
     lambda x: [np.angle(spectrum(x), deg=True), np.unwrap(np.angle(np.exp(1j * x[0] * W)))],
@@ -242,7 +254,7 @@ PROGRAMS = [
     lambda x: [f(spectrum(x), DATA) for f in (np.vdot, np.dot, np.inner, np.vecdot)],
     lambda x: np.outer(x * 1j, DATA.conj()).T.conj() @ x,
     lambda x: np.einsum("nij,njk->nik", stacked(x), stacked(x)),
-    lambda x: np.where(W > x[0], spectrum(x), 1) + np.where(spectrum(x), 1j, x[1]),
+    lambda x: np.where(x[0] < W, spectrum(x), 1) + np.where(spectrum(x), 1j, x[1]),
     lambda x: np.r_[x, 1j, spectrum(x)[::-3], np.diag(x * 1j).ravel(), np.pad(x * 1j, 1)],
     lambda x: np.real([1j * x[0] + x[1], x[2]]) + np.imag(np.ones(2, complex) * 1j),
     lambda x: np.abs(FRAME["z"] - spectrum(x)).sum() + np.real(FRAME.z * x[0]),
@@ -279,8 +291,7 @@ def test_sums_of_negative_zeros_lie_above_the_cut():
 
 
 def test_a_part_that_is_the_same_throughout_is_computed_once():
-    program = program_of(lambda x: np.sum((x[0] + 1j * W * x[1]).imag), 2)
-    assert program.elements <= 3 * len(W)
+    assert program_of(lambda x: (x[0] + 1j * W * x[1]).real[-1], 2).elements == 0
 
 
 def held_view(x):

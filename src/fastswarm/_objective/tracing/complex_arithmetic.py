@@ -94,7 +94,8 @@ def times(a: Value, b: Value) -> Value:
     if a is None or b is None:
         return None
     a, b = (b, a) if isinstance(a, float) else (a, b)
-    return a if is_exactly(b, 1) else a * b
+    product = a if is_exactly(b, 1) else a * b
+    return _compact(product) if isinstance(product, np.ndarray) else product
 
 
 def plus(a: Value, b: Value) -> Value:

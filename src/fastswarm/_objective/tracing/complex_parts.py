@@ -19,6 +19,7 @@ from .symbols import (
     differ,
     ids_of,
     is_complex,
+    is_live,
     joined_ids,
     split_ids,
     trace_in,
@@ -78,14 +79,17 @@ class _Part(Array):
     shape = property(lambda self: self._whole.shape)
     ndim = property(lambda self: self._whole.ndim)
     size = property(lambda self: self._whole.size)
+    flags = property(lambda self: self._whole.flags)
 
     def __getitem__(self, key: Value) -> Value:
         return _part(self._whole[key], self._which)
 
     def __setitem__(self, key: Value, value: Value) -> None:
-        parts = [Array(self.trace, ids) for ids in split_ids(self.trace, self._whole.ids)]
-        parts[self._which][key] = value
-        self._whole[...] = from_parts(*parts)
+        outer, inner = (..., key) if is_live(key) else (concrete(key), ...)
+        places = np.asarray(self._whole.ids[outer])
+        parts = [Array(self.trace, ids) for ids in split_ids(self.trace, places)]
+        parts[self._which][inner] = value
+        self._whole[outer] = from_parts(*parts)
 
 
 def _part(z: Value, which: int) -> Value:

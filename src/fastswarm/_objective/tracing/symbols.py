@@ -498,7 +498,10 @@ def as_array(value: object) -> Value:
 
 
 def storable(trace: Trace, value: Value, or_complex: bool = False) -> Value:
-    """A plain array as one into which symbols can be put, if its type allows."""
+    """A plain array as one into which symbols can be put, if its type allows.
+
+    The ids of complex numbers take half their bytes, so strides do not carry over to them.
+    """
     if type(value) is not np.ndarray or value.ndim == 0 or trace.storage == Storage.NONE:
         return value
     if value.dtype.kind in "bi":
@@ -580,7 +583,7 @@ def on_copies(func: Rule, args: Sequence[object], keywords: dict[str, object]) -
         if id(array) not in copies:
             copy = np.empty_like(array.ids, array.dtype)
             copy[...] = before[id(array)] = concrete(array)
-            copy.flags.writeable = array.ids.flags.writeable
+            copy.flags.writeable = array.flags.writeable
             copies[id(array)] = array, copy
         return copies[id(array)][1]
 

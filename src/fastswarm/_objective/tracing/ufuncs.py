@@ -8,7 +8,17 @@ import math
 import numpy as np
 
 from .complex_parts import from_parts, parts_of
-from .symbols import FLOAT, TRUTH, UFUNCS, Scalar, dtype_of, elementwise, is_complex, is_live, is_truth
+from .symbols import (
+    FLOAT,
+    TRUTH,
+    UFUNCS,
+    Scalar,
+    dtype_of,
+    elementwise,
+    is_complex,
+    is_live,
+    is_truth,
+)
 from .trace import CODES, Rule, Untraceable, Value
 
 _LARGEST_MULTIPLIED_POWER = 16

@@ -64,7 +64,10 @@ def _rect(r: Value, phi: Value, /) -> Value:
     r, phi = (one_number(v) if is_live(v) else np.float64(float(v)) for v in (r, phi))
     raise_where(both(np.isinf(phi), abs(r) > 0), ValueError)
     result = r * np.cos(phi), pick(phi == 0, phi * np.copysign(1.0, r), r * np.sin(phi))
-    without_angle = pick(r == 0, ZERO, pick(np.isinf(r), np.inf, np.nan)), pick(r == 0, ZERO, np.nan)
+    without_angle = (
+        pick(r == 0, ZERO, pick(np.isinf(r), np.inf, np.nan)),
+        pick(r == 0, ZERO, np.nan),
+    )
     return in_python(from_parts(*pick_pair(np.isfinite(phi), result, without_angle)))
 
 

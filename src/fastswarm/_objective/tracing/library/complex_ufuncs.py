@@ -31,7 +31,11 @@ def _square(z: Pair) -> Pair:
 
 def _power(base: Value, exponent: Value) -> Value:
     """For three exponents, `**` of an array takes a shorter way."""
-    if isinstance(base, Array) and type(exponent) in _SHORTER and exponent in _SHORTER[type(exponent)]:
+    if (
+        isinstance(base, Array)
+        and type(exponent) in _SHORTER
+        and exponent in _SHORTER[type(exponent)]
+    ):
         return on_pairs(_SHORTER[type(exponent)][exponent])(base)
     return on_pairs(power)(base, exponent)
 
@@ -40,7 +44,9 @@ def _sign(z: Pair) -> Pair:
     size = np.hypot(*z)
     ordinary = pick_pair(size == 0, (ZERO, ZERO), (z[0] / size, z[1] / size))
     across, upward = (np.copysign(ONE, z[0]), ZERO), (ZERO, np.copysign(ONE, z[1]))
-    infinite = pick_pair(np.isinf(z[0]), pick_pair(np.isinf(z[1]), (np.nan, np.nan), across), upward)
+    infinite = pick_pair(
+        np.isinf(z[0]), pick_pair(np.isinf(z[1]), (np.nan, np.nan), across), upward
+    )
     return pick_pair(size == np.inf, infinite, ordinary)
 
 
@@ -90,7 +96,10 @@ def _part_by_part(func: Rule) -> Rule:
     return rule
 
 
-_SHORTER: dict[type, dict[float, Rule]] = {int: {2: _square, -1: pairs.reciprocal}, float: {0.5: sqrt}}
+_SHORTER: dict[type, dict[float, Rule]] = {
+    int: {2: _square, -1: pairs.reciprocal},
+    float: {0.5: sqrt},
+}
 _FORMULAS: dict[str, Rule] = {
     **ELEMENTARY,
     "add": pairs.add,
@@ -126,7 +135,9 @@ _OF_ANY_NUMBERS: dict[object, Rule] = {
 }
 COMPLEX_RULES.update({name: on_pairs(formula) for name, formula in _FORMULAS.items()})
 COMPLEX_RULES.update({func: _part_by_part(func) for func in (np.round, np.around, np.nan_to_num)})
-COMPLEX_RULES.update(_OF_ANY_NUMBERS, power=_power)
+for _name in ("log", "log2", "log10", "arcsin", "arccos", "arctanh"):
+    COMPLEX_RULES[getattr(np.emath, _name)] = COMPLEX_RULES[_name]
+COMPLEX_RULES.update({**_OF_ANY_NUMBERS, "power": _power})
 FUNCTIONS.update(_OF_ANY_NUMBERS | {np.unwrap: _unwrap})
 REARRANGEMENTS.update(
     {

@@ -18,7 +18,7 @@ _BEST_RADIX, _LARGEST_RADIX = 8, 1024
 def _radix(n: int) -> int:
     for radix in (*range(_BEST_RADIX, 1, -1), *range(_BEST_RADIX + 1, _LARGEST_RADIX)):
         if n % radix == 0:
-            return radix
+            return int(radix)
     raise Untraceable(f"it takes an FFT whose length has a prime factor over {_LARGEST_RADIX}")
 
 

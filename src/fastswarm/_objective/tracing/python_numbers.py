@@ -366,7 +366,7 @@ _MATH: dict[str, Rule] = {
     "log": _log,
     "pow": lambda a, b: in_python(_power(one_number(a), one_number(b), of_math=True)),
     "hypot": _hypot,
-    "dist": lambda p, q: in_python(np.linalg.norm(as_array(p) - as_array(q))),
+    "dist": lambda p, q: in_python(np.linalg.norm(as_float(as_array(p) - as_array(q)))),
     "fsum": lambda items: in_python(np.sum(as_array(items).astype(float)), FLOAT),
     "prod": math.prod,
     **{name: _rounding(getattr(np, name)) for name in ("floor", "ceil", "trunc")},

@@ -94,9 +94,12 @@ def stand_in(value: Value, trace: Trace) -> object:
         return lambda *seed, **named: _shuffling(np.random.Generator)(
             value(*seed, **named).bit_generator
         )
-    key = ".".join(module.split(".")[:2]), name
-    rule = math_rule(name) if module == "math" else BY_NAME.get(key)
-    return rule and _if_traced(value, checked(key, rule))
+    if module == "math":
+        rule = math_rule(name)
+    else:
+        key = ".".join(module.split(".")[:2]), name
+        rule = checked(key, BY_NAME[key]) if key in BY_NAME else None
+    return rule and _if_traced(value, rule)
 
 
 def _if_traced(original: Rule, rule: Rule) -> Rule:

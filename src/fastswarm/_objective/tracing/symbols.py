@@ -366,11 +366,11 @@ def is_complex(value: object) -> bool:
     """Whether any number in it is of a complex type."""
     if isinstance(value, Symbolic):
         return value.dtype is COMPLEX
-    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind != "O":
-        return value.dtype.kind == "c"
     if isinstance(value, (float, int, complex)):
         return isinstance(value, complex)
-    if hasattr(type(value), "iloc") and hasattr(type(value), "__array__"):
+    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind != "O":
+        return value.dtype.kind == "c"
+    if not isinstance(value, (list, tuple)) and hasattr(type(value), "iloc"):
         return np.asarray(value).dtype.kind == "c"
     return any(map(is_complex, items_of(value)))
 
@@ -520,8 +520,9 @@ def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
     trace = trace_in(operands)
     if trace is None:  # a rule may combine two of its constants
         return getattr(np, name)(*operands)
-    if any(map(is_complex, operands)):
-        raise Untraceable(_NOT_REAL)
+    for operand in operands:
+        if is_complex(operand):
+            raise Untraceable(_NOT_REAL)
     ids = [ids_of(trace, operand) for operand in operands]
     if not any(part.ndim for part in ids):
         return Scalar(trace, trace.graph.map(CODES[name], ids, 1, 1).item(), dtype)

@@ -81,6 +81,5 @@ COMPLEX_RULES.update(
         np.std: lambda *args, **keywords: np.sqrt(_var(*args, **keywords)),
         np.linalg.multi_dot: lambda arrays: functools.reduce(np.dot, arrays),
         ("scipy.linalg", "norm"): _norm,
-        ("math", "prod"): math.prod,
     }
 )

@@ -18,6 +18,7 @@ from ..._support.types import UserFunction, UserValue
 from ..captured import is_library
 from .bytecode import is_in_try
 from .journal import Aliases, Elements, Journal, Site
+from .pairs import Pairs
 
 Value: TypeAlias = UserValue
 """What the function computes with: a symbol, a number, an array, a list, or an object of its own.
@@ -117,6 +118,7 @@ class Trace:
         self.apply, self.number = self.graph.apply, self.graph.number
         self.zero, self.one = self.number(0.0), self.number(1.0)
         self.last_id = most_nodes << 32
+        self.pairs = Pairs()
         self.has_single_precision = False
         self.has_whole_arrays = False
         """Whether it has met an array that only `Storage.ALL` lets symbols into."""

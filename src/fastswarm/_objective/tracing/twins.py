@@ -198,7 +198,7 @@ class Twins:
         stores = self._trace.storage >= Storage.ALL_FLOATS
         if stores and _is_plain_view(array) and isinstance(whole := self.of(array.base), Array):
             return _same_view(array, whole)
-        twin = storable(self._trace, array) if stores else array
+        twin = storable(self._trace, array, or_complex=True) if stores else array
         if isinstance(twin, Array):
             twin.ids.flags.writeable = self._writable
         elif stores and self._writable:
@@ -371,9 +371,8 @@ def _is_plain_view(view: np.ndarray) -> bool:
 def _same_view(view: np.ndarray, whole: Array) -> Array:
     """So that what is written to one is seen in the other."""
     assert view.base is not None
-    scale = whole.ids.itemsize // view.itemsize
-    offset = (view.ctypes.data - view.base.ctypes.data) * scale
-    strides = [stride * scale for stride in view.strides]
+    in_bytes = view.ctypes.data - view.base.ctypes.data, *view.strides
+    offset, *strides = (count // view.itemsize * whole.ids.itemsize for count in in_bytes)
     ids = np.ndarray(view.shape, whole.ids.dtype, whole.ids.ravel("K"), offset, strides)
     return Array(whole.trace, ids, whole.dtype)
 

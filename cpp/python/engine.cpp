@@ -197,6 +197,8 @@ void bind_engine(py::module_& module) {
                              [](const Engine& e) { return e.setup().constraints.bars_points(); })
       .def_property_readonly("is_flat", [](Engine& e) { return e.tally().is_flat(); })
       .def_property_readonly("lone_points", [](const Engine& e) { return e.setup().lone_points(); })
+      .def_property_readonly("likely_points",
+                             [](const Engine& e) { return e.setup().likely_points(); })
       .def_property_readonly("seconds_left", &Engine::seconds_left)
       .def_property_readonly("completion", &Engine::completion)
       .def_property_readonly("dimension", &Engine::dimension)

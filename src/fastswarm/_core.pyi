@@ -254,6 +254,7 @@ class Engine:
     bars_points: bool
     has_outputs: bool
     lone_points: float
+    likely_points: float
     seconds_left: float
     completion: float
     dimension: int

@@ -84,6 +84,12 @@ double Setup::lone_points() const {
   return each == 0 ? 0 : std::min(each * limits.most_iterations(), in_time);
 }
 
+double Setup::likely_points() const {
+  constexpr double share_until_agreement = 0.25;
+  const double most = (limits.most_iterations() + 1) * static_cast<double>(swarm_size());
+  return limits.until_agreement ? share_until_agreement * most : most;
+}
+
 void Setup::place_x0(Swarm& swarm) const {
   for (std::size_t i = 0; i < options.x0.size(); ++i) {
     const std::vector<double>& x = options.x0[i];

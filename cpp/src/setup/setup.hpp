@@ -34,6 +34,8 @@ struct Setup {
   std::size_t fill() const;
   /// About how many evaluations the run may make one at a time.
   double lone_points() const;
+  /// Roughly, how many it evaluates in all, or infinity if only time limits it.
+  double likely_points() const;
   /// Puts the points of x0 into a new swarm.
   void place_x0(Swarm& swarm) const;
   /// Narrows a window to what x0_scale says.

@@ -88,8 +88,6 @@ def _bounds(func: UserFunction, written: str | None, dimension: int | None) -> B
 
 def _minimize(arguments: argparse.Namespace) -> int:
     func = _load_function(arguments.function)
-    if arguments.jit and arguments.vectorized:
-        raise ValueError("--jit takes a function of one point, so leave out --vectorized")
     if arguments.jit and not isinstance(func, functions.Function):
         func = jit(func)
     bounds = _bounds(func, arguments.bounds, arguments.dim)

@@ -44,6 +44,8 @@ class Copy:
         self.error = ""
         """What the original has raised, if it has never given a value where the copy gave one."""
         self.has_run = False
+        self.may_not_end = False
+        """Whether the original must not be asked where the copy has no value."""
         self.leaves_marks = False
         """Whether each call shows in the user's data, so that a long run should not make more."""
 
@@ -119,6 +121,8 @@ class Copy:
         judge = self.judge
         for x, claimed in judge.within(self.allowance(), witnesses, 0 if self.has_run else 2):
             if not len(claimed.values):  # the run will raise it, if it ever comes here
+                continue
+            if self.may_not_end and np.isnan(claimed.values).all():
                 continue
             found = judge.draw(x)
             if not len(found.values):  # Python raises at some places where compiled code goes on

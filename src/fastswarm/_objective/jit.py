@@ -4,11 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import functools
-import importlib.util
 import pickle
-import sys
 import time
-import warnings
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
 
@@ -23,7 +20,8 @@ from .._problem.constraints import InCore
 from .._problem.space import taking_arrays
 from .._support.convert import SEVERAL, Floats, import_extra, one_of
 from .._support.types import StartLike, UserFunction, UserValue
-from .kinds import Compilable, direct
+from .fallback import has_numba, pays_to_compile, warn, warn_of_python
+from .kinds import Compilable, Evaluate, direct
 from .objective import Direct
 from .original import Original, Read
 from .plain_data import as_plain, joined
@@ -31,6 +29,7 @@ from .task import Task
 
 if TYPE_CHECKING:
     from .numba.compiler import Compiler
+    from .tracing.refusals import NotTraced
     from .tracing.tracer import Traced
 
 _T = TypeVar("_T")
@@ -38,6 +37,8 @@ _T = TypeVar("_T")
 # With one point at a time, a traced step takes about 2 ns longer than Numba's. This many of them
 # pay for a second of compiling.
 _STEPS_WORTH_COMPILING = 5e8
+_MOST_OPERATIONS = {False: 5_000_000, True: 1_500_000}  # the second if Numba may take over
+_USUAL_POINTS = 2500  # per variable, for a constraint, which is compiled before there is a run
 # Numba sums float32 data in another way than NumPy does, which shows from the sixth digit.
 _NUMBA_TOLERANCE = 1e-5
 
@@ -51,6 +52,9 @@ class _Job(NamedTuple):
     places: Places | None
     """Where it may be compared with the original. A worker leaves that to its caller."""
     started: float
+    length: tuple[float, float]
+    """The evaluations that it is likely to be used for, and the most seconds."""
+    takes_rows: bool
 
 
 class Jit(Compilable):
@@ -67,12 +71,23 @@ class Jit(Compilable):
             import_extra("numba", "jit")
         self._source, self._wanted = func, backend
         self._is_compiled = hasattr(func, "py_func")
-        self.backend: str | None = None
+        self._name: str = getattr(func, "__name__", type(func).__name__)
+        self._has_rows = False
+        self._backends: list[str | None] = [None]  # shared with what is adapted from it
         functools.update_wrapper(self, func, updated=())
 
-    def __call__(self, x: StartLike, *args: object) -> UserValue:
+    @property
+    def backend(self) -> str | None:
+        return self._backends[0]
+
+    @backend.setter
+    def backend(self, name: str | None) -> None:
+        self._backends[0] = name
+
+    def __call__(self, x: StartLike, *args: object, **keywords: object) -> UserValue:
         args = tuple(as_plain(a) if self._is_compiled or isinstance(a, list) else a for a in args)
-        return self._source(x if isinstance(x, Mapping) else np.array(x, dtype=float), *args)
+        point = x if isinstance(x, Mapping) else np.array(x, dtype=float)
+        return self._source(point, *args, **keywords)
 
     def __reduce__(self) -> str | tuple[object, ...]:
         # A lambda, or a function whose name now stands for this object, must travel as code.
@@ -87,19 +102,28 @@ class Jit(Compilable):
         return Compiler(self._source)
 
     def _bind(
-        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, lone_points: float = 0
+        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, runs: int = 1
     ) -> tuple[Direct, Copy | None]:
         places = None if engine is None else Places(domain, engine)
-        job = _Job(task.args, domain, task.answer, places, time.perf_counter())
+        started, self._has_rows = time.perf_counter(), self._takes_rows(task, domain, places)
+        task = task._replace(vectorized=self._has_rows)
+        length = (runs * engine.likely_points, runs * engine.seconds_left) if engine else (0, 0)
+        read = task.first_answer if task.vectorized else task.answer
+        job = _Job(task.args, domain, read, places, started, length, task.vectorized)
+        lone_points = engine.lone_points if engine and runs == 1 else 0
+
+        def rows_at(points: Floats) -> Floats:
+            return np.array([[*a.values, *a.outputs] for a in in_python()[0].answers(points)])
 
         def by_tracing(found: Traced) -> tuple[Direct, Copy | None]:
             program = found.program
             saved_steps = (program.steps - program.elements) * lone_points
             is_slower = saved_steps > _STEPS_WORTH_COMPILING and not task.gives_answers
-            if is_slower and self._may_use_numba():
+            if is_slower and self._may_use_numba(job):
                 with contextlib.suppress(TypeError, ValueError):
                     return by_numba()
             objective = Direct(_evaluator_of(found, task), native=True)
+            _require_own_rows(job, found, rows_at)
             return objective, self._checked_trace(job, objective.answers, found)
 
         def by_numba() -> tuple[Direct, Copy | None]:
@@ -111,17 +135,40 @@ class Jit(Compilable):
             return objective, self._checked_numba(job, lambda x: objective.answers(x[None])[0])
 
         def in_python() -> tuple[Direct, Copy | None]:
-            return direct(task._replace(func=self._source, vectorized=False), domain), None
+            return direct(task._replace(func=self._source), domain), None
 
         return self._by_a_backend(job, by_tracing, by_numba, in_python)
 
     def _for_workers(self, task: Task) -> Task:
         if self.backend == "python":
-            return task._replace(func=self._source, vectorized=False)
-        return task._replace(func=Jit(self._source, self.backend or self._wanted))
+            return task._replace(func=self._source, vectorized=self._has_rows)
+        own = Jit(self._source, self.backend or self._wanted)
+        return task._replace(func=own, vectorized=self._has_rows)
 
-    def _bind_constraint(self, args: tuple[object, ...], domain: _core.Domain) -> InCore:
-        job = _Job(args, domain, _all_as_values, Places(domain, None), time.perf_counter())
+    def _adapted(self, adapt: Callable[[UserFunction], UserFunction]) -> Jit:
+        adapted = Jit(adapt(self._source), self._wanted)
+        adapted._name, adapted._backends = self._name, self._backends
+        return adapted
+
+    def _on_batches(
+        self, plain: Callable[[UserFunction], Evaluate], args: tuple[object, ...], takes_rows: bool
+    ) -> Evaluate:
+        from .batches import Batches
+
+        if self._wanted == "numba" or self._is_compiled:
+            return plain(self)
+        trace = functools.partial(self._traced, args, takes_rows=takes_rows)
+        return Batches(plain(self._source), trace, self._settle)
+
+    def _bind_constraint(
+        self, args: tuple[object, ...], domain: _core.Domain, takes_rows: bool
+    ) -> InCore:
+        if takes_rows and self._wanted != "auto":  # which Numba cannot take
+            return Jit(self._source)._bind_constraint(args, domain, takes_rows)
+        function = taking_arrays(self._source, domain, takes_rows)
+        length = (_USUAL_POINTS * domain.dimension, np.inf)
+        places, started = Places(domain, None), time.perf_counter()
+        job = _Job(args, domain, _all_as_values, places, started, length, takes_rows)
 
         def by_tracing(found: Traced) -> InCore:
             def answers(points: Floats) -> list[Answer]:
@@ -133,16 +180,16 @@ class Jit(Compilable):
                 share, size = copy.judge.tolerance / 1000, copy.judge.size
                 return found.program.constraint(lower, upper, copy.original, share, size)
 
+            _require_own_rows(job, found, lambda points: function(points, *args))
             copy = self._checked_trace(job, answers, found)
             return InCore(None, limited, copy)
 
         def by_numba() -> InCore:
-            function = self._compiler.of_x_alone(args, domain)
-            copy = self._checked_numba(job, lambda x: Answer(*job.read(function(x.copy()))))
-            return InCore(function, None, copy)
+            compiled = self._compiler.of_x_alone(args, domain)
+            copy = self._checked_numba(job, lambda x: Answer(*job.read(compiled(x.copy()))))
+            return InCore(compiled, None, copy)
 
         def in_python() -> InCore:
-            function = taking_arrays(self._source, domain, False)
             return InCore(lambda x: function(x, *args), None, None)
 
         return self._by_a_backend(job, by_tracing, by_numba, in_python)
@@ -155,64 +202,87 @@ class Jit(Compilable):
         in_python: Callable[[], _T],
     ) -> _T:
         """A trace is never kept: only the function itself can say what it does now."""
-        from .tracing.tracer import NotTraced, traced
+        from .tracing.refusals import NotTraced
 
-        if self._wanted == "numba" or (self._wanted == "auto" and self._is_compiled):
+        if self._wanted == "numba" and job.takes_rows:
+            raise TypeError("Numba needs a function of one point: leave out backend='numba'")
+        if self._wanted == "numba" or (self._may_use_numba(job) and self._is_compiled):
             return by_numba()
-        way_out = "Install the extra 'jit' to let Numba compile it, or leave out jit."
-        if self._wanted == "trace":
-            way_out = "Use backend='numba', or leave out jit."
-        func = getattr(self._source, "py_func", self._source)
         # Very long programs, and writes to arrays, are left to Numba if that can take them.
-        for has_fallback in (True, False) if self._may_use_numba() else (False,):
-            most_nodes = 300_000 if has_fallback else 5_000_000
+        has_fallback = self._may_use_numba(job)
+        try:
+            return by_tracing(self._traced(job.args, job.domain, job.takes_rows, has_fallback))
+        except NotTraced as error:
+            refusal = error
+        if has_fallback and not refusal.has_output and self._pays_to_compile(job):
+            with contextlib.suppress(TypeError, ValueError):
+                return by_numba()
+        if has_fallback and refusal.is_of_a_limit:
             try:
-                return by_tracing(traced(func, job.args, job.domain, most_nodes, not has_fallback))
+                return by_tracing(self._traced(job.args, job.domain, job.takes_rows, False))
             except NotTraced as error:
-                reason = str(error)
-            if has_fallback:
-                try:
-                    return by_numba()
-                except (TypeError, ValueError) as error:
-                    way_out = str(error)
-        if self._wanted == "trace" or not self._runs_in_python(job):
-            raise TypeError(f"jit cannot trace this function. {reason}\n{way_out}")
-        way_out = "Numba cannot take it either." if self._may_use_numba() else way_out
-        _warn(f"jit cannot trace this function, so it runs in Python. {reason}\n{way_out}")
-        self.backend = "python"
+                refusal = error
+        self._settle(refusal, is_quiet=job.places is None)
         return in_python()
 
-    def _runs_in_python(self, job: _Job) -> bool:
-        """If it does not, it may be written for Numba, whose complaint is then the one to show."""
-        function = taking_arrays(self._source, job.domain, False)
-        trials = _trials(job)
-        for x in trials:
-            with contextlib.suppress(Exception), np.errstate(all="ignore"):
-                function(x, *job.args)
-                return True
-        return not len(trials)
+    def _traced(
+        self,
+        args: tuple[object, ...],
+        domain: _core.Domain,
+        takes_rows: bool,
+        is_wary: bool = False,
+    ) -> Traced:
+        from .tracing.tracer import traced
 
-    def _may_use_numba(self) -> bool:
-        if self._wanted != "auto":
-            return False
-        return sys.modules["numba"] is not None if "numba" in sys.modules else _has_numba()
+        func = getattr(self._source, "py_func", self._source)
+        return traced(func, args, domain, _MOST_OPERATIONS[is_wary], not is_wary, takes_rows)
+
+    def _settle(self, refusal: NotTraced | None, is_quiet: bool = False) -> None:
+        """A worker `is_quiet`: it may lack the source that its caller has traced."""
+        if refusal is not None and not is_quiet:
+            if self._wanted == "trace":
+                way_out = "Use backend='numba', or leave out jit."
+                raise TypeError(f"jit cannot trace this function. {refusal}\n{way_out}") from None
+            warn_of_python(self._name, str(refusal), refusal.way_out)
+        self.backend = "trace" if refusal is None else "python"
+
+    def _pays_to_compile(self, job: _Job) -> bool:
+        function = taking_arrays(self._source, job.domain, False)
+        return pays_to_compile(lambda x: function(x, *job.args), _trials(job), *job.length)
+
+    def _may_use_numba(self, job: _Job) -> bool:
+        return self._wanted == "auto" and not job.takes_rows and has_numba()
+
+    def _takes_rows(self, task: Task, domain: _core.Domain, places: Places | None) -> bool:
+        """`vectorized` may also be given for a function of one point. A worker has been told."""
+        if not task.vectorized or places is None:
+            return task.vectorized
+        points = _batch(places, 3)
+        try:
+            with np.errstate(all="ignore"):
+                direct(task._replace(func=self._source), domain).answers(points)
+        except Exception:
+            with contextlib.suppress(Exception), np.errstate(all="ignore"):
+                return not Original(self._source, task.args, domain, task.answer)(points[0]).values
+            return not self._is_compiled
+        return True
 
     def _copy(
         self, job: _Job, answers: Answers, tolerance: float, program: _core.Program | None
     ) -> Copy:
         assert job.places is not None
-        judge = Judge(Original(self._source, job.args, job.domain, job.read), tolerance)
-        name = getattr(self._source, "__name__", type(self._source).__name__)
-        return Copy(name, answers, judge, job.places, job.started, program)
+        original = Original(self._source, job.args, job.domain, job.read, job.takes_rows)
+        return Copy(
+            self._name, answers, Judge(original, tolerance), job.places, job.started, program
+        )
 
     def _checked_trace(self, job: _Job, answers: Answers, found: Traced) -> Copy | None:
-        from .tracing.tracer import NotTraced
+        from .tracing.refusals import NotTraced
 
         copy = None
         if job.places is not None:
             copy = self._copy(job, answers, found.tolerance, found.program)
-            code = getattr(self._source, "__code__", None)
-            place = f"{code.co_filename}, line {code.co_firstlineno}" if code else self._source
+            copy.may_not_end, place = found.may_not_end, found.place
             difference = copy.difference_before_run()
             if copy.judge.has_varied:
                 raise NotTraced(
@@ -224,7 +294,7 @@ class Jit(Compilable):
                 raise NotTraced(f"{place}: in Python it raises {copy.error}")
             if found.side_effect:
                 copy.leaves_marks = True
-                _warn(
+                warn(
                     f"{place}: the function changes its own data ({found.side_effect}). Traced, it "
                     "no longer does, so its value must not depend on that."
                 )
@@ -253,16 +323,42 @@ class Jit(Compilable):
                 )
                 if not self._is_compiled:
                     raise ValueError(message)
-                _warn(message)
+                warn(message)
                 copy = None
             elif copy.error and not self._is_compiled:
-                _warn(f"jit could not check {copy.name}, which in Python raises {copy.error}")
+                warn(f"jit could not check {copy.name}, which in Python raises {copy.error}")
         self.backend = "numba"
         return copy
 
 
 def _trials(job: _Job) -> Floats:
     return np.empty((0, 0)) if job.places is None else job.places.landmarks()[:3]
+
+
+def _batch(places: Places, size: int) -> Floats:
+    """Not as many points as variables, so that rows cannot pass for columns."""
+    points = places.anywhere(size + 1, 0)
+    return points[:-1] if len(points) == points.shape[1] else points
+
+
+def _require_own_rows(job: _Job, found: Traced, rows_at: Evaluate) -> None:
+    """The program has been traced on one row, and `rows_at` calls the function on many."""
+    from .batches import difference_in
+    from .tracing.refusals import NotTraced
+
+    if job.places is None or not job.takes_rows:
+        return
+    points = _batch(job.places, 16)
+    claimed = found.program.evaluate(points)
+    is_sound = ~np.isnan(claimed).all(axis=1)  # or Python may raise, or never end
+    points, claimed = points[is_sound], claimed[is_sound]
+    try:
+        with np.errstate(all="ignore"):
+            own = np.reshape(rows_at(points.copy()), claimed.shape)
+    except Exception:
+        return  # it may need a whole swarm, and is still compared row by row
+    if difference := difference_in(points, claimed, own, found.tolerance):
+        raise NotTraced(f"{found.place}: a point's value depends on the other rows: {difference}")
 
 
 def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:
@@ -277,18 +373,6 @@ def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:
 
 def _all_as_values(returned: object) -> tuple[list[float], list[float]]:
     return joined(returned).tolist(), []
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-
-@functools.cache
-def _has_numba() -> bool:
-    try:
-        return importlib.util.find_spec("numba") is not None
-    except ImportError:
-        return False
 
 
 def unpickled(source: bytes, backend: str) -> Jit:
@@ -306,7 +390,8 @@ def jit(
 
     With `backend="trace"`, the function is called once on symbols, and the core repeats its
     arithmetic as vector code. With "numba", which needs the extra "jit", it is compiled and called
-    point by point. "auto" tries them in that order, and else leaves it in Python, with a warning.
+    point by point. "auto" traces where it can, takes Numba if the run is long enough to pay for
+    it, and else leaves the function in Python, with a warning.
     The function itself confirms the answer. docs/native.md lists what can be traced.
 
     Examples

@@ -3,33 +3,56 @@
 from __future__ import annotations
 
 import functools
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, TypeAlias
 
 from .. import _core
 from .._problem.space import named_space, taking_arrays
 from .._support.built_in import BuiltIn
-from .._support.convert import SEVERAL, batch_values, one_value
+from .._support.convert import SEVERAL, Floats, batch_values, one_value
 from .objective import Direct
 from .pointer import is_pointer, pointer_objective
 from .task import Task
 
 if TYPE_CHECKING:
     from .._confirm.copies import Copy
+    from .._support.types import UserFunction
+
+Evaluate: TypeAlias = Callable[[Floats], Floats]
 
 
 class Compilable:
     """The base of what `jit` returns, by which a run knows that without importing it."""
 
     def _bind(
-        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, lone_points: float = 0
+        self, task: Task, domain: _core.Domain, engine: _core.Engine | None, runs: int = 1
     ) -> tuple[Direct, Copy | None]:
-        """With the `engine` of a run, it is compared with the original. `lone_points` is how many
-        evaluations the run may make one at a time."""
+        """With the `engine` of a run, it is compared with the original. It may serve for several
+        such `runs`."""
         raise NotImplementedError
 
     def _for_workers(self, task: Task) -> Task:
         """They need not find out again which backend it takes."""
         raise NotImplementedError
+
+    def _adapted(self, adapt: Callable[[UserFunction], UserFunction]) -> UserFunction:
+        """Of the same kind, for what `adapt` makes of its function."""
+        raise NotImplementedError
+
+    def _on_batches(
+        self, plain: Callable[[UserFunction], Evaluate], args: tuple[object, ...], takes_rows: bool
+    ) -> Evaluate:
+        """From points to their values. `plain` makes that of a function as Python runs it."""
+        raise NotImplementedError
+
+
+def adapted(func: UserFunction, adapt: Callable[[UserFunction], UserFunction]) -> UserFunction:
+    """So that a wrapper does not hide that a function is jitted."""
+    return func._adapted(adapt) if isinstance(func, Compilable) else adapt(func)
+
+
+def with_keywords(func: UserFunction, keywords: Mapping[str, object]) -> UserFunction:
+    return adapted(func, lambda own: functools.partial(own, **keywords)) if keywords else func
 
 
 def as_args(args: object) -> tuple[object, ...]:

@@ -17,9 +17,15 @@ Read = Callable[[object], tuple[list[float], list[float]]]
 
 class Original:
     def __init__(
-        self, func: UserFunction, args: tuple[object, ...], domain: _core.Domain, read: Read
+        self,
+        func: UserFunction,
+        args: tuple[object, ...],
+        domain: _core.Domain,
+        read: Read,
+        takes_rows: bool = False,
     ) -> None:
-        self._func = taking_arrays(getattr(func, "py_func", func), domain, False)
+        self._func = taking_arrays(getattr(func, "py_func", func), domain, takes_rows)
+        self._key = None if takes_rows else ...
         self._args, self._read = args, read
 
     def __call__(self, x: Floats) -> Answer:
@@ -27,7 +33,7 @@ class Original:
         errors = []
         for convert in (tuple, as_plain):  # it may be written for lists as they are once compiled
             try:
-                returned = self._func(x.copy(), *convert(self._args))
+                returned = self._func(x[self._key].copy(), *convert(self._args))
             except Exception as error:
                 errors.append(error)
                 if not self._args:

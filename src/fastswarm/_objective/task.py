@@ -55,6 +55,11 @@ class Task(NamedTuple):
             )
         return values, outputs.reshape(count, outputs.size // max(count, 1))
 
+    def first_answer(self, returned: object) -> tuple[list[float], list[float]]:
+        """For a batch of one point."""
+        values, outputs = self.answers(returned, 1)
+        return values[0].tolist(), outputs[0].tolist()
+
     def _split(self, returned: object) -> tuple[object, object]:
         if not self.has_outputs:
             return returned, None

@@ -133,8 +133,9 @@ class Condition:
         if self._takes_rows:
             self._function = taking_arrays(with_args, domain, True)
         self._spread_limits(self._unshaped(domain.probes()[:1]).size)
-        if hasattr(function, "_bind_constraint") and not self._takes_rows:
-            self._function, self._program, self.copy = function._bind_constraint(args, domain)
+        if hasattr(function, "_bind_constraint"):
+            bound = function._bind_constraint(args, domain, self._takes_rows)
+            self._function, self._program, self.copy = bound
             if self._program is not None:
                 self._in_core = self._program(self.lower, self.upper, False)
 

@@ -33,7 +33,7 @@ def open_objective(
             task, setting.domain, engine, setting.new_engine, is_constrained, workers, cleanup
         )
     else:
-        objective, copy = in_this_process(setting, engine, engine.lone_points)
+        objective, copy = in_this_process(setting, engine)
         # No worker can beat the core on its own functions.
         if not is_serial(workers) and not is_built_in(task.func):
             objective = _on_workers(setting, engine, objective, cleanup)
@@ -44,11 +44,11 @@ def open_objective(
 
 
 def in_this_process(
-    setting: Setting, engine: _core.Engine, lone_points: float
+    setting: Setting, engine: _core.Engine, runs: int = 1
 ) -> tuple[Direct, Copy | None]:
     func, domain = setting.task.func, setting.domain
     if isinstance(func, Compilable):
-        return func._bind(setting.task, domain, engine, lone_points)
+        return func._bind(setting.task, domain, engine, runs)
     return direct(setting.task, domain), None
 
 

@@ -88,7 +88,8 @@ class Runner:
                 direct, close = unlogged(setting.task, setting.domain)
                 self._closers.append(close)
             else:
-                direct, copy = in_this_process(setting, engine, 0)
+                runs = self.plan.runs * len(self.methods)
+                direct, copy = in_this_process(setting, engine, runs)
             self._bound[label] = Bound(direct, with_copies(direct, copy, setting, engine), engine)
         return self._bound[label]
 

@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
+from .._objective.kinds import Compilable, Evaluate, with_keywords
 from .._objective.objective import Refused
 from .._problem.answer import Answer
 from .._support.convert import Floats, batch_values, is_serial, one_value
 from .._support.types import UserFunction, UserValue, WorkersLike
-
-Evaluate = Callable[[Floats], Floats]
 
 
 class HasMap(Protocol):
@@ -38,7 +36,11 @@ def open_evaluation(
     vectorized: bool,
     workers: WorkersLike,
 ) -> Iterator[Evaluate]:
-    call = _Call(functools.partial(func, **keywords) if keywords else func, args, vectorized)
+    func = with_keywords(func, keywords)
+    if isinstance(func, Compilable) and is_serial(workers):
+        yield func._on_batches(lambda own: _Call(own, args, vectorized).values, args, vectorized)
+        return
+    call = _Call(func, args, vectorized)
     if is_serial(workers):
         yield call.values
         return
@@ -52,6 +54,11 @@ def open_evaluation(
         yield lambda points: np.array([answer.values[0] for answer in objective.answers(points)])
         if isinstance(objective, Checked) and (doubt := objective.doubt_of_lowest()):
             raise Refused(doubt)
+
+
+def confirmed(evaluate: Evaluate, x: Floats, value: float) -> tuple[Floats, float]:
+    """A jitted function has the last word on the answer."""
+    return evaluate.confirmed(x, value) if hasattr(evaluate, "confirmed") else (x, value)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import math
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +12,7 @@ import numpy as np
 
 from .. import _core
 from .._methods.method import PSO
+from .._objective.kinds import with_keywords
 from .._problem.bounds import domain_of, ends_of
 from .._problem.forms import BoundsLike
 from .._results.result import result_of
@@ -96,7 +96,7 @@ def pso(
     update = "async" if is_serial(workers) else "sync"  # as versions 0.6 and 0.7 have it
     domain = domain_of(np.column_stack((lower, upper)), _flags(intvar, len(lower)))
     given = Arguments(
-        functools.partial(func, **keywords) if keywords else func,
+        with_keywords(func, keywords),
         domain,
         args,
         method=PSO(inertia=omega, c1=phip, c2=phig, boundary="clamp", update=update),

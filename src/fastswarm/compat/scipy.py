@@ -18,7 +18,7 @@ from .. import _core
 from .._methods.ingredients import Exchange, Refinement
 from .._methods.method import PSO
 from .._minimize import minimize
-from .._objective.kinds import as_args
+from .._objective.kinds import Evaluate, adapted, as_args
 from .._problem.bounds import domain_of, ends_of
 from .._problem.constraints import OfRows
 from .._problem.forms import BoundsLike, ConstraintsLike
@@ -28,7 +28,7 @@ from .._support.convert import Floats, Seed, count, is_serial, number, one_of, r
 from .._support.types import Count, Numbers, UserFunction, UserValue, WorkersLike
 from ._constraints import EQ_TOL, excesses, limits_of, of_rows, value_at, with_bands_as_equalities
 from ._polish import polish_result
-from ._shared import Evaluate, global_seed, open_evaluation
+from ._shared import confirmed, global_seed, open_evaluation
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -109,7 +109,7 @@ def particle_swarm(
             **_seeding(rng, seed),
         },
     )
-    objective = (lambda rows, *extra: _flat(func(rows.T, *extra))) if vectorized else func
+    objective = adapted(func, _by_columns) if vectorized else func
     nfev, nit, message = 0, -1, "Maximum number of iterations has been exceeded."
     success = False
     with open_evaluation(objective, args, {}, vectorized, workers) as evaluate:
@@ -145,8 +145,12 @@ def particle_swarm(
             given = {"method": "auto", "x0": result.x, "maxfev": allowed, "rng": engine.seed}
             _descend(result, new_engine(domain, given | problem), evaluate, constraints, banded)
 
-    if polish:
-        with open_evaluation(objective, args, {}, vectorized, 1) as evaluate:
+    result.x, fun = confirmed(evaluate, result.x, result.fun)
+    result.fun = np.float64(fun)
+    if polish:  # its few calls would not pay for a trace
+        with open_evaluation(
+            lambda x, *extra: objective(x, *extra), args, {}, vectorized, 1
+        ) as evaluate:
             polish_result(result, evaluate, lower, upper, integrality, constraints, polish)
     return result
 
@@ -214,6 +218,10 @@ def _method(dimension: int, generations: int) -> PSO:
     """One batch is one generation, and the swarm's iterations have two."""
     flights = min(20 * dimension, max(generations // 4, 5))
     return PSO(inertia=0.5, topology="ring", exchange=Exchange(), refinement=Refinement(flights))
+
+
+def _by_columns(func: UserFunction) -> UserFunction:
+    return lambda rows, *extra: _flat(func(rows.T, *extra))
 
 
 def _flat(values: UserValue) -> UserValue:

@@ -120,10 +120,10 @@ class Contents(Place):
 class Elements(Place):
     """Some ids of a symbolic array. Its owner is the array of which `view` is a view."""
 
-    __slots__ = ("view",)
+    __slots__ = ("dtype", "view")
 
-    def __init__(self, view: np.ndarray, key: UserValue = ...) -> None:
-        self.view, self.owner, self.key = view, root_of(view), key
+    def __init__(self, view: np.ndarray, dtype: object, key: UserValue = ...) -> None:
+        self.view, self.dtype, self.owner, self.key = view, dtype, root_of(view), key
 
     def name(self) -> Hashable:
         parts = self.key if type(self.key) is tuple else (self.key,)

@@ -11,7 +11,7 @@ import sys
 import traceback
 from typing import NoReturn
 
-from .trace import CURRENT, Hopeless, Value, call_traced
+from .trace import CURRENT, HasOutput, Value, call_traced
 
 _WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_APPEND | os.O_CREAT | os.O_TRUNC
 _EVENTS = {
@@ -29,7 +29,7 @@ _CHANGERS = (*_WRITERS, "recv", "truncate", "close", "commit", "task_done", "get
 
 
 def refuse(deed: str, *_args: object, **_keywords: object) -> NoReturn:
-    raise Hopeless(f"it {deed}, which the core would not repeat")
+    raise HasOutput(f"it {deed}, which the core would not repeat")
 
 
 @functools.cache

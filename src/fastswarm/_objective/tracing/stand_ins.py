@@ -299,7 +299,7 @@ def _shuffling(generator: type[np.random.Generator]) -> type[np.random.Generator
 
     def shuffle(self: np.random.Generator, items: Value, *args: Value, **keywords: Value) -> None:
         if isinstance(items, Array):
-            items.trace.before_write(items.ids)
+            items.trace.before_write(items)
         generator.shuffle(self, items.ids if isinstance(items, Array) else items, *args, **keywords)
 
     return type(generator.__name__, (generator,), {ORIGINAL: generator, "shuffle": shuffle})

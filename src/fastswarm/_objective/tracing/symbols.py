@@ -297,7 +297,7 @@ class Array(Symbolic):
             FUNCTIONS[operator.setitem](self, key, value)
             return
         key, ids = fixed_index(key), self.ids_for(value)
-        self.trace.before_write(self.ids, key)
+        self.trace.before_write(self, key)
         self.ids[key] = ids
 
     def ids_for(self, value: object) -> Ids:
@@ -325,7 +325,7 @@ class _Flat(Array):
 
     def __setitem__(self, key: Value, value: Value) -> None:
         key, ids = fixed_index(key), self.ids_for(value)
-        self.trace.before_write(self._whole.ids)
+        self.trace.before_write(self._whole)
         self._whole.ids.flat[key] = ids
 
 

@@ -11,8 +11,6 @@ import types
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, NoReturn, Protocol, TypeAlias, TypeVar
 
-import numpy as np
-
 from ... import _core
 from ..._support.types import UserFunction, UserValue
 from ..captured import is_library
@@ -72,6 +70,14 @@ class Untraceable(BaseException):
 
 class Hopeless(Untraceable):
     """No other manner of tracing would do better."""
+
+
+class HasOutput(Hopeless):
+    pass
+
+
+class TooLong(Hopeless):
+    pass
 
 
 class NeedsOptions(Untraceable):
@@ -159,7 +165,7 @@ class Trace:
         return int(self.graph.unknowns(1)[0]) >> 32
 
     def too_long(self) -> NoReturn:
-        raise Hopeless(f"its loops make over {self.last_id >> 32} operations; use arrays")
+        raise TooLong(f"its loops make over {self.last_id >> 32} operations")
 
     def end_loans(self) -> None:
         while self.loans:
@@ -214,11 +220,11 @@ class Trace:
     def hand_over(self, truth: int | None, error: Exception) -> bool:
         return any(handler.takes_over(truth, error) for handler in reversed(self.handlers))
 
-    def before_write(self, ids: np.ndarray, key: object = ...) -> None:
-        """To `ids[key]` of an Array."""
-        self.require_no_alias(ids)
+    def before_write(self, array: Value, key: object = ...) -> None:
+        """To `array[key]`, of an Array."""
+        self.require_no_alias(array.ids)
         if self.journal.waiting:
-            self.journal.note(Elements(ids, key))
+            self.journal.note(Elements(array.ids, array.dtype, key))
 
     def before_change(self, value: object) -> None:
         """Of a kind that the journal cannot undo."""

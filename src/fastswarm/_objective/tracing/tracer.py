@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import math
 import sys
-import traceback
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,28 +28,25 @@ from .choices import (
 from .flow.labels import Doubtful, Ended, is_certain
 from .flow.merging import OneOf
 from .outlets import watch_files
-from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of
+from .refusals import NotTraced, explained, place_of
+from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of, is_complex
 from .trace import (
     MOST_PATHS,
     Hopeless,
     NeedsOptions,
     Storage,
+    TooLong,
     TooManyPaths,
     Trace,
     Unmergeable,
     Untraceable,
     Value,
     call_traced,
-    is_users,
 )
 from .twins import Twins
 
 _MOST_ATTEMPTS = 24
 _FEW_PATHS, _MOST_REPEATED_NODES = 16, 2_000_000
-
-
-class NotTraced(Exception):
-    """The function's line, and what it does there."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +61,9 @@ class Traced:
     """What of its own data the function changes, in a few words. Empty if nothing."""
     may_not_end: bool
     """Whether the function may never return at a point where the program gives NaN."""
+    changes_x: bool
+    place: str
+    """Where it is defined."""
 
 
 class _Job(NamedTuple):
@@ -82,6 +81,7 @@ class _Call(NamedTuple):
     failures: int
     parts: tuple[int, ...]
     side_effect: str
+    changes_x: bool
 
 
 def traced(
@@ -96,7 +96,8 @@ def traced(
     watch_files()
     if "pandas" in sys.modules:
         from . import labelled  # noqa: F401, for its rules
-    space, reasons = named_space(domain), {}
+    space, is_of_a_limit = named_space(domain), False
+    reasons: dict[int, NotTraced] = {}
     waiting, tried = [Attempt()], set[Attempt]()
     while waiting and len(tried) < _MOST_ATTEMPTS:
         if (attempt := waiting.pop(0)) in tried:
@@ -107,7 +108,7 @@ def traced(
             job = _Job(
                 func, as_plain(args) if attempt.is_plain else args, space, writable, vectorized
             )
-            return _joined(trace, _all_calls(trace, job, attempt))
+            return _joined(trace, _all_calls(trace, job, attempt), place_of(func))
         except (Untraceable, Exception) as caught:
             error = caught.error if isinstance(caught, Doubtful) else caught
         if following := list(remedies(attempt, error, space)):
@@ -119,10 +120,15 @@ def traced(
             else ""
         )
         # What stops the rewritten function is nearer to the cause.
-        reasons.setdefault(not attempt.manner.rewrites, _explained(error, func, ending))
-        if not isinstance(error, Hopeless):
-            waiting += guesses(attempt, error, trace, args, space)
-    raise NotTraced(reasons[min(reasons)] if reasons else "it needs too many attempts")
+        rank = 0 if isinstance(error, Hopeless) else 1 if attempt.manner.rewrites else 2
+        reasons.setdefault(rank, explained(error, func, ending))
+        is_of_a_limit |= isinstance(error, TooLong) or "read-only" in str(error)
+        if isinstance(error, Hopeless):
+            break
+        waiting += guesses(attempt, error, trace, args, space)
+    refusal = reasons[min(reasons)] if reasons else explained(error, func)
+    refusal.is_of_a_limit = is_of_a_limit
+    raise refusal
 
 
 def _all_calls(trace: Trace, job: _Job, attempt: Attempt) -> list[_Call]:
@@ -153,7 +159,7 @@ def _all_calls(trace: Trace, job: _Job, attempt: Attempt) -> list[_Call]:
     return calls
 
 
-def _joined(trace: Trace, calls: list[_Call]) -> Traced:
+def _joined(trace: Trace, calls: list[_Call], place: str) -> Traced:
     first = calls[0]
     if any((call.parts, call.ids.size) != (first.parts, first.ids.size) for call in calls):
         raise Untraceable("how many numbers it returns depends on a choice or a branch")
@@ -167,7 +173,8 @@ def _joined(trace: Trace, calls: list[_Call]) -> Traced:
     side_effect = next(filter(None, (call.side_effect for call in calls)), "")
     program = trace.graph.program(ids_of(trace, result))
     tolerance = 1e-5 if trace.has_single_precision else 1e-9
-    return Traced(program, tolerance, first.parts, side_effect, trace.has_loops)
+    changes_x = any(call.changes_x for call in calls)
+    return Traced(program, tolerance, first.parts, side_effect, trace.has_loops, changes_x, place)
 
 
 def _point(trace: Trace, twins: Twins, job: _Job, options: dict[int, int], counts: bool) -> Value:
@@ -209,18 +216,22 @@ def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) 
             if unordered and Chosen.__name__ in str(error):  # code in C has looked at its type
                 raise NeedsOptions(unordered).with_traceback(error.__traceback__) from None
             if not isinstance(error, Untraceable) and trace.refusal is not None:
-                raise trace.refusal from None  # which NumPy has turned into an error of its own
+                # NumPy has turned it into an error of its own.
+                raise trace.refusal.with_traceback(error.__traceback__) from None
             raise
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
     is_listed = issubclass(type(returned), tuple | list) and bool(returned)
     items = [_returned_ids(trace, item) for item in (returned if is_listed else [returned])]
     parts = tuple(map(len, items)) if is_listed else ()
-    return _Call(np.concatenate(items), trace.failures, parts, twins.side_effect())
+    changes_x = space is None and not np.array_equal(x.ids.ravel(), np.arange(trace.dimension))
+    return _Call(np.concatenate(items), trace.failures, parts, twins.side_effect(), changes_x)
 
 
 def _returned_ids(trace: Trace, value: Value) -> Ids:
     if type(value) is not OneOf:
+        if value is None or is_complex(value):
+            raise Untraceable(f"it may return {'None' if value is None else 'a complex number'}")
         return np.ravel(ids_of(trace, value))
     # Such as a plain 1e30 at some points, and an array of one number at the others.
     ids = [_returned_ids(trace, option) for _, option in value.options]
@@ -248,18 +259,3 @@ def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
     for function in twins.unseen if trace.has_python_truths else ():
         for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")
-
-
-def _explained(error: BaseException, func: UserFunction, ending: str = "") -> str:
-    reason = str(error) if isinstance(error, Untraceable) else f"{type(error).__name__}: {error}"
-    frames = traceback.walk_tb(getattr(error, "place", None) or error.__traceback__)
-    own = [(frame, line) for frame, line in frames if is_users(frame)]
-    if not own:
-        code = getattr(func, "__code__", None)
-        return (
-            (f"{code.co_filename}, line {code.co_firstlineno}: " if code else "") + reason + ending
-        )
-    place = traceback.StackSummary.extract(own[-1:])[0]
-    return f"{place.filename}, line {place.lineno}: {reason}{ending}" + (
-        f"\n    {place.line}" if place.line else ""
-    )

@@ -390,9 +390,9 @@ def _catching(trace: Trace, function: types.FunctionType) -> Rule:
 
     def watch(frame: types.FrameType, event: str, details: Value) -> Value:
         """Its handlers must not hide what goes wrong only because of a symbol."""
-        if event == "exception" and isinstance(error := details[1], Exception):
-            if not is_meant(error.with_traceback(details[2])):
-                Doubtful(error)  # which the trace keeps
+        error = details[1].with_traceback(details[2]) if event == "exception" else None
+        if isinstance(error, Exception) and not is_meant(error):
+            trace.refusal = Doubtful(error)
         frame.f_trace_lines = False
         return watch if frame.f_code.co_exceptiontable and is_users(frame) else None
 

@@ -34,7 +34,7 @@ def _on_ids(func: Rule, position: int, name: str) -> Rule:
             keywords[name] = target.ids_for(keywords[name])
         else:
             settings[position - 1] = target.ids_for(settings[position - 1])
-        target.trace.before_write(target.ids)
+        target.trace.before_write(target)
         func(target.ids, *fixed_index(settings), **{k: fixed_index(v) for k, v in keywords.items()})
 
     return rule

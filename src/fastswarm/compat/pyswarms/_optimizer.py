@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._confirm.judge import Judge, Witness
+from ..._objective.kinds import Evaluate
 from ..._problem.answer import Answer
 from ..._support.convert import Floats, count
 from ..._support.types import Count, Numbers, UserFunction, UserValue
-from .._shared import Evaluate, open_evaluation
+from .._shared import confirmed, open_evaluation
 from ._limits import Limits
 from ._steps import Parts, steps_for
 from .backend.handlers import OptionsHandler, VelocityHandler
@@ -92,7 +93,7 @@ class Optimizer(Parts):
                 self._fly(evaluate, iters, verbose)
             finally:
                 self._left = np.array(self.swarm.pbest_pos), np.array(self.swarm.pbest_cost)
-        cost, position = self._best
+        position, cost = confirmed(evaluate, self._best[1], self._best[0])
         return np.float64(cost), np.array(position)
 
     def _first_costs(self, evaluate: Evaluate) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import types
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
@@ -10,9 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..journal import ABSENT, Cell, Contents, Elements, Entry, Item, Place, Site, held_by, root_of
-from ..python_numbers import Number
-from ..python_numbers import _where_python as where_python
-from ..symbols import TRUTH, Array, Scalar, differ, dtype_of, ids_of
+from ..python_numbers import Complex, Number, where_python
+from ..symbols import COMPLEX, TRUTH, Array, Scalar, differ, dtype_of, ids_of, joined_ids, split_ids
 from ..trace import Storage, Unmergeable, Value
 from .merging import NUMBERS, Merger, is_unusable, unmerged
 
@@ -96,7 +96,7 @@ class Carried:
         """The places that a change needs in the state. Ids are read once the round is undone."""
         now = place.read()
         if type(place) is Elements:
-            yield Elements(place.owner), None
+            yield Elements(place.owner, place.dtype), None
         elif type(place) is Item and (old is ABSENT or now is ABSENT):
             self._open_lists[id(place.owner)] = place.owner
         elif type(place) is not Contents:
@@ -127,7 +127,7 @@ class Carried:
         for part in self._parts.values():
             if type(part.place) is Elements:
                 part.first = part.place.read()
-                part.given = take(part.first.size).reshape(part.first.shape)
+                part.given = self._new_ids(take, part.first.shape, part.place.dtype)
             else:
                 part.given = self._made_like(part.like, take)
             self._trace.journal.write(part.place, part.given)
@@ -140,20 +140,27 @@ class Carried:
             items = [self._made_like(item, take) for item in like]
             return items if isinstance(like, list) else tuple.__new__(type(like), items)
         if isinstance(like, Array | np.ndarray):
-            return Array(trace, take(like.size).reshape(like.shape), dtype_of(like))
+            return Array(trace, self._new_ids(take, like.shape, dtype_of(like)), dtype_of(like))
         if not isinstance(like, NUMBERS):
             return like
-        id_, when = take(1).item(), where_python(like)
+        id_, when = self._new_ids(take, (), dtype_of(like)).item(), where_python(like)
         if when is False:
             return Scalar(trace, id_, dtype_of(like))
         when = when is True or Scalar(trace, take(1).item(), TRUTH)
-        return Number(trace, id_, dtype_of(like), when)
+        return (Complex if dtype_of(like) == COMPLEX else Number)(trace, id_, dtype_of(like), when)
+
+    def _new_ids(self, take: Value, shape: tuple[int, ...], dtype: object) -> np.ndarray:
+        parts = [take(math.prod(shape)).reshape(shape) for _ in range(2 if dtype == COMPLEX else 1)]
+        return joined_ids(self._trace, *parts) if dtype == COMPLEX else parts[0]
+
+    def _real_ids(self, ids: np.ndarray, dtype: object) -> Iterator[np.ndarray]:
+        return map(np.ravel, split_ids(self._trace, ids) if dtype == COMPLEX else [ids])
 
     def _all_ids(self, field: str) -> Iterator[np.ndarray]:
         for part in self._parts.values():
             value = getattr(part, field)
             if type(part.place) is Elements:
-                yield value.ravel()
+                yield from self._real_ids(value, part.place.dtype)
             else:
                 yield from self._ids(value, part.like)
 
@@ -164,7 +171,7 @@ class Carried:
             for pair in zip(value, like, strict=True):
                 yield from self._ids(*pair)
         elif isinstance(like, (*NUMBERS, Array, np.ndarray)):
-            yield ids_of(self._trace, value).ravel()
+            yield from self._real_ids(ids_of(self._trace, value), dtype_of(like))
             if isinstance(where_python(like), Scalar):
                 yield ids_of(self._trace, where_python(value)).ravel()
 

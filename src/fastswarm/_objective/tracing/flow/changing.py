@@ -17,9 +17,12 @@ from ..trace import Trace, Unmergeable, Value
 from .merging import Merger, Unusable, is_unusable, require_known_length
 
 _CONTAINERS = (list, dict, set, deque)
-_CHANGERS = frozenset(
-    ["append", "appendleft", "extend", "extendleft", "insert", "pop", "popleft", "popitem", "remove", "discard", "clear", "sort", "reverse", "rotate", "update", "setdefault", "add", "subtract", "move_to_end", "difference_update", "intersection_update", "symmetric_difference_update", "__setitem__", "__delitem__"]
-)
+_CHANGERS = (
+    "append", "extend", "insert", "pop", "remove", "discard", "clear", "sort", "reverse", "rotate",
+    "update", "setdefault", "add", "subtract", "move_to_end", "__set", "__del", "difference_",
+    "intersection_", "symmetric_difference_",
+)  # fmt: skip
+"""How the names of their methods begin that change them."""
 _CHANGING_MODULES = ("_heapq", "heapq", "_bisect", "bisect", "random", "_operator")
 _MAKERS = ("copy", "deepcopy", "replace", "sorted", "tolist", "flatten", "to_numpy", "assign")
 
@@ -171,7 +174,7 @@ def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, V
         return func(owner[-1] if owner and type(owner[-1]) is Unusable else args[0])
     if func is setattr:
         return setattr(AttributeTarget(trace, *args[:2]), "value", args[2])
-    if isinstance(owner, _CONTAINERS) and name in _CHANGERS:
+    if isinstance(owner, _CONTAINERS) and name.startswith(_CHANGERS):
         require_known_length(owner)
         before_any_change(trace, owner)
     elif is_generator(owner) or isinstance(owner, Iterator) or keywords.get("inplace"):

@@ -114,7 +114,8 @@ class Loop(Label):
 
     def _rolled(self, stop: Value, step: int | None, most_rounds: int) -> Iterator[Value]:
         trace, flow, journal = self.trace, self.flow, self.trace.journal
-        trace.merged_sites[self.site], trace.has_loops = None, True
+        trace.merged_sites[self.site] = None
+        trace.has_loops |= step is None
         carried = Carried(flow, self.site, [*self.cells(), self._counter])
         failures, outer_site = trace.failures, trace.rolled_site
         for _ in range(_MOST_TRIALS):

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
 from ..python_numbers import Number, chosen
-from ..symbols import FLOAT, TRUTH, Array, Scalar, differ, is_live, symbolic
-from ..trace import CODES, Storage, Trace, Unmergeable, Untraceable, Value
+from ..symbols import COMPLEX, FLOAT, TRUTH, Array, Scalar, differ, ids_of, is_live, symbolic
+from ..trace import Storage, Trace, Unmergeable, Untraceable, Value
 from ..ufuncs import where
 
 Facts: TypeAlias = frozenset[int]
@@ -224,7 +224,7 @@ class Merger:
         """The points of the truth get back what was there."""
         now, journal = place.read(), self.trace.journal
         if type(place) is Elements:
-            journal.write(place, self._ids(truth, old, now))
+            journal.write(place, self._ids(truth, old, now, place.dtype))
         elif type(place) is Contents:
             self._merge_contents(site, truth, place, old, now)
         elif (old is ABSENT) == (now is ABSENT) or type(place) is Cell:
@@ -236,13 +236,14 @@ class Merger:
         else:
             self.leave_open(site, place.owner)
 
-    def _ids(self, truth: int, old: Value, now: Value) -> Value:
-        if not old.ndim:
+    def _ids(self, truth: int, old: Value, now: Value, dtype: Value) -> Value:
+        trace, is_complex = self.trace, dtype is COMPLEX
+        if not old.ndim and not is_complex:
             return self.select(truth, int(old), int(now))
-        differs = old != now
-        operands = [np.array(truth), old[differs], now[differs]]
-        now[differs] = self.trace.graph.map(CODES["where"], operands, len(operands[1]), 1)
-        return now
+        differs, ids = np.asarray(old != now), np.array(now)
+        arms = (Array(trace, np.asarray(own)[differs], dtype) for own in (old, now))
+        ids[differs] = ids_of(trace, where(Scalar(trace, truth, TRUTH), *arms))
+        return ids
 
     def _merge_contents(self, site: Site, truth: int, place: Place, old: Value, now: Value) -> None:
         journal = self.trace.journal
@@ -270,7 +271,7 @@ class Merger:
 
 
 def _is_array(value: object) -> bool:
-    return type(value) is Array or (type(value) is np.ndarray and value.dtype.kind in "biufc")
+    return isinstance(value, Array) or (type(value) is np.ndarray and value.dtype.kind in "biufc")
 
 
 def _is_pythons_truth(value: object) -> bool:

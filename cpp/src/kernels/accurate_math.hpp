@@ -9,6 +9,25 @@ namespace fastswarm::detail::FASTSWARM_ISA {
 
 constexpr double largest = 0x1.fffffffffffffp1023, smallest_normal = 0x1p-1022;
 
+FASTSWARM_INLINE bool any(Mask holds) {
+#if FASTSWARM_WIDTH == 8
+  return _mm512_movepi64_mask(bits_as<__m512i>(holds)) != 0;
+#elif defined(FASTSWARM_X86)
+  return FASTSWARM_X86(movemask)(bits_as<Vector>(holds)) != 0;
+#else
+  return (holds[0] | holds[1]) != 0;
+#endif
+}
+
+/// Like mend_outside(), for a function of two arguments.
+[[gnu::noinline, gnu::cold]] inline Vector mend_where(Mask unusual, Vector fast, Vector a, Vector b,
+                                                      double (*exact)(double, double)) {
+  for (std::size_t lane = 0; lane < width; ++lane) {
+    if (unusual[lane] != 0) fast[lane] = exact(a[lane], b[lane]);
+  }
+  return fast;
+}
+
 /// A number as the sum of two, which has about twice the digits.
 struct Wide {
   Vector high, low;
@@ -116,6 +135,18 @@ FASTSWARM_INLINE Vector expm1(Vector x) {
   const Vector power = e.scale(splat(1));
   const Vector fast = with_sign_of(abs(power * (e.r * e.slope) + (power - 1)), x);
   return exact_outside(fast, x, -largest, 700, [](double a) { return __builtin_expm1(a); });
+}
+
+FASTSWARM_INLINE Vector sinh(Vector x) {
+  const Vector less_one = expm1(min(abs(x), splat(700)));
+  return exact_outside(with_sign_of(0.5 * (less_one + less_one / (less_one + 1)), x), x, -700, 700,
+                       [](double a) { return __builtin_sinh(a); });
+}
+
+FASTSWARM_INLINE Vector cosh(Vector x) {
+  const Vector power = full_exp(min(abs(x), splat(700)));
+  return exact_outside(0.5 * (power + 1 / power), x, -700, 700,
+                       [](double a) { return __builtin_cosh(a); });
 }
 
 /// With |x| = r + k ln(2) / 2, by the addition theorem. tanh(r) = odd / even is a convergent of
@@ -282,16 +313,52 @@ FASTSWARM_INLINE Vector tan(Vector x) {
                        [](double a) { return __builtin_tan(a); });
 }
 
-FASTSWARM_INLINE Vector arctan(Vector x) {
+/// For |t| <= tan(pi / 8).
+FASTSWARM_INLINE Vector reduced_arctan(Vector t) {
   constexpr double c[] = {-0.3333333333333333,  0.1999999999999548,   -0.14285714284657894,
                           0.11111111014561013,  -0.09090904549884611, 0.07692182535116648,
                           -0.06664502215671447, 0.058580687568615106, -0.05085030492810941,
                           0.03921955253255129,  -0.019162068915902577};
+  return t + t * (t * t) * polynomial(t * t, c);
+}
+
+FASTSWARM_INLINE Vector arctan(Vector x) {
   const Vector a = abs(x);
   const Mask middle = a > 0.41421356237309503, far = a > 2.414213562373095;
   const Vector t = (far ? splat(-1) : middle ? a - 1 : a) / (far ? a : middle ? a + 1 : splat(1));
   const Vector from = far ? splat(pi / 2) : middle ? splat(pi / 4) : Vector{};
-  return with_sign_of(from + (t + t * (t * t) * polynomial(t * t, c)), x);
+  return with_sign_of(from + reduced_arctan(t), x);
+}
+
+/// For |x| + |y| that is neither 0 nor infinite.
+FASTSWARM_INLINE Vector angle_of(Vector y, Vector x) {
+  const Mask steep = abs(y) > abs(x);
+  const Vector a = abs(steep ? x : y), b = abs(steep ? y : x);
+  const Mask middle = a > 0.41421356237309503 * b;
+  const Vector t = (middle ? a - b : a) / (middle ? a + b : b);
+  const Vector in_octant = (middle ? splat(pi / 4) : Vector{}) + reduced_arctan(t);
+  const Vector in_quadrant = steep ? pi / 2 - in_octant : in_octant;
+  return with_sign_of(x < 0 ? pi - in_quadrant : in_quadrant, y);
+}
+
+FASTSWARM_INLINE Vector arctan2(Vector y, Vector x) {
+  const Vector fast = angle_of(y, x), size = abs(x) + abs(y);
+  if (all_within(size, smallest_normal, largest)) [[likely]]
+    return fast;
+  return mend_where((size < smallest_normal) | (size > largest), fast, y, x,
+                    [](double a, double b) { return __builtin_atan2(a, b); });
+}
+
+FASTSWARM_INLINE Vector arcsin(Vector x) { return angle_of(x, sqrt((1 - x) * (1 + x))); }
+FASTSWARM_INLINE Vector arccos(Vector x) { return angle_of(sqrt((1 - x) * (1 + x)), x); }
+
+FASTSWARM_INLINE Vector hypot(Vector x, Vector y) {
+  const Vector square = multiply_add(x, x, y * y), fast = sqrt(square);
+  if (all_within(square, 1e-290, largest)) [[likely]]
+    return fast;
+  const Mask ordinary = ((square >= 1e-290) & (square <= largest)) | ((x == 0) & (y == 0));
+  return mend_where(~ordinary, fast, x, y,
+                    [](double a, double b) { return __builtin_hypot(a, b); });
 }
 
 FASTSWARM_INLINE Vector erfc(Vector x) {

@@ -9,6 +9,7 @@ import scipy.special
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import rosen
 
+from fastswarm._objective.tracing.library import special
 from fastswarm._objective.tracing.symbols import UFUNCS
 from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
@@ -34,6 +35,8 @@ EXACT = "add subtract multiply divide sqrt square reciprocal remainder floor_div
 # SciPy's own error in these is larger than ours, or it keeps digits that a plain formula loses.
 FROM_MATH = {"erf": math.erf, "erfc": math.erfc}
 LOOSER = {"gamma": 1e-12, "gammaln": 1e-12, "ndtr": 1e-12, "logaddexp": 1e-12, "xlog1py": 1e-14}
+ELSEWHERE = {"bitwise_and", "bitwise_or", "bitwise_xor", "invert", "matmul", "vecdot"}
+ELSEWHERE |= special.RULES.keys() - {"gammaln"}  # which test_traced_special.py has
 
 
 def program_of(func, dimension):
@@ -44,9 +47,7 @@ def ufunc_named(name):
     return getattr(np, name, None) or getattr(scipy.special, name)
 
 
-@pytest.mark.parametrize(
-    "name", [n for n in UFUNCS if not n.startswith(("bitwise", "invert", "matmul", "vecdot"))]
-)
+@pytest.mark.parametrize("name", [name for name in UFUNCS if name not in ELSEWHERE])
 def test_each_ufunc_over_the_whole_range(name):
     ufunc = ufunc_named(name)
     points = NUMBERS[:, None]
@@ -214,6 +215,23 @@ def test_a_value_does_not_depend_on_its_lane_or_its_neighbours():
     program = program_of(func, 3)
     points = np.random.default_rng(4).normal(size=(91, 3)) * 10.0 ** (np.arange(91)[:, None] % 9)
     assert_array_equal(program.evaluate(points), [program.evaluate(x[None])[0] for x in points])
+
+
+def test_angles_and_lengths_on_the_axes_are_exact():
+    sides = [0.0, -0.0, 3.0, -4.0]
+    points = np.dstack(np.meshgrid(sides, sides)).reshape(-1, 2)
+    points = points[(points == 0).any(axis=1)]
+    func = lambda x: [np.arctan2(*x), np.hypot(*x), np.arcsin(np.sign(x[0])), np.sinh(0 * x[0])]  # noqa: E731
+    assert (
+        program_of(func, 2).evaluate(points).tobytes() == np.array([*map(func, points)]).tobytes()
+    )
+
+
+def test_gammaln_keeps_its_digits_near_its_zeros():
+    steps = np.array([0, 2.0**-50, -(2.0**-40), 2.0**-30])
+    found = program_of(scipy.special.gammaln, 2).evaluate(np.add.outer(steps, [1, 2]))
+    slopes, bends = scipy.special.psi([1, 2]), scipy.special.polygamma(1, [1, 2])
+    assert_allclose(found, np.outer(steps, slopes) + np.outer(steps**2 / 2, bends), rtol=2e-15)
 
 
 def test_tanh_reaches_one_and_never_passes_it():

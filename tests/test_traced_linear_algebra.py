@@ -64,8 +64,12 @@ CASES = [
     lambda x: cho_solve(cho_factor(FIXED @ FIXED.T), x[:4]),
     with_factor,
     lambda x: [sl.solve(m(x), x[:4], transposed=True), sl.solve(x[0], x[1])],
-    lambda x: [sl.solve(positive(x), x[:4], lo, assume_a=kind) for lo in (0, 1) for kind in ("pos", "sym")],
-    lambda x: [sl.solve_triangular(m(x), x[:4], t, lo, u) for t in "NT" for lo in (0, 1) for u in (0, 1)],
+    lambda x: [
+        sl.solve(positive(x), x[:4], lo, assume_a=kind) for lo in (0, 1) for kind in ("pos", "sym")
+    ],
+    lambda x: [
+        sl.solve_triangular(m(x), x[:4], t, lo, u) for t in "NT" for lo in (0, 1) for u in (0, 1)
+    ],
     lambda x: sl.solve_triangular(FIXED, m(x)),
     lambda x: [nl.matrix_power(m(x), n) for n in (-2, 0, 1, 2, 5)] + [nl.matrix_power(stack(x), 3)],
     lambda x: [nl.multi_dot([x[:4], FIXED, m(x), x[4:8]]), nl.multi_dot([m(x), FIXED, x[:4]])],
@@ -74,12 +78,22 @@ CASES = [
     lambda x: [np.block([[m(x), FIXED], [np.zeros((1, 7)), x[0]]]), np.block([x, 1])],
     lambda x: [np.vander(x[:3]), np.vander(x, 1), np.vander(x, 4, increasing=True)],
     lambda x: [np.kron(m(x), FIXED[:2]), np.kron([1, 2], m(x)), np.kron(x[0], x)],
-    lambda x: [np.tensordot(stack(x), FIXED[:3, :3], axes) for axes in (0, 1, 2, (1, 1), ([2, 1], [0, 1]))],
+    lambda x: [
+        np.tensordot(stack(x), FIXED[:3, :3], axes) for axes in (0, 1, 2, (1, 1), ([2, 1], [0, 1]))
+    ],
     lambda x: [nl.eigvalsh(m(x)), nl.eigvalsh(m(x), "U"), nl.eigvalsh(stack(x)), nl.eigh(m(x))[0]],
     lambda x: [nl.eigh(m(x)[:2, :2]).eigenvalues, nl.eigvalsh([[x[0]]]), sl.eigh(m(x))[0]],
-    lambda x: [sl.eigvalsh(m(x), positive(x), lower=False), sl.eigh(m(x), eigvals_only=True, subset_by_index=[1, 2])],
+    lambda x: [
+        sl.eigvalsh(m(x), positive(x), lower=False),
+        sl.eigh(m(x), eigvals_only=True, subset_by_index=[1, 2]),
+    ],
     lambda x: [sl.expm(m(x)), sl.expm(stack(x)), sl.expm([[x[0]]]), sl.expm([[0, x[0]], [0, 0]])],
-    lambda x: [nl.svdvals(m(x)[:3]), nl.svd(stack(x), compute_uv=False), nl.svd(m(x))[1], sl.svdvals(m(x))],
+    lambda x: [
+        nl.svdvals(m(x)[:3]),
+        nl.svd(stack(x), compute_uv=False),
+        nl.svd(m(x))[1],
+        sl.svdvals(m(x)),
+    ],
     lambda x: [nl.cond(m(x)), nl.matrix_rank(m(x)), nl.matrix_rank(np.outer(x, x[:3]))],
     lambda x: [nl.pinv(m(x)), nl.pinv(m(x)[:2]), nl.pinv(stack(x)[..., :2]), nl.pinv(m(x), 0.3)],
     lambda x: [*sl.pinv(m(x)[:3], atol=0.5, rtol=0.1, return_rank=True), sl.pinv(x[:, None])],
@@ -91,7 +105,7 @@ CASES = [
     lambda x: [nl.lstsq(x.reshape(8, 2), DATA.reshape(8, 5), -1)[0], sl.lstsq(m(x), x[:4])[0]],
     lambda x: [np.polyfit(TIMES[:16], x, 2), np.polyfit(x, DATA[:16], 3, w=TIMES[:16])],
     lambda x: np.polyfit(x[:8], x.reshape(8, 2), 1),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("func", CASES)

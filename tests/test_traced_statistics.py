@@ -73,18 +73,28 @@ CASES = [
     lambda x: x * MODEL.prior.std() + norm.ppf(0.9) + norm(np.ones(6)).mean() + stats.t.isf(0.1, 3),
     lambda x: x + norm.rvs(size=6, random_state=1) + isinstance(norm, stats.rv_continuous),
     lambda x: [stats.gamma.logpdf(abs(DATA), a=x[0]), stats.beta(2, b=x[0]).pdf(DATA)],
-    lambda x: [stats.uniform.pdf(x, -1, 2), stats.t.logpdf(DATA, 4, x[0]), np.isnan(stats.gamma.pdf(x, -1))],
-    lambda x: [stats.poisson.logpmf(COUNTS, mu=np.exp(x[0])), stats.poisson(x[0], loc=1).pmf(COUNTS)],
+    lambda x: [
+        stats.uniform.pdf(x, -1, 2),
+        stats.t.logpdf(DATA, 4, x[0]),
+        np.isnan(stats.gamma.pdf(x, -1)),
+    ],
+    lambda x: [
+        stats.poisson.logpmf(COUNTS, mu=np.exp(x[0])),
+        stats.poisson(x[0], loc=1).pmf(COUNTS),
+    ],
     lambda x: [stats.binom.pmf(k=COUNTS, n=5, p=x[0]), stats.bernoulli.logpmf(DATA > 0, x[0])],
     lambda x: [stats.genextreme.logpdf(x, 0), stats.truncnorm.pdf(DATA, 0, np.inf, x[0], 2)],
     lambda x: multivariate_normal.logpdf(PAIRS, x[:2], covariance(x)),
     lambda x: [multivariate_normal(x[:2], covariance(x)).pdf([1, 2]), 1],
     lambda x: [MODEL.joint.pdf(x[:2]), MODEL.joint.logpdf(x.reshape(3, 1, 2)), MODEL.joint.mean],
     lambda x: [multivariate_normal.pdf(DATA, x[0], x[1]), multivariate_normal.pdf(x)],
-    lambda x: [multivariate_normal.logpdf(PAIRS, cov=x[:2] * np.eye(2)), multivariate_normal.pdf(PAIRS, x[:2], x[2:4])],
+    lambda x: [
+        multivariate_normal.logpdf(PAIRS, cov=x[:2] * np.eye(2)),
+        multivariate_normal.pdf(PAIRS, x[:2], x[2:4]),
+    ],
     lambda x: multivariate_normal.logpdf([x[:3], x[3:]], cov=np.cov(x.reshape(3, 2)) + np.eye(3)),
     lambda x: multivariate_normal.pdf([x[:2], x[2:4]], None, np.outer(x[:2], x[:2]), True),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("func", CASES)
@@ -102,20 +112,59 @@ def regression(x):
 
 
 STATISTICS = [
-    lambda x: [*pearsonr(x, DATA[:6]), pearsonr(list(x), x**2).statistic, pearsonr(x[:2], [1, 2])[0]],
-    lambda x: [*pearsonr(x.reshape(2, 3), DATA[:3], axis=1, alternative="greater"), *pearsonr(x[:2], [1, 2])],
+    lambda x: [
+        *pearsonr(x, DATA[:6]),
+        pearsonr(list(x), x**2).statistic,
+        pearsonr(x[:2], [1, 2])[0],
+    ],
+    lambda x: [
+        *pearsonr(x.reshape(2, 3), DATA[:3], axis=1, alternative="greater"),
+        *pearsonr(x[:2], [1, 2]),
+    ],
     regression,
-    lambda x: [np.corrcoef(x, DATA[:6]), np.corrcoef(x), np.corrcoef(x.reshape(3, 2), rowvar=False)],
-    lambda x: [np.cov(x), np.cov(x, pd.Series(DATA[:6]), bias=True), np.cov(x.reshape(2, 3), ddof=2)],
+    lambda x: [
+        np.corrcoef(x, DATA[:6]),
+        np.corrcoef(x),
+        np.corrcoef(x.reshape(3, 2), rowvar=False),
+    ],
+    lambda x: [
+        np.cov(x),
+        np.cov(x, pd.Series(DATA[:6]), bias=True),
+        np.cov(x.reshape(2, 3), ddof=2),
+    ],
     lambda x: np.cov(PAIRS[:6].T, x, fweights=[1, 2, 0, 1, 1, 3], aweights=x + 1.2),
-    lambda x: [stats.zscore(x), stats.zscore(x.reshape(2, 3), 1, ddof=1), stats.zscore(x.reshape(2, 3), None)],
-    lambda x: [stats.skew(x), stats.skew(x, bias=False), stats.skew(x.reshape(2, 3), 1, keepdims=True)],
-    lambda x: [stats.kurtosis(x), stats.kurtosis(x, None, False, False), stats.kurtosis(x.reshape(3, 2))],
+    lambda x: [
+        stats.zscore(x),
+        stats.zscore(x.reshape(2, 3), 1, ddof=1),
+        stats.zscore(x.reshape(2, 3), None),
+    ],
+    lambda x: [
+        stats.skew(x),
+        stats.skew(x, bias=False),
+        stats.skew(x.reshape(2, 3), 1, keepdims=True),
+    ],
+    lambda x: [
+        stats.kurtosis(x),
+        stats.kurtosis(x, None, False, False),
+        stats.kurtosis(x.reshape(3, 2)),
+    ],
     lambda x: [stats.skew(x, nan_policy="raise"), 1],
-    lambda x: [stats.entropy(x), stats.entropy(abs(x), base=2), stats.entropy(abs(x).reshape(2, 3), axis=1)],
-    lambda x: [stats.entropy(x, COUNTS[:6]), stats.entropy([0, 1, 2, 0, 1, 1], abs(x)), stats.entropy(x, x**2)],
-    lambda x: [stats.gmean(x), stats.gmean(abs(x), weights=COUNTS[:6]), stats.gmean(x.reshape(2, 3), 1)],
-]  # fmt: skip
+    lambda x: [
+        stats.entropy(x),
+        stats.entropy(abs(x), base=2),
+        stats.entropy(abs(x).reshape(2, 3), axis=1),
+    ],
+    lambda x: [
+        stats.entropy(x, COUNTS[:6]),
+        stats.entropy([0, 1, 2, 0, 1, 1], abs(x)),
+        stats.entropy(x, x**2),
+    ],
+    lambda x: [
+        stats.gmean(x),
+        stats.gmean(abs(x), weights=COUNTS[:6]),
+        stats.gmean(x.reshape(2, 3), 1),
+    ],
+]
 
 
 @pytest.mark.parametrize("func", STATISTICS)
@@ -138,6 +187,10 @@ def test_a_p_value_that_is_not_used_costs_nothing():
         (lambda x: norm.fit(x), "fit"),
         (lambda x: stats.skewnorm.cdf(x, 1), "cdf"),
         (lambda x: stats.vonmises_line.pdf(x, 1), "pdf"),
+        (
+            lambda x: multivariate_normal(cov=stats.Covariance.from_diagonal([1])).pdf(x),
+            "Covariance",
+        ),
         (lambda x: MODEL.joint.cdf(x[:2]), "cdf"),
         (lambda x: stats.skew(x, nan_policy="omit"), "omit"),
         (lambda x: pearsonr(x, x, method=1), "method"),

@@ -39,8 +39,9 @@ def assert_same(func, points, args=(), rtol=1e-12, atol=1e-13):
 
 
 def assert_refused(func, dimension, reason):
-    with pytest.raises(NotTraced, match=reason):
+    with pytest.raises(NotTraced) as refusal:
         program_of(func, dimension)
+    assert reason in str(refusal.value).splitlines()[0]  # the next line is the function's own
 
 
 def spoiled(points, *values):

@@ -138,7 +138,7 @@ class _Distribution:
     def __init__(self, original: Value, rule_for: Rule) -> None:
         self._original, self._rule_for = original, rule_for
 
-    __class__ = property(lambda self: type(self._original))  # type: ignore[assignment]
+    __class__ = property(lambda self: type(self._original))
 
     def __call__(self, *args: Value, **keywords: Value) -> _Frozen:
         if self._rule_for is multivariate_normal.rule_for:
@@ -190,7 +190,8 @@ def _stand_in(value: Value, _trace: Trace) -> object:
         return _Distribution(value, multivariate_normal.rule_for)
     if kind.__name__ == "multivariate_normal_frozen":
         dist = _Distribution(stats.multivariate_normal, multivariate_normal.rule_for)
-        return _Frozen(dist, (value.mean, value.cov, value.allow_singular), {}, value)
+        cov = value.cov if type(value.cov_object).__name__ == "CovViaPSD" else value.cov_object
+        return _Frozen(dist, (value.mean, cov, value.allow_singular), {}, value)
     if isinstance(value, stats.rv_continuous | stats.rv_discrete):
         return _Distribution(value, _rule) if _is_standard(value) else None
     if isinstance(value, stats.distributions.rv_frozen) and _is_standard(value.dist):

@@ -13,7 +13,7 @@ from ..trace import Untraceable, Value
 from .operands import numbers, replaced
 
 LARGEST_ELIMINATED, LARGEST_TRIANGLE = 64, 200
-"""Beyond these, LAPACK is as fast."""
+"""At about these sizes, LAPACK is as fast."""
 
 
 def square(a: Value, largest: int | None = None) -> Value:
@@ -45,7 +45,8 @@ def eliminated(a: Value) -> tuple[list[Value], Value]:
     for k, top in enumerate(rows):
         # Rows that start with a zero at every x are left out, so a band costs little.
         others = [i for i in range(k + 1, len(rows)) if not _is_known_zero(rows[i][..., 0])]
-        largest, place = abs(top[..., :1]), np.float64(k)
+        largest = abs(top[..., :1])
+        place: Value = np.float64(k)
         for i in others:
             size = abs(rows[i][..., :1])
             wins = size > largest
@@ -113,7 +114,8 @@ def substituted(triangle: Value, b: Value, lower: bool, unit_diagonal: bool = Fa
 
 def cholesky(a: Value) -> Value:
     """The lower factor, from the lower triangle."""
-    size, columns, pivots = square(a, LARGEST_TRIANGLE).shape[-1], [], []
+    size, pivots = square(a, LARGEST_TRIANGLE).shape[-1], []
+    columns: list[Value] = []
     for k in range(size):
         column = a[..., k:, k]
         if k:

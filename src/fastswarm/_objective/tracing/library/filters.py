@@ -12,7 +12,7 @@ from ..trace import Rule, Untraceable, Value
 from .operands import cover, fixed, floats, no_rule
 
 _MOST_PRODUCTS = 20_000_000
-_PADDINGS = {
+_PADDINGS: dict[str, Value] = {
     "reflect": "symmetric", "grid-mirror": "symmetric", "mirror": "reflect", "nearest": "edge",
     "wrap": "wrap", "grid-wrap": "wrap", "constant": "constant", "grid-constant": "constant",
 }  # fmt: skip
@@ -209,7 +209,8 @@ def _along_each_axis(rule: Rule, least: float, image: Value, widths: Value, **mo
     """Axes whose width is `least` or less are left as they are."""
     image = as_array(image).copy()
     settings = {name: np.broadcast_to(value, image.ndim).tolist() for name, value in more.items()}
-    for axis, width in enumerate(np.broadcast_to(*fixed("a filter", widths), image.ndim).tolist()):
+    (widths,) = fixed("a filter of ndimage", widths)
+    for axis, width in enumerate(np.broadcast_to(widths, image.ndim).tolist()):
         if width > least:
             image = rule(image, width, axis, **{name: s[axis] for name, s in settings.items()})
     return image

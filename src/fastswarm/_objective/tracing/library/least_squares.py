@@ -86,7 +86,7 @@ def _pseudoinverse(a: Value, rtol: Value, atol: Value = 0.0) -> _Solution:
     rows = [row + unit for row, unit in zip(reduced.rows, np.eye(size).tolist(), strict=True)]
     small, result = _solution(rows, reduced.unit, rtol, atol), []
     for i in range(size):  # backwards, taking out what the lost orthogonality has put in
-        row = None
+        row: Value = None
         for k in reversed(range(size)):
             column, inverse = reduced.columns[k], reduced.inverse_squares[k]
             share = small.x[..., i, k] * np.sqrt(inverse)

@@ -98,7 +98,7 @@ def _expm(A: Value) -> Value:
     squarings = np.ceil(np.maximum(np.maximum(third, fourth), 0.0))[..., None, None]
     shrink = np.where(squarings <= _MOST_SQUARINGS, 0.5**squarings, np.nan)
     powers[1:] = [power * shrink**k for k, power in enumerate(powers[1:], 1)]
-    result = None
+    result: Value = None
     for first in (16, 12, 8, 4, 0):  # Paterson and Stockmeyer (1973)
         terms = (powers[k] * (1 / math.factorial(first + k)) for k in (3, 2, 1, 0))
         block = functools.reduce(operator.add, terms)

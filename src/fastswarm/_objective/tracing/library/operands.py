@@ -45,8 +45,9 @@ def cover(module: str, **rules: Rule) -> None:
 def _stand_in(value: Value, _trace: Trace) -> Rule | None:
     name = getattr(value, "__name__", "") if inspect.isroutine(value) else ""
     for module, rule in _COVERED.get(name, {}).items():
-        if getattr(sys.modules.get(module), name, None) is value:
-            return served(value, rule)
+        original: Value = getattr(sys.modules.get(module), name, None)
+        if original is value:
+            return served(original, rule)
     return None
 
 
@@ -88,7 +89,8 @@ def numbers(value: object) -> Value:
         return as_float(array)
     trace = CURRENT.get()
     assert trace is not None
-    return np.asarray(plain_numbers(trace, array))[()]
+    plain = plain_numbers(trace, array)
+    return plain if plain.ndim else np.float64(plain)
 
 
 def floats(value: object) -> Value:

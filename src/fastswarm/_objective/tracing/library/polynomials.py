@@ -75,7 +75,7 @@ def _series_class(kind: Value) -> Value:
         return object.__new__(cls) if is_plain else _Series(kind, coef, domain, window)
 
     def call(self: Value, arg: Value) -> Value:
-        if is_live(arg):
+        if is_live([arg, self.coef]):
             return _Series(kind, self.coef, self.domain, self.window)(arg)
         return kind.__call__(self, concrete(arg))
 

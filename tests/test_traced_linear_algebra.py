@@ -126,7 +126,7 @@ def test_singular_matrices_and_tied_pivots(func):
     "func",
     [
         sl.inv, sl.det, sl.cholesky, sl.eigvalsh, sl.pinv, sl.svdvals,
-        lambda a: sl.solve(FIXED, a), lambda a: sl.solve_triangular(a, FIXED),
+        lambda a: sl.solve(a, FIXED), lambda a: sl.solve_triangular(a, FIXED),
         lambda a: sl.lstsq(FIXED, a)[0], lambda a: cho_solve((a, True), FIXED),
     ],
 )  # fmt: skip

@@ -13,6 +13,7 @@ from traced_support import assert_refused, assert_same, program_of, spoiled
 
 from fastswarm._objective.tracing.library.counts import DISCRETE
 from fastswarm._objective.tracing.library.densities import CONTINUOUS
+from fastswarm._objective.tracing.library.distributions import _rule
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -22,13 +23,12 @@ COUNTS, PAIRS = RNG.poisson(3, 30), RNG.normal(size=(20, 2))
 VALUES = [-np.inf, -30, -2, -1, -0.5, 0, 1e-9, 0.25, 0.5, 1, 2, 3, 7, 30, np.inf, np.nan]
 SHAPES = [-1, -0.5, 0, 0.25, 0.5, 1, 2, 3, 70, np.nan]
 WITH_QUANTILES = "norm lognorm expon logistic uniform weibull_min gumbel_r"
-WITH_LOG_TAILS = "norm lognorm expon logistic weibull_min gamma invgauss poisson"
 
 
 def methods_of(name):
     methods = ["pmf", "logpmf"] if name in DISCRETE else ["pdf", "logpdf"]
     methods += [] if name in ("skewnorm", "vonmises") else ["cdf", "sf"]
-    methods += ["logcdf", "logsf"] if name in WITH_LOG_TAILS.split() else []
+    methods += [m for m in ("logcdf", "logsf") if _rule(getattr(stats, name), m)]
     return methods + ["ppf"] * (name in WITH_QUANTILES.split()) + ["isf"] * (name == "norm")
 
 
@@ -46,9 +46,15 @@ def test_each_distribution_inside_outside_and_at_the_edges(name, method):
     inside = np.c_[values, shapes[:, : dist.numargs], np.zeros(900), rng.uniform(0.5, 2, 900)]
     points = np.vstack([[[*row[:-1], *row[-1]] for row in grid], inside])
     points = points[:, :-1] if name in DISCRETE else points
+    if name == "t":  # SciPy's cdf is exactly 1/2 there, for one degree of freedom
+        points = points[points[:, 0] != 1e-9]
     found = program_of(lambda x: getattr(dist, method)(*x), points.shape[1]).evaluate(points)[:, 0]
     expected = getattr(dist, method)(*points.T)
-    assert_allclose(found, expected, rtol=1e-11, atol=1e-13 if "log" in method else 1e-300)
+    if "log" in method:  # SciPy's special functions give 0 for most subnormal results
+        found[(found < -708) & (found > -746) & (expected == -np.inf)] = -np.inf
+    is_difference = f"{name}.{method}" in ("truncnorm.cdf", "exponnorm.cdf", "invgauss.sf")
+    atol = 1e-13 if "log" in method else 1e-14 if is_difference else 1e-300
+    assert_allclose(found, expected, rtol=1e-11, atol=atol)
 
 
 def test_student_with_many_degrees_of_freedom():
@@ -118,7 +124,7 @@ STATISTICS = [
         pearsonr(x[:2], [1, 2])[0],
     ],
     lambda x: [
-        *pearsonr(x.reshape(2, 3), DATA[:3], axis=1, alternative="greater"),
+        *pearsonr(x.reshape(2, 3), DATA[None, :3], axis=1, alternative="greater"),
         *pearsonr(x[:2], [1, 2]),
     ],
     regression,

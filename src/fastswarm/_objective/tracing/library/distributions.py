@@ -74,6 +74,8 @@ def _evaluate(
         below, above = _BELOW_AND_ABOVE[method]
         if is_discrete:
             value = replaced(z < low, below, formula(np.floor(z), *shapes))
+            if method == "logcdf":  # which in SciPy is 0 at the end, whatever the shapes are
+                return replaced(z >= high, above, replaced(invalid | np.isnan(z), np.nan, value))
             return replaced(invalid | np.isnan(z), np.nan, replaced(z >= high, above, value))
         value = formula(z, *shapes)
         if row is not CONTINUOUS["norm"]:  # whose formulas hold at the infinities

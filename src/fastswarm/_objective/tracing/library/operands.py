@@ -111,7 +111,8 @@ def fixed(name: str, *settings: Value) -> Value:
 def replaced(condition: Value, special: Value, usual: Value) -> Value:
     """`np.where`, at no cost if the condition is known to hold nowhere."""
     if is_live(condition) or np.any(concrete(condition)):
-        return np.where(condition, special, usual)[()]
+        chosen: Value = np.where(condition, special, usual)
+        return chosen[()]
     shape = np.broadcast_shapes(np.shape(condition), np.shape(special), np.shape(usual))
     return usual if shape == np.shape(usual) else np.broadcast_to(usual, shape).copy()
 

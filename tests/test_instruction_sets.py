@@ -14,7 +14,7 @@ OTHERS = [name for name in fs.info()["instruction_sets"] if name != fs.info()["i
 @pytest.mark.parametrize("name", OTHERS)
 def test_functions(name):
     """The rules need no second look, as the next test finds the same bits everywhere."""
-    topics = ("functions", "traced_values", "long_arrays")
+    topics = ("functions", "traced_values", "traced_special", "long_arrays")
     files = [ROOT / "tests" / f"test_{topic}.py" for topic in topics]
     command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--noconftest"]
     command += ["-o", "addopts=-q", *files]

@@ -35,7 +35,7 @@ EXACT = "add subtract multiply divide sqrt square reciprocal remainder floor_div
 # SciPy's own error in these is larger than ours, or it keeps digits that a plain formula loses.
 FROM_MATH = {"erf": math.erf, "erfc": math.erfc}
 LOOSER = {"gamma": 1e-12, "gammaln": 1e-12, "ndtr": 1e-12, "logaddexp": 1e-12, "xlog1py": 1e-14}
-ELSEWHERE = {"bitwise_and", "bitwise_or", "bitwise_xor", "invert", "matmul", "vecdot"}
+ELSEWHERE = {"bitwise_and", "bitwise_or", "bitwise_xor", "invert", "matmul", "vecdot", "wofz"}
 ELSEWHERE |= special.RULES.keys() - {"gammaln"}  # which test_traced_special.py has
 
 

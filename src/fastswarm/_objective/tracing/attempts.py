@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..._problem.space import INTEGER, Space
 from .choices import MOST_COMBINATIONS, choices_of, options_of
 from .trace import (
+    MOST_PATHS,
     NOWHERE,
     Manner,
     NeedsOptions,
@@ -18,6 +19,10 @@ from .trace import (
     Trace,
     Unmergeable,
 )
+
+
+_MOST_ATTEMPTS, _FEW_PATHS = 24, 12
+_MOST_OPERATIONS, _OF_ANY_CALL = 600_000, 300
 
 
 class Attempt(NamedTuple):
@@ -31,6 +36,29 @@ class Attempt(NamedTuple):
 
     def but(self, **changes: object) -> Attempt:
         return self._replace(manner=self.manner._replace(**changes))  # type: ignore[arg-type]
+
+
+class Effort:
+    """Keeps a hopeless function from being traced on and on. It counts operations, not seconds."""
+
+    def __init__(self) -> None:
+        self._attempts = self._spent = self._call = self._longest = 0
+
+    def note_call(self, trace: Trace, is_first: bool) -> None:
+        """Later calls share the operations of the first, but take as long."""
+        self._call = trace.length() + _OF_ANY_CALL if is_first else self._call
+        self._longest, self._spent = max(self._longest, self._call), self._spent + self._call
+
+    def allows_an_attempt(self) -> bool:
+        self._attempts += 1
+        return self._attempts <= _MOST_ATTEMPTS and self._spent < self._most()
+
+    def allows_paths(self, paths: float, further: int) -> bool:
+        is_affordable = self._spent + further * self._call < self._most()
+        return paths <= _FEW_PATHS or (paths <= MOST_PATHS and is_affordable)
+
+    def _most(self) -> int:
+        return _MOST_OPERATIONS + 5 * self._longest
 
 
 def remedies(last: Attempt, error: BaseException, space: Space | None) -> Iterator[Attempt]:

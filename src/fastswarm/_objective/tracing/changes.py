@@ -58,6 +58,8 @@ def change_of(original: Value, twin: Value, twin_of: Callable[[object], object])
         return "an array" if isinstance(original, np.ndarray) else f"a {kind}"
     before_by_name = attributes_of(original)
     for name, item in attributes_of(twin).items():
+        if hasattr(type(item), "is_lazy"):
+            continue
         if not _is_bookkeeping(original, name) and not is_same(
             before_by_name.get(name, _ABSENT), item
         ):

@@ -14,7 +14,7 @@ from ... import _core
 from ..._problem.space import CHOICE, Space, named_space
 from ..._support.types import UserFunction
 from ..plain_data import as_plain
-from .attempts import Attempt, excess, guesses, remedies
+from .attempts import Attempt, Effort, excess, guesses, remedies
 from .bytecode import codes_in, identity_operands, line_of_truth_identity
 from .choices import (
     Chosen,
@@ -25,13 +25,12 @@ from .choices import (
     require_option,
     symbol_for,
 )
-from .flow.labels import Doubtful, Ended, is_certain
+from .flow.labels import Doubtful, Ended, is_certain, is_meant
 from .flow.merging import OneOf
 from .outlets import watch_files
 from .refusals import NotTraced, explained, place_of
 from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of, is_complex
 from .trace import (
-    MOST_PATHS,
     Hopeless,
     NeedsOptions,
     Storage,
@@ -44,9 +43,6 @@ from .trace import (
     call_traced,
 )
 from .twins import Twins
-
-_MOST_ATTEMPTS = 24
-_FEW_PATHS, _MOST_REPEATED_NODES = 16, 2_000_000
 
 
 @dataclass(frozen=True)
@@ -99,7 +95,8 @@ def traced(
     space, is_of_a_limit = named_space(domain), False
     reasons: dict[int, NotTraced] = {}
     waiting, tried = [Attempt()], set[Attempt]()
-    while waiting and len(tried) < _MOST_ATTEMPTS:
+    effort = Effort()
+    while waiting and effort.allows_an_attempt():
         if (attempt := waiting.pop(0)) in tried:
             continue
         tried.add(attempt)
@@ -108,7 +105,7 @@ def traced(
             job = _Job(
                 func, as_plain(args) if attempt.is_plain else args, space, writable, vectorized
             )
-            return _joined(trace, _all_calls(trace, job, attempt), place_of(func))
+            return _joined(trace, _all_calls(trace, job, attempt, effort), place_of(func))
         except (Untraceable, Exception) as caught:
             error = caught.error if isinstance(caught, Doubtful) else caught
         if following := list(remedies(attempt, error, space)):
@@ -131,11 +128,12 @@ def traced(
     raise refusal
 
 
-def _all_calls(trace: Trace, job: _Job, attempt: Attempt) -> list[_Call]:
+def _all_calls(trace: Trace, job: _Job, attempt: Attempt, effort: Effort) -> list[_Call]:
     fixed = sorted(attempt.fixed)
     counts = [len(options_of(job.space, j)) for j in fixed] if job.space else []
     waiting = [(picks, ()) for picks in itertools.product(*map(range, counts))][::-1]
-    calls, errors, most = [], [], MOST_PATHS
+    calls: list[_Call] = []
+    errors: list[BaseException] = []
     while waiting:
         picks, first_ways = waiting.pop()
         trace.begin_call(first_ways)
@@ -145,14 +143,15 @@ def _all_calls(trace: Trace, job: _Job, attempt: Attempt) -> list[_Call]:
         except Ended:
             errors.append(Untraceable("it raises an exception, or never ends, whatever x is"))
         except Exception as error:
-            if not is_certain(error):
+            if not (is_meant(error) if trace.decisions else is_certain(error)):
                 raise
             errors.append(error)  # Python raises on this path, whatever the rest is
+        finally:
+            effort.note_call(trace, is_first=not (calls[1:] or errors))
         ways = tuple(trace.decisions.values())
         waiting += [(picks, (*ways[:k], True)) for k in range(len(first_ways), len(ways))]
-        if ways and len(calls) == 1:  # each call may take as long as the first
-            most = max(_FEW_PATHS, min(most, _MOST_REPEATED_NODES // trace.length()))
-        if ways and len(calls) + len(errors) + len(waiting) > max(most, 2 * math.prod(counts)):
+        paths = len(calls) + len(errors) + len(waiting)
+        if ways and not effort.allows_paths(paths / math.prod(counts), len(waiting)):
             raise TooManyPaths(trace.last_decision)
     if not calls:
         raise errors[0]

@@ -293,7 +293,9 @@ class Twins:
             is_slot = isinstance(member, types.MemberDescriptorType)
             if not is_slot and name not in (*_NOT_COPIED, *_OF_THE_LAYOUT):
                 is_enums = isinstance(kind, enum.EnumType) and name.startswith("_value2member")
-                type.__setattr__(twin, name, self._part(name, member, is_enums))
+                is_method = isinstance(member, types.FunctionType) and name != "__exit__"
+                own = _Method(member, self) if is_method else self._part(name, member, is_enums)
+                type.__setattr__(twin, name, own)
         leave = vars(kind).get("__exit__")
         if isinstance(leave, types.FunctionType) and may_return_true(leave.__code__):
             _mark_as_handler(self._trace, twin)
@@ -424,6 +426,19 @@ def _mark_as_handler(trace: Trace, kind: type) -> None:
 
     type.__setattr__(kind, "__enter__", entering)
     type.__setattr__(kind, "__exit__", leaving)
+
+
+class _Method:
+    """Makes its twin when it is first looked up, since most methods of a class never are."""
+
+    is_lazy = True
+
+    def __init__(self, function: types.FunctionType, twins: Twins) -> None:
+        self._function, self._twins = function, twins
+
+    def __get__(self, instance: object, owner: type | None = None) -> object:
+        twin = self._twins.of(self._function)
+        return twin if instance is None else types.MethodType(twin, instance)
 
 
 class _Globals(dict[str, object]):

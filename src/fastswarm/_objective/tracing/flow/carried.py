@@ -20,8 +20,8 @@ from .merging import NUMBERS, Merger, is_unusable, unmerged
 @dataclass
 class _Part:
     place: Place
-    first: Value
-    like: Value
+    first: Value = None
+    like: Value = ABSENT
     """Has a type that serves for all rounds. It is unusable if there is none."""
     given: Value = None
     """What the round starts with."""
@@ -56,17 +56,17 @@ class Carried:
         changes = [change for change, new in zip(changes, is_new, strict=True) if not new]
         changes += zip(map(Cell, self._cells), self._before, strict=True)
         for place, old in changes:
-            for part, first in self._parts_of(place, old):
+            for part in self._parts_of(place, old):
                 if part.name() not in self._parts:
-                    self._parts[part.name()] = _Part(part, first, first, first)
+                    self._parts[part.name()] = _Part(part)
                     is_settled = False
         written = {id(part.place.owner) for part in self._parts.values()}
         for part in self._parts.values():
             part.after = part.place.read()
-            if type(part.place) is not Elements:
+            if type(part.place) is not Elements and part.like is not ABSENT:
                 like = self._merger.merged(self._site, int(self._own[0]), part.given, part.after)
-                if _form(like) is None or not written.isdisjoint(map(id, _roots(part.after))):
-                    like = self._unusable
+                is_stale = not written.isdisjoint(map(id, _roots(part.after)))
+                like = self._unusable if is_stale else self._general(like)
                 is_settled &= _form(like) == _form(part.like)
                 part.like = like
         was_settled = self._is_settled
@@ -92,16 +92,16 @@ class Carried:
         for arrays in sharing.values():
             self._trace.aliases.link(self._site, *arrays)
 
-    def _parts_of(self, place: Place, old: Value) -> Iterator[tuple[Place, Value]]:
-        """The places that a change needs in the state. Ids are read once the round is undone."""
+    def _parts_of(self, place: Place, old: Value) -> Iterator[Place]:
+        """The places that a change needs in the state."""
         now = place.read()
         if type(place) is Elements:
-            yield Elements(place.owner, place.dtype), None
+            yield Elements(place.owner, place.dtype)
         elif type(place) is Item and (old is ABSENT or now is ABSENT):
             self._open_lists[id(place.owner)] = place.owner
         elif type(place) is not Contents:
             if now is not old:
-                yield place, old
+                yield place
         elif isinstance(old, list | deque) and len(old) != len(now):
             self._open_lists[id(place.owner)] = place.owner
         elif isinstance(old, list):
@@ -125,12 +125,16 @@ class Carried:
         for items in self._open_lists.values():
             self._merger.leave_open(self._site, items)
         for part in self._parts.values():
+            part.first = part.place.read()
             if type(part.place) is Elements:
-                part.first = part.place.read()
                 part.given = self._new_ids(take, part.first.shape, part.place.dtype)
             else:
+                part.like = self._general(part.first) if part.like is ABSENT else part.like
                 part.given = self._made_like(part.like, take)
             self._trace.journal.write(part.place, part.given)
+
+    def _general(self, value: Value) -> Value:
+        return self._unusable if _form(value) is None else value
 
     def _made_like(self, like: Value, take: Value) -> Value:
         trace = self._trace

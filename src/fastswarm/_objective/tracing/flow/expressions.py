@@ -134,10 +134,7 @@ class Expressions(ast.NodeTransformer):
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         is_read = isinstance(node.ctx, ast.Load)
-        is_fixed = not any(isinstance(part, ast.Name) for part in ast.walk(node.slice))
         self.generic_visit(node)
-        if is_read and is_fixed:
-            return node
         key = node.slice
         if isinstance(key, ast.Slice | ast.Tuple):
             key = ast.Subscript(ast.Attribute(name(HOOKS), "key", ast.Load()), key, ast.Load())

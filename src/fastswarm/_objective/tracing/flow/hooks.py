@@ -79,6 +79,8 @@ class Hooks(Flow):
         return iterable
 
     def item(self, container: Value, key: Value) -> Value:
+        if self.has_open_lists:
+            require_known_length(container)
         if type(key) in _PLAIN_KEYS:
             return container[key]
         if type(key) is Chosen:

@@ -7,9 +7,11 @@ import math
 
 import numpy as np
 
+from ..complex_parts import from_parts, parts_of
 from ..dispatch import is_labelled
 from ..symbols import (
     BY_NAME,
+    COMPLEX_RULES,
     FUNCTIONS,
     UFUNCS,
     as_array,
@@ -44,6 +46,12 @@ def lambertw_parts(x: Value, k: Value = 0, tol: Value = 1e-8) -> tuple[Value, Va
     if np.ndim(tol) or not 0 < tol <= 1e-8:  # SciPy would stop short of W, or never
         raise Untraceable(f"it calls lambertw with tol={tol}, for which there is no rule")
     return elementwise("lambertw_real", x, k), elementwise("lambertw_imag", x, k)
+
+
+def _lambertw(z: Value, k: Value = 0, tol: Value = 1e-8) -> Value:
+    if is_labelled(z):
+        raise Untraceable("it calls lambertw on an object of pandas; its .values can be traced")
+    return from_parts(*lambertw_parts(_floats("lambertw", z), k, tol))
 
 
 def _jv(order: Value, x: Value) -> Value:
@@ -179,4 +187,6 @@ for _name, _rule in RULES.items():
 for _rule in (_comb, _factorial, _log_softmax, _softplus):
     _name = _rule.__name__.removeprefix("_")
     BY_NAME["scipy.special", _name] = _by_scipy_if_constant(_name, _rule)
+UFUNCS["wofz"] = COMPLEX_RULES["wofz"] = lambda z: from_parts(*wofz_parts(*parts_of(z)))
+BY_NAME["scipy.special", "lambertw"] = _by_scipy_if_constant("lambertw", _lambertw)
 FUNCTIONS[np.i0] = lambda x: UFUNCS["i0"](_floats("i0", x))

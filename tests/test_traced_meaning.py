@@ -592,9 +592,9 @@ def is_true(p):
         (lambda p: strict(p), "np.errstate"),
         (lambda p: operator.iadd(T.copy(), p["a"]), "into plain data of pandas"),
         (is_true, "`is True`"),
-        (lambda p: (Y.astype("Float64") * p["a"]).sum(), "missing values as pd.NA"),
-        (lambda p: (Y * p["a"]).dropna().sum(), r"\.dropna of pandas"),
-        (lambda p: pd.concat([T, Y * p["a"]]).sum(), "pandas"),
+        (lambda p: (Y.astype("Float64") * p["a"] > 0).mean(), "missing values as pd.NA"),
+        (lambda p: (Y * p["a"]).kurt(), r"\.kurt of pandas"),
+        (lambda p: pd.cut(Y * p["a"], 2), "pandas"),
     ],
 )
 def test_what_is_out_of_reach_is_refused_with_its_line(func, reason):

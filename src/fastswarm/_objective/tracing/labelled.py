@@ -1,422 +1,139 @@
-"""Series and DataFrames that depend on x. Imported only if the user has imported pandas.
+"""pandas under the tracer. Imported only if the user has imported pandas.
 
-pandas itself aligns and selects, on the positions of the numbers. Reductions skip NaN.
+Here are the ways in: NumPy's calls, plain data that meet a symbol, and pandas's own functions.
 """
 
 from __future__ import annotations
 
 import functools
 import operator
+import sys
 import types
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from .dispatch import WITH_LABELS, call_function, call_ufunc, is_labelled, samples
-from .symbols import (
-    FLOAT,
-    Array,
-    Symbolic,
-    as_array,
-    as_float,
-    concrete,
-    dtype_of,
-    fixed_index,
-    ids_of,
-    is_live,
-    is_truth,
-    symbolic,
-    trace_in,
-    wrapped,
+from .frames import measures  # noqa: F401, for its rules
+from .frames.methods import IN_PLACE, REDUCTIONS, SCANS
+from .frames.rows import Rows, read, row_by_row
+from .frames.series import (
+    METHODS,
+    WATCHED,
+    Frame,
+    Labelled,
+    aligned,
+    bare,
+    joined,
+    labelled,
+    numbered,
+    positions_of,
+    refuse_write,
+    require_no_na,
+    taken,
+    template_of,
+    watched,
 )
-from .trace import CURRENT, ORIGINAL, Rule, Untraceable, Value
+from .frames.table import Table
+from .library import selection_rules
+from .library.indexing import symbols_in
+from .library.selections import Selection
+from .python_numbers import in_python
+from .symbols import FLOAT, STAND_INS, Array, Scalar, concrete, is_live, is_truth, symbolic
+from .trace import CURRENT, ORIGINAL, Rule, Storage, Trace, Untraceable, Value
 
-if TYPE_CHECKING:
-    from numpy.typing import DTypeLike
+__all__ = ["WATCHED", "Labelled", "watched"]
 
-Frame: TypeAlias = "pd.Series | pd.DataFrame"
-
-_NEUTRAL = {"sum": 0.0, "prod": 1.0, "min": np.inf, "max": -np.inf, "any": 0.0, "all": 1.0}
-_REDUCTIONS = (*_NEUTRAL, "mean", "var", "std", "count")
-_SCANS: dict[str, tuple[np.ufunc, float]] = {"cumsum": (np.add, 0.0), "cumprod": (np.multiply, 1.0)}
-_SCANS |= {"cummin": (np.minimum, np.inf), "cummax": (np.maximum, -np.inf)}
-_MOVES = (
-    "head tail shift reindex sort_index reset_index transpose take squeeze to_frame drop rename"
-)
-_IN_PLACE = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
 _COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal)
-_OPERATORS = {"add": "add", "sub": "sub", "subtract": "sub", "mul": "mul", "multiply": "mul"}
-_OPERATORS |= {"div": "truediv", "divide": "truediv", "truediv": "truediv", "pow": "pow"}
-
-
-class Labelled(Symbolic):
-    __slots__ = ("ids", "template")
-
-    def __init__(self, values: Symbolic, template: Frame) -> None:
-        """`template` is any object of pandas that has the labels."""
-        self.trace, self.ids, self.dtype = values.trace, values.ids, values.dtype
-        self.template = template
-
-    values = property(lambda self: Array(self.trace, self.ids, self.dtype))
-    index = property(lambda self: self.template.index)
-    iloc = property(lambda self: _Indexer(self, "iloc"))
-    loc = property(lambda self: _Indexer(self, "loc"))
-    iat, at = iloc, loc
-
-    def to_numpy(self, dtype: DTypeLike | None = None, copy: bool = False) -> Value:
-        return self.values.astype(self.dtype if dtype is None else dtype, copy=copy)
-
-    def sample(self) -> Frame:
-        return _like(self.template, super().sample())
-
-    def copy(self, deep: object = True) -> Value:
-        return Labelled(self.values.copy(), self.template)
-
-    def astype(self, dtype: DTypeLike, order: str = "K", *, copy: bool = True) -> Value:
-        return _labelled(self.values.astype(dtype), self.template)
-
-    def tolist(self) -> Value:
-        return self.values.tolist()
-
-    def __len__(self) -> int:
-        return len(self.ids)
-
-    def __iter__(self) -> Value:
-        return iter(self.tolist() if self.ndim == 1 else self.template.columns)
-
-    def __contains__(self, label: object) -> bool:
-        return label in self.template
-
-    def __getitem__(self, key: Value) -> Value:
-        return _Indexer(self, "")[key]
-
-    def __setitem__(self, key: Value, value: Value) -> None:
-        _Indexer(self, "")[key] = value
-
-    def __getattr__(self, name: str) -> Value:
-        if name in _RULES:
-            return functools.partial(_RULES[name], self)
-        if name in ("apply", "map") and self.ndim == 1:
-            return lambda func: _labelled(as_array(list(map(func, self))), self.template)
-        if name in ("columns", "name", "empty"):
-            return getattr(self.template, name)
-        if name in getattr(self.template, "columns", ()):
-            return self[name]
-        if name == "_typ":
-            self._keep_from_pandas()
-        if name.startswith("_") or not hasattr(self.template, name):
-            raise AttributeError(f"{type(self.template).__name__!r} has no attribute {name!r}")
-        raise Untraceable(f"it uses .{name} of pandas on values that depend on x")
-
-    def __finalize__(self, *_args: object, **_keywords: object) -> Labelled:
-        return self  # pandas calls this on what it has constructed
-
-    def transpose(self, *_axes: object) -> Value:
-        return _taken(self.values, _positions(self).T)
-
-
-class _Indexer:
-    def __init__(self, owner: Labelled, name: str) -> None:
-        self._owner, self._name = owner, name
-
-    def _of(self, positions: Frame) -> Value:
-        return getattr(positions, self._name) if self._name else positions
-
-    def __getitem__(self, key: Value) -> Value:
-        return _taken(self._owner.values, self._of(_positions(self._owner))[fixed_index(key)])
-
-    def __setitem__(self, key: Value, value: Value) -> None:
-        owner = self._owner
-        owner.trace.before_change(owner)
-        if is_live(key) and is_truth(key) and key.shape == owner.shape:
-            result = _where(owner, ~key, value)
-        else:
-            positions = _positions(owner)
-            self._of(positions)[fixed_index(key)] = _positions(value) + owner.size
-            result = _taken(_joined([owner, value]), positions)
-        owner.ids, owner.dtype, owner.template = result.ids, result.dtype, result.template
-
-
-def _like(template: Frame, values: Value) -> Frame:
-    if template.ndim == 1:
-        return pd.Series(values, template.index, name=template.name)
-    return pd.DataFrame(values, template.index, template.columns)
-
-
-def _template(value: Value) -> Frame:
-    return value.template if isinstance(value, Labelled) else value
-
-
-def _bare(value: Value) -> Value:
-    """Its numbers without their labels."""
-    if isinstance(value, Labelled):
-        return value.values
-    if not is_labelled(value):
-        return value
-    columns = [value] if value.ndim == 1 else [column for _, column in value.items()]
-    if any(getattr(column.dtype, "na_value", 0) is pd.NA and column.hasnans for column in columns):
-        raise Untraceable("its data have missing values as pd.NA; astype(float) makes them NaN")
-    return symbolic(np.asarray(value))
-
-
-def _labelled(values: Value, template: Frame) -> Value:
-    if not is_labelled(template):
-        return values
-    if not is_live(values):
-        return watched(_like(template, concrete(values)))
-    return Labelled(values, template)
-
-
-def _positions(value: Value) -> Frame:
-    """As floats, which is how pandas marks one that is missing."""
-    shape = np.shape(_bare(value))
-    positions = np.arange(float(np.prod(shape))).reshape(shape)
-    return _like(_template(value), positions) if is_labelled(value) else positions[()]
-
-
-def _joined(values: list[Value]) -> Value:
-    return np.concatenate([np.ravel(as_array(_bare(value))) for value in values])
-
-
-def _numbered(values: list[Value]) -> list[Frame]:
-    """The positions of each among the numbers of all."""
-    starts = np.cumsum([0, *(np.size(_bare(value)) for value in values)])
-    return [_positions(value) + start for value, start in zip(values, starts, strict=False)]
-
-
-def _taken(values: Value, positions: Frame) -> Value:
-    trace = trace_in(values) or CURRENT.get()
-    assert trace is not None
-    places = np.nan_to_num(np.asarray(positions, float), nan=-1).astype(int)
-    ids = np.append(ids_of(trace, values), trace.number(np.nan))[places]
-    return _labelled(
-        wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions
-    )
-
-
-def _aligned(a: Value, b: Value, join: str = "outer") -> tuple[Value, Value, Frame]:
-    """The numbers of both, which broadcast, and the template for their result."""
-    first, second = _template(a), _template(b)
-    if not (is_labelled(a) and is_labelled(b)):
-        return _bare(a), _bare(b), first if is_labelled(a) else second
-    if first.ndim < second.ndim:
-        b, a, template = _aligned(b, a, join)
-        return a, b, template
-    if all(map(pd.Index.equals, first.axes[::-1], second.axes[::-1])):
-        return _bare(a), _bare(b), first
-    axis = 1 if first.ndim > second.ndim else None
-    left, right = _positions(a).align(_positions(b), join=join, axis=axis)
-    return _bare(_taken(_bare(a), left)), _bare(_taken(_bare(b), right)), left
+_WITHOUT_LABELS = (
+    "where median percentile quantile norm dot average interp size shape ndim diff sort"
+)
+_BOUNDS = {"a_min": "lower", "min": "lower", "a_max": "upper", "max": "upper"}
 
 
 def _ufunc(
     ufunc: np.ufunc, method: str, inputs: Sequence[Value], keywords: dict[str, Value]
 ) -> Value:
+    if any(isinstance(item, Rows) for item in inputs) and ufunc is not np.matmul:
+        if method != "__call__" or keywords:
+            raise Untraceable(f"it calls {ufunc.__name__} in a way for which there is no rule")
+        return row_by_row(ufunc, inputs, keywords)
+    if selection_rules.has_selection(inputs):
+        return selection_rules.call_ufunc(ufunc, method, inputs, keywords)
     if ufunc is np.matmul:
-        return _dot(*inputs)
+        require_no_na()
+        return METHODS["dot"](*inputs)
+    if (
+        ufunc in _COMPARISONS
+        or method != "__call__"
+        or ufunc.__name__.startswith(("is", "logical", "fm"))
+    ):
+        require_no_na()
     if method != "__call__":
         template = getattr(ufunc, method)(*samples(inputs), **keywords)
-        return _labelled(call_ufunc(ufunc, method, list(map(_bare, inputs)), keywords), template)
+        return labelled(call_ufunc(ufunc, method, list(map(bare, inputs)), keywords), template)
     if ufunc in _COMPARISONS and all(map(is_labelled, inputs)):
         operator.lt(*samples(inputs))  # raises if the labels differ
     if len(inputs) == 1:
-        operands, template = [_bare(inputs[0])], _template(inputs[0])
+        operands, template = [bare(inputs[0])], template_of(inputs[0])
     else:
-        *operands, template = _aligned(*inputs)
+        *operands, template = aligned(*inputs)
     if any(map(is_labelled, keywords.get("out", ()) if type(keywords.get("out")) is tuple else ())):
-        _refuse_write()
+        refuse_write()
     result = call_ufunc(ufunc, method, operands, keywords)
-    return result if "out" in keywords else _labelled(result, template)
+    return result if "out" in keywords else labelled(result, template)
 
 
 def _function(func: Rule, args: Sequence[Value], keywords: dict[str, Value]) -> Value:
     name = {"amin": "min", "amax": "max"}.get(func.__name__, func.__name__)
+    if selection_rules.has_selection(args):
+        return _of_selection(name, func, args, keywords)
+    if name in ("argmin", "argmax") and isinstance(args[0], Labelled):
+        return METHODS[name](*args, **keywords)
     if name == "clip" and is_labelled(args[0]):
-        return _clip(*args, **{_BOUNDS.get(key, key): item for key, item in keywords.items()})
+        return METHODS["clip"](
+            *args, **{_BOUNDS.get(key, key): item for key, item in keywords.items()}
+        )
     template = func(*samples(args), **{key: samples(item) for key, item in keywords.items()})
-    if name in (*_REDUCTIONS, *_SCANS) and is_labelled(args[0]):  # NumPy calls the method
+    if name in (*REDUCTIONS, *SCANS) and is_labelled(args[0]):  # NumPy calls the method
         defaults = {"ddof": 0} if name in ("var", "std") else {}
         axis = keywords.pop("axis", args[1] if len(args) > 1 else None)
         axis = 0 if axis is None and is_labelled(template) else axis
-        return _RULES[name](args[0], axis, **(defaults | keywords))
-    bare = {key: _bare(item) for key, item in keywords.items()}
-    return _labelled(call_function(func, tuple(map(_bare, args)), bare), template)
+        return METHODS[name](args[0], axis, **(defaults | keywords))
+    settings = {key: bare(item) for key, item in keywords.items()}
+    found = call_function(func, tuple(map(bare, args)), settings)
+    require_no_na()
+    return labelled(found, template)
 
 
-def _reduce(
-    name: str, data: Value, axis: Value = 0, skipna: bool = True, *, ddof: float = 1
+def _of_selection(
+    name: str, func: Rule, args: Sequence[Value], keywords: dict[str, Value]
 ) -> Value:
-    axis = {"index": 0, "columns": 1}.get(axis, axis)
-    template = _positions(data).sum(axis=axis) if axis is not None and data.ndim > 1 else None
-    values = _bare(data)
-    is_missing = (
-        np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
-    )
-    count = np.sum(~is_missing, axis, keepdims=True)
-
-    def folded(name: str, terms: Value) -> Value:
-        terms = np.where(is_missing, _NEUTRAL[name], terms) if terms.dtype == FLOAT else terms
-        return getattr(np, name)(terms, axis, keepdims=True)
-
-    if name in ("mean", "var", "std"):
-        result = folded("sum", values) / count
-        if name != "mean":
-            result = folded("sum", (values - result) ** 2) / (count - ddof)
-            result = np.where(count > ddof, np.sqrt(result) if name == "std" else result, np.nan)
-    else:
-        result = count if name == "count" else folded(name, values)
-        if name in ("min", "max") and values.dtype == FLOAT:
-            result = np.where(count > 0, result, np.nan)
-    return np.ravel(result)[0] if template is None else _labelled(np.ravel(result), template)
-
-
-def _scan(name: str, data: Value, axis: Value = 0, skipna: bool = True) -> Value:
-    (ufunc, neutral), values = _SCANS[name], _bare(data)
-    axis = {"index": 0, None: 0, "columns": 1}.get(axis, axis)
-    if not skipna or values.dtype != FLOAT:
-        return _labelled(ufunc.accumulate(values, axis), _template(data))
-    running = ufunc.accumulate(np.where(np.isnan(values), neutral, values), axis)
-    return _labelled(np.where(np.isnan(values), np.nan, running), _template(data))
-
-
-def _dot(a: Value, b: Value) -> Value:
-    template = samples(a) @ samples(b)  # raises if the labels do not match
-    if is_labelled(a) and is_labelled(b):
-        b = _taken(_bare(b), _positions(b).reindex(_template(a).axes[-1]))
-    return _labelled(call_ufunc(np.matmul, "__call__", (_bare(a), _bare(b)), {}), template)
-
-
-def _beside(data: Value, other: Value) -> Value:
-    """The numbers of `other` at the labels of `data`."""
-    if is_labelled(other) and other.ndim != data.ndim:
-        raise Untraceable("it combines a DataFrame with a Series in a way that has no rule")
-    return _aligned(data, other, "left")[1]
-
-
-def _where(data: Value, cond: Value, other: Value = np.nan) -> Value:
-    holds = as_float(as_array(_beside(data, cond))) == 1
-    return _labelled(np.where(holds, _bare(data), _beside(data, other)), _template(data))
-
-
-def _clip(data: Value, lower: Value = None, upper: Value = None) -> Value:
-    values = _bare(data)
-    for bound, passes in ((lower, np.less), (upper, np.greater)):
-        if bound is not None:
-            values = np.where(passes(values, _beside(data, bound)), _beside(data, bound), values)
-    return _labelled(values, _template(data))
-
-
-def _moved(name: str, data: Value, *args: Value, **keywords: Value) -> Value:
-    adds_values = "fill_value" in keywords or (name == "reset_index" and not keywords.get("drop"))
-    if adds_values or keywords.get("inplace") or is_live([args, *keywords.values()]):
-        raise Untraceable(f"it calls .{name} of pandas in a way for which there is no rule")
-    return _taken(_bare(data), getattr(_positions(data), name)(*args, **keywords))
-
-
-def _in_place(data: Labelled, name: str, other: Value) -> Value:
-    """The result has the labels of `data`."""
-    data.trace.before_change(data)
-    result = _labelled(_beside(data, _operate(name, data, other)), _template(data))
-    data.ids, data.dtype = ids_of(data.trace, _bare(result)), dtype_of(_bare(result))
-    return data
-
-
-def _operate(name: str, data: Value, other: Value) -> Value:
-    return getattr(operator, name)(data, other)
-
-
-def _reflect(name: str, data: Value, other: Value) -> Value:
-    return _operate(name, other, data)
-
-
-def _refuse_write(*_: object) -> NoReturn:
-    raise Untraceable(
-        "it writes values that depend on x into plain data of pandas; s = s + ... can be traced"
-    )
-
-
-_BOUNDS = {"a_min": "lower", "min": "lower", "a_max": "upper", "max": "upper"}
-_RULES: dict[str, Rule] = {
-    **{name: functools.partial(_reduce, name) for name in _REDUCTIONS},
-    **{name: functools.partial(_scan, name) for name in _SCANS},
-    **{name: functools.partial(_moved, name) for name in _MOVES.split()},
-    **{name: functools.partial(_operate, meant) for name, meant in _OPERATORS.items()},
-    **{f"r{name}": functools.partial(_reflect, meant) for name, meant in _OPERATORS.items()},
-    **{name: getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")},
-    **dict.fromkeys(("isna", "isnull"), np.isnan),
-    **dict.fromkeys(("notna", "notnull"), lambda data: ~np.isnan(data)),
-    "abs": np.abs,
-    "round": np.round,
-    "dot": _dot,
-    "clip": _clip,
-    "where": _where,
-    "mask": lambda data, cond, other=np.nan: _where(data, ~cond, other),
-    "fillna": lambda data, value: _where(data, ~np.isnan(data), value),
-    "diff": lambda data, periods=1: data - data.shift(periods),
-    "to_list": Labelled.tolist,
-}
-for _name in _IN_PLACE:
-    setattr(Labelled, f"__i{_name}__", functools.partialmethod(_in_place, _name))
-WITH_LABELS.update(ufunc=_ufunc, function=_function)
-
-
-class _Table:
-    """What a plain DataFrame turns into when it is given a column that depends on x."""
-
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self._frame = frame
-        self._live: dict[Hashable, Value] = {}
-
-    def __setitem__(self, key: Hashable, value: Value) -> None:
-        if not is_live(value):
-            self._frame[key] = concrete(value)
-            self._live.pop(key, None)
-        else:
-            self._frame[key] = _positions(value)
-            self._live[key] = _taken(_bare(value), self._frame[key])
-
-    def __getitem__(self, key: Value) -> Value:
-        if isinstance(key, list) and not is_truth(key):
-            return WATCHED[pd.DataFrame]({name: self[name] for name in key})
-        if not isinstance(key, str | int):
-            return self[list(self)][key]
-        return self._live[key].copy() if key in self._live else self._frame[key]
-
-    def __iter__(self) -> Value:
-        return iter(self._frame)
-
-    def __len__(self) -> int:
-        return len(self._frame)
-
-    def __getattr__(self, name: str) -> Value:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        if name in ("index", "columns", "shape"):
-            return getattr(self._frame, name)
-        if name in ("loc", "iloc", "at", "iat"):  # a write through one would go to a copy
-            raise Untraceable(f"it uses .{name} of a DataFrame that depends on x")
-        return self[name] if name in self._frame else getattr(self[list(self)], name)
-
-    def __repr__(self) -> str:
-        return repr(self[list(self)])
-
-    def assign(self, **columns: Value) -> _Table:
-        table = _Table(self._frame.copy())
-        table._live = dict(self._live)
-        for name, value in columns.items():
-            table[name] = value(table) if callable(value) else value
-        return table
+    if isinstance(args[0], Rows) and name in (*REDUCTIONS, *SCANS, "clip", "round"):
+        if args[0].ndim > 1:
+            args[0].refuse()
+        defaults = {"ddof": 0} if name in ("var", "std") else {}
+        return getattr(args[0], name)(*args[1:], **(defaults | keywords))  # as NumPy does
+    rows = next((arg for arg in args if isinstance(arg, Rows)), None)
+    if rows is not None and name not in _WITHOUT_LABELS.split() and not name.startswith("nan"):
+        rows.refuse()
+    return selection_rules.call_function(func, args, keywords)
 
 
 def _set_column(frame: pd.DataFrame, key: Hashable, value: Value) -> None:
     if frame.ndim == 1 or not isinstance(key, str | int):
-        _refuse_write()
-    table = _Table(frame.copy())
+        refuse_write()
+    table = Table(frame.copy())
     table[key] = value
-    object.__setattr__(frame, "__class__", _Table)
-    frame.__dict__ = vars(table)
+    _become(frame, table)
+
+
+def _become(frame: pd.DataFrame, table: Table) -> None:
+    if (trace := CURRENT.get()) is not None:
+        trace.before_change(frame)
+    object.__setattr__(frame, "__class__", Table)
+    object.__setattr__(frame, "__dict__", vars(table))
 
 
 def _kept(result: Value) -> Value:
@@ -427,17 +144,57 @@ def _kept(result: Value) -> Value:
 def _applying(method: Rule) -> Rule:
     """`apply` and `map`. The results are gathered first, and pandas then lays them out."""
 
-    def apply(data: Frame, func: object, *args: Value, **keywords: Value) -> Value:
+    def apply(data: Frame, func: Value, *args: Value, **keywords: Value) -> Value:
+        if isinstance(func, dict) and is_live(list(func.values())):
+            if type(func) is not dict:
+                raise Untraceable("it maps by a dict with defaults, of values that depend on x")
+            func = WATCHED[pd.Series](func)
+        if isinstance(func, Labelled):
+            return taken(bare(func), method(data, positions_of(func), *args, **keywords))
         if not isinstance(func, types.FunctionType | types.MethodType | functools.partial):
             return method(data, func, *args, **keywords)
         results: list[Value] = []
         method(data, lambda *a, **k: results.append(_kept(func(*a, **k))), *args, **keywords)
-        places = _numbered(results) if is_live(results) else results
+        places = numbered(results) if is_live(results) else results
         replay = iter(concrete(places))
         laid_out = method(data, lambda *_a, **_k: next(replay), *args, **keywords)
-        return _taken(_joined(results), laid_out) if is_live(results) else laid_out
+        return taken(joined(results), laid_out) if is_live(results) else laid_out
 
     return apply
+
+
+def _with_records(data: Value) -> Value:
+    if isinstance(data, list) and data and all(type(item) is dict for item in data):
+        return [list(item.values()) for item in data]
+    return data
+
+
+def _constructed(kind: type[Frame], data: Value, *args: Value, **keywords: Value) -> Value:
+    if _with_records(data) is not data:
+        if kind is pd.Series or any(list(record) != list(data[0]) for record in data):
+            raise Untraceable("it gives pandas records of values that depend on x, with gaps")
+        data = {name: [record[name] for record in data] for name in data[0]}
+    columns = data if isinstance(data, dict) else {None: data}
+    dtype = keywords.pop("dtype", None)
+    if kind is pd.DataFrame and isinstance(data, dict) and dtype is None:
+        live = {name: column for name, column in columns.items() if is_live(column)}
+        places = {
+            name: positions_of(live[name]) if name in live else concrete(c)
+            for name, c in columns.items()
+        }
+        frame = kind(places, *args, **keywords)
+        if any(column.dtype.kind not in "fiu" for _, column in frame.items()) or any(
+            map(is_truth, live.values())
+        ):
+            return Table(
+                frame, {k: taken(bare(c), frame[k]) for k, c in live.items() if k in frame}
+            )
+    values = list(columns.values())
+    places = dict(zip(columns, numbered(values), strict=True))
+    found = taken(
+        joined(values), kind(places if isinstance(data, dict) else places[None], *args, **keywords)
+    )
+    return found if dtype is None else found.astype(dtype)
 
 
 def _watching(kind: type[Frame]) -> type:
@@ -452,23 +209,31 @@ def _watching(kind: type[Frame]) -> type:
         return method
 
     def new(cls: type[Frame], data: Value = None, *args: Value, **keywords: Value) -> Value:
-        columns = data if isinstance(data, dict) else {None: data}
-        if not is_live(list(columns.values())):
-            return object.__new__(cls)
-        values = list(columns.values())
-        places = dict(zip(columns, _numbered(values), strict=True))
-        positions = kind(places if isinstance(data, dict) else places[None], *args, **keywords)
-        return _taken(_joined(values), positions)
+        if is_live(list(data.values()) if isinstance(data, dict) else _with_records(data)):
+            return _constructed(kind, data, *args, **keywords)
+        trace, caller = CURRENT.get(), str(sys._getframe(1).f_globals.get("__name__"))
+        is_blank = kind is pd.Series and isinstance(data, float | Array | None)
+        is_blank = is_blank and not caller.startswith(("pandas.", "fastswarm."))
+        if is_blank and trace and trace.storage >= Storage.ALL_FLOATS:
+            plain = kind(concrete(data), *args, **keywords)
+            if plain.dtype == FLOAT and len(plain):  # so that symbols can be written to it
+                return Labelled(symbolic(plain.to_numpy(), trace), plain)
+        return object.__new__(cls)
 
-    rules: dict[str, Rule] = _RULES | {
-        "__matmul__": _dot,
-        "__rmatmul__": lambda a, b: _dot(b, a),
+    def get(self: Frame, key: Value) -> Value:
+        return read(self, "", key) if symbols_in(key) else kind.__getitem__(self, concrete(key))
+
+    rules: dict[str, Rule] = METHODS | {
+        "__matmul__": METHODS["dot"],
+        "__rmatmul__": lambda a, b: METHODS["dot"](b, a),
         "__setitem__": _set_column,
-        **{f"__i{name}__": _refuse_write for name in _IN_PLACE},
-        "assign": lambda frame, **columns: _Table(frame).assign(**columns),
+        **{f"__i{name}__": refuse_write for name in IN_PLACE},
+        "assign": lambda frame, **columns: Table(frame).assign(**columns),
     }
     members = {
-        name: handing_over(name, rule) for name, rule in rules.items() if hasattr(kind, name)
+        name: handing_over(name, rule)
+        for name, rule in rules.items()
+        if hasattr(kind, name) and name != "pipe"
     }
     return type(
         kind.__name__,
@@ -477,6 +242,8 @@ def _watching(kind: type[Frame]) -> type:
         | {
             ORIGINAL: kind,
             "__new__": new,
+            "__getitem__": get,
+            **{name: _indexer(kind, name) for name in ("loc", "iloc", "at", "iat")},
             "apply": _applying(kind.apply),
             "map": _applying(kind.map),
             "_constructor": property(lambda self: WATCHED[kind]),
@@ -486,8 +253,56 @@ def _watching(kind: type[Frame]) -> type:
     )
 
 
-WATCHED = {kind: _watching(kind) for kind in (pd.Series, pd.DataFrame)}
+def _indexer(kind: type[Frame], name: str) -> property:
+    """A subclass of pandas's own, since pandas uses its other methods."""
+    base: Value = type(getattr(kind(), name))
+    meant = {"at": "loc", "iat": "iloc"}.get(name, name)
+
+    def get(self: Value, key: Value) -> Value:
+        return (
+            read(self.obj, meant, key) if symbols_in(key) else base.__getitem__(self, concrete(key))
+        )
+
+    def put(self: Value, key: Value, value: Value) -> None:
+        if not (is_live(value) or symbols_in(key)):
+            base.__setitem__(self, concrete(key), concrete(value))
+            return
+        table = Table(self.obj.copy()) if self.obj.ndim == 2 else refuse_write()
+        getattr(table, name)[key] = value
+        _become(self.obj, table)
+
+    own = type(base.__name__, (base,), {"__getitem__": get, "__setitem__": put})
+    return property(lambda self: own(name, self))
 
 
-def watched(value: Value) -> Value:
-    return WATCHED[type(value)](value) if type(value) in WATCHED else value
+def _concat(objs: Value, **keywords: Value) -> Value:
+    parts = list(objs.values() if isinstance(objs, dict) else objs)
+    if any(isinstance(part, Table | Selection) for part in parts):
+        raise Untraceable("it calls concat of pandas in a way for which there is no rule")
+    places = numbered(parts) if is_live(parts) else parts
+    found = pd.concat(
+        dict(zip(objs, places, strict=True)) if isinstance(objs, dict) else places, **keywords
+    )
+    return taken(joined(parts), found) if is_live(parts) else watched(found)
+
+
+def _isna(obj: Value) -> Value:
+    if isinstance(obj, Labelled | Rows):
+        return obj.isna()
+    if isinstance(obj, Scalar):
+        return in_python(np.isnan(obj))
+    return np.isnan(symbolic(obj)) if is_live(obj) else pd.isna(concrete(obj))
+
+
+def _notna(obj: Value) -> Value:
+    return _isna(obj) ^ True
+
+
+def _stand_in(value: Value, _trace: Trace) -> object:
+    return _FUNCTIONS.get(value) if isinstance(value, types.FunctionType) else None
+
+
+_FUNCTIONS: dict[object, Rule] = {pd.concat: _concat, pd.isna: _isna, pd.notna: _notna}
+STAND_INS.append(_stand_in)
+WATCHED.update({kind: _watching(kind) for kind in (pd.Series, pd.DataFrame)})
+WITH_LABELS.update(ufunc=_ufunc, function=_function)

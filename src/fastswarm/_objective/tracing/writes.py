@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from typing import Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ from .symbols import (
     as_array,
     dtype_of,
     fixed_index,
+    is_live,
 )
 from .trace import Rule, Storage, Untraceable, Value
 
@@ -57,10 +59,31 @@ def _putmask(a: Value, mask: Value, values: Value) -> None:
 
 
 def _at(ufunc: np.ufunc, array: Value, key: Value, *operand: Value) -> None:
+    if is_live(key):
+        _at_places_of_x(ufunc, _target(array), key, *operand)
+        return
     places = np.arange(_target(array).size).reshape(array.shape)[fixed_index(key)]
     operands = [np.ravel(np.broadcast_to(as_array(item), places.shape)) for item in operand]
     for k, place in enumerate(np.ravel(places).tolist()):
         array.flat[place] = ufunc(array.flat[place], *(values[k] for values in operands))
+
+
+def _at_places_of_x(ufunc: np.ufunc, array: Array, key: Value, *operand: Value) -> None:
+    every = np.arange(array.size)
+    places, flat = FUNCTIONS[operator.getitem](every.reshape(array.shape), key), array.flatten()
+    operands = [np.ravel(np.broadcast_to(as_array(item), places.shape)) for item in operand]
+    for k, place in enumerate(np.ravel(places)):
+        flat[...] = np.where(every == place, ufunc(flat, *(row[k] for row in operands)), flat)
+    array[...] = flat.reshape(array.shape)
+
+
+def _put(a: Value, ind: Value, v: Value, mode: str = "raise") -> None:
+    if not is_live(ind) or mode != "raise":
+        _on_ids(np.put, 2, "v")(a, ind, v, mode)
+        return
+    places, flat = np.ravel(as_array(ind)), _target(a).flatten()
+    flat[places] = np.ravel(as_array(v))[np.arange(places.size) % np.size(v)]
+    a[...] = flat.reshape(a.shape)
 
 
 UFUNC_METHODS.update(at=_at)
@@ -70,7 +93,7 @@ REARRANGEMENTS.update(
         np.copyto: _copyto,
         np.putmask: _putmask,
         np.fill_diagonal: _on_ids(np.fill_diagonal, 1, "val"),
-        np.put: _on_ids(np.put, 2, "v"),
+        np.put: _put,
         np.put_along_axis: _on_ids(np.put_along_axis, 2, "values"),
         np.place: _on_ids(np.place, 2, "vals"),
     }

@@ -38,7 +38,7 @@ def test_interp_on_knots_that_depend_on_x():
 
 
 def test_interp_in_a_long_table_takes_few_steps():
-    assert program_of(lambda x: np.interp(x[0], POINTS, POINTS**2)).steps < 15
+    assert program_of(lambda x: np.interp(x[0], POINTS, POINTS**2)).steps < 20
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -6,7 +6,7 @@ import statistics
 import numpy as np
 import pytest
 from scipy import stats
-from traced_alike import assert_alike, assert_refused
+from traced_alike import ODD, assert_alike, assert_refused, program_of
 
 SHORT, LONG = np.array([-2.0, 0, 0, 1, 2.5]), np.arange(-3, 3, 0.25)
 METHODS = [
@@ -96,6 +96,18 @@ def test_pythons_order_has_no_value_with_nan(func):
 def test_statistics(name):
     func = getattr(statistics, name)
     assert_alike(lambda x: [func(x), func(x.tolist()), func(x[x > 0])], odd=())
+
+
+@pytest.mark.parametrize("side", ["left", "right"])
+@pytest.mark.parametrize(
+    "table",
+    [np.arange(30) / 10, np.repeat(LONG, 2), np.repeat(LONG, 3), LONG**3, np.logspace(-9, 9, 20)],
+)
+def test_a_search_is_exact_next_to_each_entry(table, side):
+    near = [table, np.nextafter(table, 1e99), np.nextafter(table, -1e99), [*ODD, 1e308, -1e308]]
+    values = np.concatenate(near)[:, None]
+    program = program_of(lambda x: np.searchsorted(table, x, side), 1)
+    assert np.array_equal(program.evaluate(values), np.searchsorted(table, values, side))
 
 
 def test_a_search_in_an_unsorted_table_has_no_value():

@@ -121,6 +121,7 @@ def written_to_a_blank(x):
         lambda x: [pd.concat([T, fit(x)]), pd.concat({"a": T, "b": fit(x)[2:]}, axis=1).mean()],
         lambda x: pd.DataFrame({"site": list("uuvvww"), "v": x}).groupby("site").v.sum(),
         lambda x: pd.DataFrame([{"k": k, "v": x[k] ** 2} for k in range(3)]).v.sum(),
+        lambda x: with_fit(x).groupby("site").apply(lambda rows: rows.fit.nunique() + rows.y.sum()),
         written_by_mask,
         written_row_by_row,
         written_to_a_blank,

@@ -89,6 +89,12 @@ def _rank(
     return labelled(found, template_of(data))
 
 
+def _nunique(data: Value) -> Value:
+    _require_series("nunique", data)
+    values = np.sort(_floats(data))
+    return in_python(np.sum(values[1:] > values[:-1]) + (values[0] == values[0]))
+
+
 def _place(func: Rule, data: Value) -> Value:
     _require_series(func.__name__[3:], data)
     return func(bare(data))
@@ -108,6 +114,7 @@ METHODS.update(
     cov=_cov,
     corr=_corr,
     rank=_rank,
+    nunique=_nunique,
     argmin=functools.partial(_place, np.nanargmin),
     argmax=functools.partial(_place, np.nanargmax),
     idxmin=functools.partial(_label, np.nanargmin),

@@ -19,10 +19,10 @@ from ..symbols import FLOAT, Scalar, is_live, is_truth, raise_where, symbolic
 from ..trace import CURRENT, Rule, Untraceable, Value
 from .series import METHODS, Labelled, bare, beside, labelled, template_of, watched
 
-_SKIPPING = "sum prod mean std var min max count median quantile idxmin idxmax corr cov"
+_SKIPPING = "sum prod mean std var min max count nunique median quantile idxmin idxmax corr cov"
 _ROW_BY_ROW = (
     "abs round clip fillna isna isnull notna notnull between astype add sub mul div pow lt le gt "
-    "ge eq ne copy"
+    "ge eq ne"
 )
 
 
@@ -39,7 +39,7 @@ class Rows(Selection):
     values = property(lambda self: Selection(numbers(self.full.to_numpy()).copy(), self.mask))
     empty = property(lambda self: self.size == 0)
     columns = property(lambda self: self.full.columns)
-    iloc = property(lambda self: _ByPlace(self))  # type: ignore[assignment]
+    iloc = property(lambda self: _ByPlace(self))
     index = property(lambda self: Selection(_labels(self.full, self.mask), self.mask))
     in_python = True
     reshape = transpose = Selection.refuse

@@ -16,7 +16,7 @@ from ..symbols import concrete, is_live, is_truth
 from ..trace import CURRENT, Untraceable, Value
 from .groups import Groups, grouping
 from .rows import Rows, dropna, read, written
-from .series import METHODS, WATCHED, bare, positions_of, taken, template_of, watched
+from .series import METHODS, WATCHED, bare, labelled, positions_of, taken, template_of, watched
 
 _MOVES = ("head", "tail", "sort_index", "sort_values", "set_index", "reset_index", "drop")
 
@@ -236,6 +236,19 @@ class _TableGroups:
     def __iter__(self) -> Iterator[tuple[object, Value]]:
         grouped = self._grouped[self._names] if self._is_part else self._grouped
         return ((key, self._table.moved(part)) for key, part in grouped)
+
+    def apply(self, func: Value, **settings: Value) -> Value:
+        """Of a function that gives one number for each group. pandas says which columns it sees."""
+        parts: list[pd.DataFrame] = []
+
+        def keep(part: pd.DataFrame) -> float:
+            parts.append(part.copy())
+            return 0.0
+
+        grouped = self._grouped[self._names] if self._is_part else self._grouped
+        template = grouped.apply(keep, **settings)
+        results = numbers([func(self._table.moved(part)) for part in parts])
+        return labelled(results, template) if results.shape == template.shape else _refuse("apply")
 
     def __getattr__(self, name: str) -> Value:
         if name in ("sum", "mean", "min", "max", "std", "var", "median", "count", "prod"):

@@ -153,7 +153,8 @@ def _is_basic(key: tuple[Value, ...]) -> bool:
 
 def _narrowed(a: Value, key: tuple[Value, ...]) -> tuple[Value, list[Value]]:
     """A view of all that the key can reach, and the key for it, with places from the front."""
-    outer, inner = [], []
+    outer: list[slice] = []
+    inner: list[Value] = []
     for part, axis in zip(key, _axes_of(key), strict=True):
         if not _is_index(part):
             outer += [] if part is None else [part]

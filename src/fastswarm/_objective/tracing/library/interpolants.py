@@ -258,9 +258,8 @@ def _stand_in(value: Value, _trace: Trace) -> object:
     if _family(type(value)):
         return _Curve(copy.deepcopy(value))
     is_function = inspect.isfunction(value) and value.__name__ in _FUNCTIONS.split()
-    if is_function and value is getattr(module, value.__name__, None):
-        return functools.partial(_call, value)
-    return None
+    is_scipys = is_function and getattr(module, value.__name__, None) is value
+    return functools.partial(_call, value) if is_scipys else None
 
 
 STAND_INS.append(_stand_in)

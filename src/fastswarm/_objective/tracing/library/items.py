@@ -163,7 +163,7 @@ def _sorted(iterable: Value, /, *, key: Value = None, reverse: bool = False) -> 
     if isinstance(iterable, Selection):
         if key is not None or iterable.ndim > 1:
             iterable.refuse()
-        a = iterable.values
+        a: Value = iterable.values
         no_value_where(np.isnan(a))
         a = -np.sort(-a.astype(float)).astype(a.dtype) if reverse else np.sort(a)
         return Listed(a.full, a.mask, iterable.in_python, a.cause)

@@ -1,22 +1,18 @@
-"""NumPy's functions and Python's built-in ones on selections, and the functions that make one."""
+"""NumPy's functions on selections, and the functions that make one."""
 
 from __future__ import annotations
 
-import builtins
 import functools
-import inspect
 import operator
 from collections.abc import Sequence
 
 import numpy as np
 
-from .. import stand_ins
+from .. import arrays  # noqa: F401, for its rule of `where`
 from ..dispatch import WITH_LABELS, is_labelled
-from ..python_numbers import Number, chosen, in_python
 from ..symbols import (
     FUNCTIONS,
     STAND_INS,
-    Scalar,
     concrete,
     is_live,
     is_truth,
@@ -27,8 +23,8 @@ from ..symbols import (
 from ..trace import Rule, Trace, Untraceable, Value
 from . import masked
 from .missing import SKIPPING
-from .selections import Listed, Selection
-from .tables import first_place, no_value_where, numbers, rising, rising_order, typed
+from .selections import Selection
+from .tables import numbers, rising, rising_order, typed
 
 _ELEMENTWISE = (
     "where clip round around nan_to_num sinc isclose real copy zeros_like ones_like full_like "
@@ -56,7 +52,9 @@ def _elementwise(func: Rule, args: Sequence[Value], keywords: dict[str, Value]) 
     first = _first_of(args)
     if {"out", "where", "shape", "copy"} & keywords.keys():
         first.refuse()
-    fulls = [arg if isinstance(arg, type | np.dtype) else first.spread(arg) for arg in args]
+    fulls: list[Value] = [
+        arg if isinstance(arg, type | np.dtype) else first.spread(arg) for arg in args
+    ]
     if func is np.power and first.dtype.kind in "iu":  # which raises for a negative exponent
         fulls[1] = np.where(first.keep, fulls[1], 1) if np.ndim(fulls[1]) else fulls[1]
     settings = {k: v if k == "dtype" else first.spread(v) for k, v in keywords.items()}
@@ -241,70 +239,14 @@ _OF_ROWS: dict[str, Rule] = {
 }
 
 
-def length(value: Value, /) -> Value:
-    return value._length() if hasattr(type(value), "_length") else len(value)
-
-
-def _as_item(items: Selection, value: Value) -> Value:
-    return in_python(value) if items.in_python else value
-
-
-def _sum(items: Selection, start: Value = 0) -> Value:
-    a = items.values
-    if a.axis != 0 or (a.ndim > 1 and type(items) not in (Selection, Listed)):
-        a.refuse()
-    if a.ndim > 1:
-        no_value_where(a.kept == 0)  # the result would not be an array
-    found = _as_item(items, np.sum(a, 0))
-    if type(found) is Scalar:  # the sum of nothing is Python's 0
-        found = Number(found.trace, found.id, found.dtype, a.kept == 0)
-    return found + start
-
-
-def _extreme(func: Rule, items: Selection, **default: Value) -> Value:
-    """Python keeps a NaN that comes first, and passes over any other."""
-    a = items.values
-    if a.ndim > 1 or default.keys() - {"default"}:
-        a.refuse()
-    is_number = a.mask & (a.full == a.full)
-    found = masked.extreme(func, a.full, is_number)
-    found = np.where(first_place(a.mask) < first_place(is_number), np.nan, found)
-    found = _as_item(items, typed(found, a.dtype))
-    if default:
-        return chosen(a.kept > 0, found, default["default"])
-    raise_where(a.kept == 0, ValueError)
-    return found
-
-
-_BUILT_IN: dict[str, Rule] = {
-    "sum": _sum,
-    "min": functools.partial(_extreme, np.min),
-    "max": functools.partial(_extreme, np.max),
-}
-
-
 def _stand_in(value: Value, trace: Trace) -> object:
-    if value is np.piecewise:  # whose functions may be all that depends on x
-        return functools.partial(_piecewise, trace)
-    if value is len:
-        return length
-    if not inspect.isbuiltin(value) or value.__name__ not in _BUILT_IN:
-        return None
-    if value is not getattr(builtins, name := value.__name__):
-        return None
-    usual = stand_ins._ALWAYS["builtins", name]
-
-    def call(*args: Value, **keywords: Value) -> Value:
-        if args and isinstance(args[0], Selection):
-            return _BUILT_IN[name](*args, **keywords)
-        return usual(*args, **keywords)
-
-    return call
+    """The functions of `piecewise` may be all that depends on x."""
+    return functools.partial(_piecewise, trace) if value is np.piecewise else None
 
 
 _where = FUNCTIONS[np.where]
 STAND_INS.append(_stand_in)
-WITH_LABELS.update({"ufunc": call_ufunc, "function": call_function} | WITH_LABELS)
+WITH_LABELS.update(ufunc=call_ufunc, function=call_function)  # labelled.py extends these
 FUNCTIONS.update(
     {
         np.where: lambda mask, *choices: _where(mask, *choices) if choices else _nonzero(mask),

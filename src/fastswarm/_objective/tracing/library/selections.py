@@ -111,7 +111,11 @@ class Selection(Symbolic):
                 return value.full
             count, value = value.kept, value.packed().full
             no_value_where((self.kept == 1) & (count != 1))  # it would be repeated
-        elif isinstance(value, Scalar | float | int | str | None) or (value := numbers(value)).ndim < -axis or (count := value.shape[axis]) == 1:
+        elif (
+            isinstance(value, Scalar | float | int | str | None)
+            or (value := numbers(value)).ndim < -axis
+            or (count := value.shape[axis]) == 1
+        ):
             return value
         else:
             no_value_where(self.kept == 1)
@@ -243,7 +247,7 @@ def is_pythons(number: Value) -> bool:
 
 
 def selection(values: Sequence[Value], mask: Value, cause: Value = None) -> Value:
-    """`[value for value, holds in zip(values, mask) if holds]`, for numbers or arrays of a shape."""
+    """`[value for value, holds in zip(values, mask) if holds]`, of numbers or arrays."""
     if not is_live(mask):
         return [value for value, holds in zip(values, mask, strict=True) if holds]
     kinds = Scalar | Array | np.ndarray | np.number | np.bool_ | float | int

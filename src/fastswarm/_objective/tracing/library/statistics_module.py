@@ -7,7 +7,7 @@ import numpy as np
 from ..python_numbers import in_python
 from ..symbols import BY_NAME, FLOAT, Array, raise_where
 from ..trace import Rule, Untraceable, Value
-from .selection_rules import length
+from .selection_built_ins import length
 from .selections import Selection, is_pythons
 from .tables import no_value_where, numbers
 

@@ -82,7 +82,7 @@ def test_curves_fitted_to_constants(curve):
         lambda x: [CubicSpline(KNOTS, Y)(x), si.UnivariateSpline(MANY, MANY_Y)(x)],
         lambda x: [si.splev(x, si.splrep(MANY, MANY_Y), der=d) for d in range(3)],
         lambda x: [si.splev(x, CURVES[7]), isinstance(CURVES[0], si.PPoly)],
-        lambda x: si.PPoly.from_spline(CURVES[7]).antiderivative()(x[0]) * 0 + CURVES[0].x[0],
+        lambda x: si.PPoly.from_spline(CURVES[7]).antiderivative()(x) + CURVES[0].x[0],
         lambda x: interp1d(KNOTS, Y)(x[abs(x) < 2]).sum(),
         lambda x: interp1d(KNOTS + x[0], Y, bounds_error=False, fill_value=x[1])(POINTS),
         lambda x: [CubicSpline(KNOTS, x)(POINTS), CubicSpline(KNOTS, x, bc_type="natural")(x, 1)],
@@ -95,11 +95,25 @@ def test_curves_fitted_to_constants(curve):
         lambda x: CubicSpline(MANY, MANY_Y * x[0])(np.linspace(-2, 2, 99)),
         lambda x: [si.make_interp_spline(KNOTS, x)(x), si.BSpline(MANY[:9], x, 2)(POINTS)],
         lambda x: [si.PchipInterpolator(KNOTS, x)(POINTS), si.PchipInterpolator([0, 1], x[:2])(x)],
+        lambda x: [si.splev(POINTS, si.splrep(KNOTS, x), 1), si.UnivariateSpline(KNOTS, x, s=0)(x)],
+        lambda x: si.InterpolatedUnivariateSpline(KNOTS, x, k=2)(POINTS),
         lambda x: si.CubicHermiteSpline(KNOTS, x, Y)(POINTS),
     ],
 )
 def test_curves_made_in_the_function(func):
     assert_alike(func, odd=(), rtol=1e-11)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"bounds_error": False, "fill_value": 7}, {"bounds_error": False, "fill_value": None}],
+)
+def test_a_grid(settings):
+    flat = si.RegularGridInterpolator((KNOTS[::-1], MANY), np.outer(Y, MANY_Y) + MANY, **settings)
+    deep = si.RegularGridInterpolator(([-3, 3], KNOTS, MANY), RNG.random((2, 6, 17)), **settings)
+    assert_alike(
+        lambda x: [flat(x[:2]), flat((x[0], KNOTS)), deep([x[:3], [0, 1, x[1]]])], [np.nan]
+    )
 
 
 def test_a_spline_raises_for_values_that_are_not_finite():

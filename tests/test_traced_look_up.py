@@ -47,6 +47,7 @@ def tour(x):
         lambda x: np.take(GRID, whole(3 * x), 1, mode="clip"),
         lambda x: np.take_along_axis(x.reshape(2, 3), x.reshape(2, 3).argsort(stable=True), 1),
         lambda x: [np.delete(x, x.argmin()), np.delete(GRID, int(x[0]), 0)],
+        lambda x: [np.roll(ROW, int(x[0])), np.roll(GRID, int(3 * x[0]), 1)],
         lambda x: np.choose(whole(abs(x)), [x, 1, ROW]),
         lambda x: [getitem([1, 2.5, x[1]], int(x[0])), getitem(range(5, 50), int(9 * x[1]))],
         lambda x: [1 / getitem([0.0, x[1], 2], int(x[0])), getitem((4, 5), float(x[0]) > 0)],
@@ -174,6 +175,7 @@ def test_reductions_of_a_selection(reduce):
         lambda x: np.piecewise(ROW, [ROW > 0], [lambda t: x[1] * t, x[0]]),
         lambda x: np.piecewise(ROW, ROW > 0, [lambda t: x[1] * t]),
         lambda x: np.piecewise(x[0], [x[0] < 0, x[0] >= 0], [-1, np.sqrt]),
+        lambda x: [np.concatenate([x[x > 1], [3], x[x < 0]])[1], any(x[x > 0] > 2), all(x[x > 0])],
         lambda x: np.average(x[x > 0], weights=getitem(ROW, x > 0)),
     ],
 )

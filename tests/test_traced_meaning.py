@@ -590,7 +590,7 @@ def is_true(p):
         (within(forgiving), "forgiving .* catches exceptions"),
         (within(lambda: np.errstate(all="raise")), "np.errstate"),
         (lambda p: strict(p), "np.errstate"),
-        (lambda p: operator.iadd(T.copy(), p["a"]), "into plain data of pandas"),
+        (lambda p: operator.iadd(s := T + 1, p["a"]) + s, "into plain data of pandas"),
         (is_true, "`is True`"),
         (lambda p: (Y.astype("Float64") * p["a"] > 0).mean(), "missing values as pd.NA"),
         (lambda p: (Y * p["a"]).kurt(), r"\.kurt of pandas"),

@@ -55,6 +55,17 @@ def written_row_by_row(x):
     return frame.level, frame["other"], frame.iloc[:, 0], frame.iloc[2].level
 
 
+def written_in_place(x):
+    frame, column = DATA.copy(), Y.copy()
+    for label, row in frame.iterrows():
+        frame.at[label, "fit"] = row.t * x[0]
+    frame.loc[frame.site == "u", "t"] *= x[1]
+    column[x[2] < T] = 0
+    part = DATA[DATA.t > x[3]].copy()
+    part["error"] = part.y - x[4] * part.t
+    return frame.fit, frame.t, column, part.error.sum()
+
+
 def written_to_a_blank(x):
     level = pd.Series(0.0, index=NAMES)
     level["b"], level.iloc[0] = x[0], x[1]
@@ -122,6 +133,13 @@ def written_to_a_blank(x):
         lambda x: pd.DataFrame({"site": list("uuvvww"), "v": x}).groupby("site").v.sum(),
         lambda x: pd.DataFrame([{"k": k, "v": x[k] ** 2} for k in range(3)]).v.sum(),
         lambda x: with_fit(x).groupby("site").apply(lambda rows: rows.fit.nunique() + rows.y.sum()),
+        lambda x: [
+            (1 / fit(x).round()).replace([np.inf, np.nan], 7),
+            Y.sub(fit(x)[2:], fill_value=1),
+        ],
+        lambda x: [DATA[["t", "y"]].rsub(fit(x), axis=0), DATA[["t", "y"]].mul(x[:2], axis=1)],
+        lambda x: with_fit(x).fillna(1).groupby("site").agg({"fit": "sum", "y": "max"}),
+        written_in_place,
         written_by_mask,
         written_row_by_row,
         written_to_a_blank,

@@ -129,11 +129,11 @@ def _set_column(frame: pd.DataFrame, key: Hashable, value: Value) -> None:
     _become(frame, table)
 
 
-def _become(frame: pd.DataFrame, table: Table) -> None:
+def _become(frame: Frame, other: object) -> None:
     if (trace := CURRENT.get()) is not None:
         trace.before_change(frame)
-    object.__setattr__(frame, "__class__", Table)
-    object.__setattr__(frame, "__dict__", vars(table))
+    object.__setattr__(frame, "__class__", type(other))
+    object.__setattr__(frame, "__dict__", vars(other))
 
 
 def _kept(result: Value) -> Value:
@@ -197,6 +197,34 @@ def _constructed(kind: type[Frame], data: Value, *args: Value, **keywords: Value
     return found if dtype is None else found.astype(dtype)
 
 
+def _must_take_symbols() -> bool:
+    """Of a Series that the function is making, after an attempt has met a write to a plain one."""
+    trace, caller = CURRENT.get(), str(sys._getframe(2).f_globals.get("__name__"))
+    is_own = caller.startswith(("pandas.", "fastswarm."))
+    return trace is not None and trace.storage >= Storage.ALL_FLOATS and not is_own
+
+
+def _writable(plain: pd.Series) -> Labelled:
+    return Labelled(symbolic(plain.to_numpy(), CURRENT.get()), plain)
+
+
+class _Replaced:
+    """What is left of plain data after `+=` with a symbol, for any other name that it has."""
+
+    def __getattr__(self, name: str) -> Value:
+        refuse_write()
+
+    __array__ = __iter__ = __len__ = __eq__ = __ne__ = __getitem__ = refuse_write
+
+
+def _in_place(name: str, data: Frame, other: Value) -> Value:
+    if data.ndim > 1 or hasattr(data, "_cacher"):  # in pandas 2, that is part of a DataFrame
+        refuse_write()
+    result = getattr(_writable(data.copy()), f"__i{name}__")(other)
+    _become(data, _Replaced())
+    return result
+
+
 def _watching(kind: type[Frame]) -> type:
     """A subclass for plain data, whose methods hand over to the rules when they meet a symbol."""
 
@@ -211,14 +239,15 @@ def _watching(kind: type[Frame]) -> type:
     def new(cls: type[Frame], data: Value = None, *args: Value, **keywords: Value) -> Value:
         if is_live(list(data.values()) if isinstance(data, dict) else _with_records(data)):
             return _constructed(kind, data, *args, **keywords)
-        trace, caller = CURRENT.get(), str(sys._getframe(1).f_globals.get("__name__"))
-        is_blank = kind is pd.Series and isinstance(data, float | Array | None)
-        is_blank = is_blank and not caller.startswith(("pandas.", "fastswarm."))
-        if is_blank and trace and trace.storage >= Storage.ALL_FLOATS:
+        if kind is pd.Series and isinstance(data, float | Array | None) and _must_take_symbols():
             plain = kind(concrete(data), *args, **keywords)
-            if plain.dtype == FLOAT and len(plain):  # so that symbols can be written to it
-                return Labelled(symbolic(plain.to_numpy(), trace), plain)
+            if plain.dtype == FLOAT and len(plain):
+                return _writable(plain)
         return object.__new__(cls)
+
+    def copy(self: Frame, deep: bool = True) -> Value:
+        is_writable = deep and kind is pd.Series and self.dtype == FLOAT and _must_take_symbols()
+        return _writable(kind.copy(self)) if is_writable and len(self) else kind.copy(self, deep)
 
     def get(self: Frame, key: Value) -> Value:
         return read(self, "", key) if symbols_in(key) else kind.__getitem__(self, concrete(key))
@@ -227,7 +256,7 @@ def _watching(kind: type[Frame]) -> type:
         "__matmul__": METHODS["dot"],
         "__rmatmul__": lambda a, b: METHODS["dot"](b, a),
         "__setitem__": _set_column,
-        **{f"__i{name}__": refuse_write for name in IN_PLACE},
+        **{f"__i{name}__": functools.partial(_in_place, name) for name in IN_PLACE},
         "assign": lambda frame, **columns: Table(frame).assign(**columns),
     }
     members = {
@@ -243,6 +272,9 @@ def _watching(kind: type[Frame]) -> type:
             ORIGINAL: kind,
             "__new__": new,
             "__getitem__": get,
+            "copy": copy,
+            # The loop may turn the frame into a Table.
+            "iterrows": lambda self: pd.DataFrame.iterrows(self.copy(deep=False)),
             **{name: _indexer(kind, name) for name in ("loc", "iloc", "at", "iat")},
             "apply": _applying(kind.apply),
             "map": _applying(kind.map),

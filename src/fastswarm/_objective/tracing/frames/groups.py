@@ -17,6 +17,7 @@ from ..trace import Rule, Untraceable, Value
 from .series import METHODS, bare, joined, labelled, positions_of, taken, template_of
 
 _REDUCTIONS = ("sum", "mean", "min", "max", "std", "var", "median", "count")
+_MOST_IN_WINDOWS = 4 * 10**6
 
 
 def _refuse(name: str) -> NoReturn:
@@ -43,6 +44,8 @@ class _Rolling:
     ) -> None:
         if not isinstance(window, int | np.integer) or window < 1:
             getattr(window, "_refuse", _refuse)("rolling")
+        if data.size * window > _MOST_IN_WINDOWS:
+            _refuse("rolling")
         positions_of(data).rolling(window, min_periods, center)  # raises if pandas does
         self._data, self._fewest = data, window if min_periods is None else min_periods
         rows = np.arange(len(data))[:, None] + np.arange(window) + (window - 1) // 2 * center

@@ -10,11 +10,12 @@ import pandas as pd
 
 from ..dispatch import call_ufunc, is_labelled, samples
 from ..library.tables import entries
-from ..symbols import FLOAT, as_array, as_float, dtype_of, ids_of, is_live
+from ..symbols import FLOAT, Scalar, as_array, as_float, dtype_of, ids_of, is_live
 from ..trace import Untraceable, Value
 from .series import (
     METHODS,
     Labelled,
+    aligned,
     bare,
     beside,
     joined,
@@ -144,12 +145,38 @@ def _in_place(data: Labelled, name: str, other: Value) -> Value:
     return data
 
 
-def _operate(name: str, data: Value, other: Value) -> Value:
-    return getattr(operator, name)(data, other)
+def _operate(
+    name: str,
+    data: Value,
+    other: Value,
+    *,
+    axis: Value = None,
+    fill_value: Value = None,
+    reflected: bool = False,
+) -> Value:
+    if data.ndim == 2 and axis in (0, "index"):
+        turned = other.T if is_labelled(other) else np.transpose(other)
+        return _operate(name, data.T, turned, fill_value=fill_value, reflected=reflected).T
+    if fill_value is not None:  # for a number that only one side lacks
+        if not is_labelled(other) or other.ndim != data.ndim:
+            raise Untraceable(f"it calls .{name} of pandas with a fill_value that has no rule")
+        a, b, template = aligned(data, other)
+        data = labelled(np.where(np.isnan(a) & (b == b), fill_value, a), template)
+        other = labelled(np.where(np.isnan(b) & (a == a), fill_value, b), template)
+    return getattr(operator, name)(*((other, data) if reflected else (data, other)))
 
 
-def _reflect(name: str, data: Value, other: Value) -> Value:
-    return _operate(name, other, data)
+def _replace(data: Value, to_replace: Value, value: Value) -> Value:
+    olds = to_replace if isinstance(to_replace, list) else [to_replace]
+    if not all(isinstance(item, float | int | Scalar) for item in (*olds, value)):
+        raise Untraceable("it calls .replace of pandas with other than numbers")
+    values = bare(data)
+    if values.dtype != FLOAT or is_live(olds):
+        raise Untraceable("it calls .replace of pandas in a way for which there is no rule")
+    is_old = functools.reduce(
+        operator.or_, (values == old if old == old else np.isnan(values) for old in olds)
+    )
+    return labelled(np.where(is_old, value, values), template_of(data))
 
 
 METHODS |= {
@@ -157,7 +184,10 @@ METHODS |= {
     **{name: functools.partial(_scan, name) for name in SCANS},
     **{name: functools.partial(_moved, name) for name in _MOVES.split()},
     **{name: functools.partial(_operate, meant) for name, meant in _OPERATORS.items()},
-    **{f"r{name}": functools.partial(_reflect, meant) for name, meant in _OPERATORS.items()},
+    **{
+        f"r{name}": functools.partial(_operate, meant, reflected=True)
+        for name, meant in _OPERATORS.items()
+    },
     **{name: getattr(operator, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")},
     **dict.fromkeys(("isna", "isnull"), _is_missing),
     **dict.fromkeys(("notna", "notnull"), lambda data: ~_is_missing(data)),
@@ -173,6 +203,7 @@ METHODS |= {
     "pct_change": _pct_change,
     "ffill": functools.partial(_filled_from, 1),
     "bfill": functools.partial(_filled_from, -1),
+    "replace": _replace,
     "between": _between,
     "items": _items,
     "to_dict": lambda data: {k: v.to_dict() if data.ndim > 1 else v for k, v in _items(data)},

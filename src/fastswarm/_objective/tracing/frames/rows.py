@@ -17,7 +17,7 @@ from ..library.selections import Selection
 from ..library.tables import entries, numbers
 from ..symbols import FLOAT, Scalar, is_live, is_truth, raise_where, symbolic
 from ..trace import CURRENT, Rule, Untraceable, Value
-from .series import METHODS, Labelled, bare, beside, labelled, template_of, watched
+from .series import METHODS, Labelled, bare, beside, labelled, require_no_na, template_of, watched
 
 _SKIPPING = "sum prod mean std var min max count nunique median quantile idxmin idxmax corr cov"
 _ROW_BY_ROW = (
@@ -36,7 +36,12 @@ class Rows(Selection):
         self.dtype = getattr(full, "dtype", FLOAT) if full.ndim == 1 else FLOAT
         self.axis, self.cause, self.is_view = 0, None, False
 
-    values = property(lambda self: Selection(numbers(self.full.to_numpy()).copy(), self.mask))
+    @property
+    def values(self) -> Selection:
+        full = numbers(bare(self.full) if is_labelled(self.full) else self.full.to_numpy())
+        require_no_na()
+        return Selection(full.copy(), self.mask)
+
     empty = property(lambda self: self.size == 0)
     columns = property(lambda self: self.full.columns)
     iloc = property(lambda self: _ByPlace(self))
@@ -307,6 +312,8 @@ def _get_item(container: Value, key: Value) -> Value:
     """For data and indexers of pandas that may not be watched."""
     if is_labelled(container):
         return read(container, "", key)
+    if isinstance(container, pd.Index):
+        return get_item(container.to_numpy(), key)
     name = {"at": "loc", "iat": "iloc"}.get(container.name, container.name)
     return read(container.obj, name, key)
 

@@ -123,6 +123,12 @@ class Table:
             table[name] = value(table) if callable(value) else value
         return table
 
+    def fillna(self, value: Value) -> Table:
+        if not np.isscalar(value):
+            _refuse("fillna")
+        live = {name: column.fillna(value) for name, column in self._live.items()}
+        return Table(self._frame.fillna(value), live)
+
     def dropna(self, **keywords: Value) -> Value:
         return dropna(self, **keywords)
 
@@ -236,6 +242,13 @@ class _TableGroups:
     def __iter__(self) -> Iterator[tuple[object, Value]]:
         grouped = self._grouped[self._names] if self._is_part else self._grouped
         return ((key, self._table.moved(part)) for key, part in grouped)
+
+    def agg(self, func: Value = None, **named: tuple[Hashable, Value]) -> Value:
+        if isinstance(func, dict):
+            named = {key: (key, how) for key, how in func.items()}
+        elif func is not None:
+            return getattr(self, func)() if isinstance(func, str) else _refuse("groupby().agg")
+        return WATCHED[pd.DataFrame]({k: self[key].agg(how) for k, (key, how) in named.items()})
 
     def apply(self, func: Value, **settings: Value) -> Value:
         """Of a function that gives one number for each group. pandas says which columns it sees."""

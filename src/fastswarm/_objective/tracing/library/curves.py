@@ -85,8 +85,6 @@ def splev(x: Value, tck: Value, der: int = 0, ext: Value = 0) -> Value:
         return (
             tck(x, der, extrapolate=True) if hasattr(tck, "_rule") else bspline(tck, x, der, True)
         )
-    if is_live(list(tck)):
-        raise Untraceable("it calls splev on a spline that depends on x; BSpline can be traced")
     t, c, k = floats(tck[0]), floats(tck[1]), tck[2]
     if c.ndim > 1:
         return [splev(x, (t, row, k), der, ext) for row in c]
@@ -159,3 +157,33 @@ def _stepwise(kind: str, knots: Value, y: Value, x: Value, column: tuple[int, ..
     else:
         piece, is_outside = count_below(knots[:-1], x, False), x > knots[-1]
     return np.where(np.reshape(is_outside, column), np.nan, entries(y, piece))
+
+
+def on_grid(grid: Value, xi: Value, method: str | None = None) -> Value:
+    """Of a linear `RegularGridInterpolator`: a weighted sum of the corners of a cell."""
+    count, values = len(grid.grid), floats(grid.values)
+    if (method or grid.method) != "linear" or values.ndim != count or min(values.shape) < 2:
+        raise Untraceable("it interpolates on a grid in a way for which there is no rule")
+    if isinstance(xi, tuple):
+        points = list(np.broadcast_arrays(*map(floats, xi)))
+    else:
+        xi = floats(xi)
+        points = list(np.moveaxis(xi.reshape(-1, count) if xi.ndim == 1 else xi, -1, 0))
+    corners: list[tuple[Value, Value]] = [(0, 1.0)]
+    is_inside: Value = True
+    for knots, x in zip(map(floats, grid.grid), map(floats, points), strict=True):
+        piece = count_below(knots[1:-1], x, True)
+        share = (x - entries(knots, piece)) / entries(np.diff(knots), piece)
+        corners = [
+            (place * len(knots) + piece + step, weight * part)
+            for place, weight in corners
+            for step, part in ((0, 1 - share), (1, share))
+        ]
+        is_inside = is_inside & (x >= knots[0]) & (x <= knots[-1])
+    found = sum(entries(values.ravel(), place) * weight for place, weight in corners)
+    if grid.bounds_error:
+        raise_where(~is_inside, ValueError)
+    elif grid.fill_value is not None:
+        has_nan = functools.reduce(np.logical_or, map(np.isnan, points))
+        return np.where(is_inside | has_nan, found, grid.fill_value)
+    return found

@@ -76,15 +76,19 @@ def lend(trace: Trace, copy: object, has_changed: Callable[[], bool]) -> None:
     trace.loans.append(weakref.finalize(copy, take_back))
 
 
-def state_of(array: Value) -> Value:
+def _state_of(array: Value) -> Value:
     return array.ids if isinstance(array, Array) else array
+
+
+def _can_change(array: Value) -> bool:
+    return _can_change(array._whole) if isinstance(array, _View) else bool(array.flags.writeable)
 
 
 def lent_ids(trace: Trace, ids: Ids, sources: list[Value]) -> Ids:
     lent = np.asarray(ids.data.toreadonly())  # which every view of it keeps alive
-    before = [(a, state_of(a).copy()) for a in sources if a.flags.writeable]
+    before = [(a, _state_of(a).copy()) for a in sources if _can_change(a)]
     if before:
-        lend(trace, lent, lambda: any(differ(old, state_of(a)) for a, old in before))
+        lend(trace, lent, lambda: any(differ(old, _state_of(a)) for a, old in before))
     return lent
 
 
@@ -100,11 +104,11 @@ class _View(Array):
 
     def _read(self) -> None:
         self._found = _gathered(self._whole, self._key)
-        self._before = state_of(self._whole).copy() if self._whole.flags.writeable else None
+        self._before = _state_of(self._whole).copy() if _can_change(self._whole) else None
 
     @property
     def ids(self) -> Ids:  # type: ignore[override]
-        if self._before is not None and differ(self._before, state_of(self._whole)):
+        if self._before is not None and differ(self._before, _state_of(self._whole)):
             self._read()
         return lent_ids(self.trace, self._found.ids, [self._whole])
 

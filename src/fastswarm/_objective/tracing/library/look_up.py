@@ -156,6 +156,14 @@ def _delete(arr: Value, obj: Value, axis: int | None = None) -> Value:
     return np.moveaxis(np.where(is_before, a[..., :-1], a[..., 1:]), -1, axis or 0)
 
 
+def _roll(a: Value, shift: Value, axis: int | None = None) -> Value:
+    a, shift = numbers(a), numbers(shift)
+    if shift.ndim or shift.dtype.kind not in "iu":
+        refuse_key(shift, "it rolls by other than one whole number that depends on x")
+    length = a.size if axis is None else a.shape[axis]
+    return _take(a, np.arange(length) - shift, axis, mode="wrap").reshape(a.shape)
+
+
 def _choose(a: Value, choices: Value, *, mode: str = "raise") -> Value:
     a, options = _by_mode(numbers(a), len(choices), mode), list(map(numbers, choices))
     if a.dtype.kind == "f":
@@ -187,6 +195,7 @@ FUNCTIONS.update({operator.getitem: get_item, operator.setitem: set_item, np.cho
 for _func, _name, _rule in (
     (np.take, "indices", _take),
     (np.take_along_axis, "indices", _take_along_axis),
+    (np.roll, "shift", _roll),
     (np.delete, "obj", _delete),
 ):
     REARRANGEMENTS[_func] = _or_with_live_index(_func, _name, _rule)

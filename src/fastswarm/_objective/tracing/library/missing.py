@@ -55,6 +55,8 @@ _OTHERS = masked.SCANS | {
 def _without_nan(name: str, rule: Rule) -> Rule:
     def skip(a: Value, *args: Value, **keywords: Value) -> Value:
         a = numbers(a)
+        if name not in ("min", "max") and np.dtype(keywords.get("dtype")) == a.dtype == FLOAT:
+            keywords.pop("dtype", None)
         if a.dtype.kind != FLOAT.kind:
             return getattr(np, name)(a, *args, **keywords)
         return rule(a, a == a, *args, **keywords)

@@ -1,4 +1,4 @@
-"""Python's `len`, `sum`, `min` and `max` of a selection."""
+"""Python's `len`, `sum`, `min`, `max`, `any` and `all` of a selection."""
 
 from __future__ import annotations
 
@@ -52,8 +52,14 @@ def _extreme(func: Rule, items: Selection, **default: Value) -> Value:
     return found
 
 
+def _of_truths(func: Rule, items: Selection) -> Value:
+    return in_python(func(items.values)) if items.ndim == 1 else items.refuse()
+
+
 _BUILT_IN: dict[str, Rule] = {
     "sum": _sum,
+    "any": functools.partial(_of_truths, np.any),
+    "all": functools.partial(_of_truths, np.all),
     "min": functools.partial(_extreme, np.min),
     "max": functools.partial(_extreme, np.max),
 }
@@ -66,7 +72,7 @@ def _stand_in(value: Value, _trace: Trace) -> object:
         return None
     if value is not getattr(builtins, name := value.__name__):
         return None
-    usual = stand_ins._ALWAYS["builtins", name]
+    usual = stand_ins._ALWAYS.get(("builtins", name)) or getattr(builtins, name)
 
     def call(*args: Value, **keywords: Value) -> Value:
         if args and isinstance(args[0], Selection):

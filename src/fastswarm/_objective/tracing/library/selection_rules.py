@@ -8,10 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import arrays  # noqa: F401, for its rule of `where`
+from .. import arrays as _arrays  # noqa: F401, for the rules that these extend
 from ..dispatch import WITH_LABELS, is_labelled
 from ..symbols import (
     FUNCTIONS,
+    REARRANGEMENTS,
     STAND_INS,
     concrete,
     is_live,
@@ -189,6 +190,23 @@ def _compress(condition: Value, a: Value, axis: int | None = None) -> Value:
     return Selection(a.copy(), mask, (axis or 0) % a.ndim)
 
 
+def _joining(func: Rule) -> Rule:
+    usual = REARRANGEMENTS[func]
+
+    def join(arrays: Value, *args: Value, **keywords: Value) -> Value:
+        if not (isinstance(arrays, list | tuple) and has_selection(arrays)):
+            return usual(arrays, *args, **keywords)
+        first = _first_of(arrays)
+        parts = [a.values if isinstance(a, Selection) else numbers(a) for a in arrays]
+        if args or keywords or any(part.ndim != 1 for part in parts):
+            first.refuse()
+        fulls = [a.full if isinstance(a, Selection) else a for a in parts]
+        masks = [a.mask if isinstance(a, Selection) else np.ones(len(a), bool) for a in parts]
+        return Selection(np.concatenate(fulls), np.concatenate(masks), 0, first.cause)
+
+    return join
+
+
 def _argwhere(a: Value) -> Value:
     places = _nonzero(a)
     return places[0].like(np.column_stack([part.full for part in places]))
@@ -246,6 +264,7 @@ def _stand_in(value: Value, trace: Trace) -> object:
 
 _where = FUNCTIONS[np.where]
 STAND_INS.append(_stand_in)
+REARRANGEMENTS.update({func: _joining(func) for func in (np.concatenate, np.hstack)})
 WITH_LABELS.update(ufunc=call_ufunc, function=call_function)  # labelled.py extends these
 FUNCTIONS.update(
     {

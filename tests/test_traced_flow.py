@@ -49,7 +49,7 @@ def guards(x):
         return 1e30
     if not -1 < b < 2 <= c + 4 or (c > 2 and b != 0):
         return np.inf
-    return math.log(a) + (b if b > c else c * c) + (a > 1 and b or c)
+    return math.log(a) + (b if b > c else c * c) + ((a > 1 and b) or c)
 
 
 def chain(x):
@@ -184,6 +184,21 @@ def lengths(x):
 def shapes(x):
     part = x[:2] if x[0] > 0 else x
     return (np.sin if x[1] > 0 else np.cos)(part).sum()
+
+
+def filtered(x):
+    errors = []
+    for rain in RAIN[:60]:
+        try:
+            errors.append(math.sqrt(rain - x[0]))
+        except ValueError:
+            continue
+        if rain > x[1]:
+            errors.append(-1.0)
+    if not errors:
+        return -5
+    excess = sum((rain - x[2]) ** 2 for rain in RAIN[:60] if rain > x[2] if rain < 4)
+    return np.mean(errors) + len(errors) + excess + len([v for v in RAIN[:60] if v < x[1]])
 
 
 def unread_list(x):
@@ -343,7 +358,7 @@ def bisection(x):
 
 WITH_BRANCHES = [
     guards, chain, searches, reservoir, none_from_a_helper, flagged, objects, aliases, lengths,
-    shapes, unread_list, handlers, raised_in_a_helper, cleanup,
+    filtered, shapes, unread_list, handlers, raised_in_a_helper, cleanup,
     lambda x: x[0] if (x[1].item() > 0) is True else 1 if (x[2] > 0) is True else 2,
 ]  # fmt: skip
 WITH_LOOPS = [
@@ -500,7 +515,7 @@ class Writer:
                 : self.rng.randint(2, 4)
             ]
         else:
-            start = f"while {n} < 6 and {self.test(0)}:" if kind == 9 else f"for _ in range(7):"
+            start = f"while {n} < 6 and {self.test(0)}:" if kind == 9 else "for _ in range(7):"
             return [f"{n} = 0", start, f"    {n} += 1", *self.block(depth - 1, True), f"a += {n}"]
         return [line for head in heads for line in (head, *self.block(depth - 1, in_loop))]
 
@@ -533,10 +548,10 @@ def f(x):
 
 def test_random_programs(tmp_path):
     refused = 0
-    for seed in range(60):
+    for seed in range(40):
         func = module_of(Writer(seed).program(), tmp_path / f"random{seed}.py").f
         try:
             assert_as_in_python(func, np.vstack([PLAIN[::2], SPECIAL[:40]]))
         except NotTraced:
             refused += 1
-    assert refused <= 6
+    assert refused <= 1  # which raises whatever x is

@@ -20,7 +20,6 @@ from .trace import (
     Unmergeable,
 )
 
-
 _MOST_ATTEMPTS, _FEW_PATHS = 24, 12
 _MOST_OPERATIONS, _OF_ANY_CALL = 600_000, 300
 

@@ -18,6 +18,7 @@ from . import symbols
 from .bytecode import ANYTHING
 from .python_numbers import Number
 from .trace import NeedsOptions, Trace, Value
+from .unusable import Opaque
 
 MOST_COMBINATIONS = 256
 
@@ -67,7 +68,7 @@ def symbol_for(trace: Trace, space: Space, j: int, options: list[object], counts
 def require_option(value: object) -> None:
     """Before something is asked of it that only the option itself can answer."""
     if type(value) is Chosen:
-        value._ask()
+        value._refuse()
     if type(value) is Number and value.choices:
         raise NeedsOptions(value.choices)
 
@@ -79,7 +80,7 @@ def is_option(trace: Trace, space: Space, j: int, k: int) -> Value:
     return symbols.UFUNCS["equal"](symbols.Scalar(trace, j), value)
 
 
-class Chosen:
+class Chosen(Opaque):
     """A choice whose option is not known. All but a comparison asks for the option."""
 
     def __init__(self, index: Number, options: list[object] | None) -> None:
@@ -87,10 +88,10 @@ class Chosen:
 
     def __eq__(self, other: object) -> Value:
         if self._options is None or not isinstance(other, str | int | float | enum.Enum | None):
-            self._ask()
+            self._refuse()
         answers = [option == other for option in self._options]
         if any(type(answer) is not bool for answer in answers):
-            self._ask()
+            self._refuse()
         found: Value = self._index == (answers.index(True) if any(answers) else -1)
         for k in np.flatnonzero(answers)[1:].tolist():
             found |= self._index == k
@@ -99,26 +100,16 @@ class Chosen:
     def __ne__(self, other: object) -> Value:
         return (self == other) ^ True
 
+    __hash__ = Opaque.__hash__
+
     def _item_of(self, container: Value) -> Value:
         is_table = isinstance(container, dict) and type(container).__getitem__ is dict.__getitem__
         if not is_table or self._options is None or not all(o in container for o in self._options):
-            self._ask()
+            self._refuse()
         items = [container[option] for option in self._options]
         return symbols.FUNCTIONS[operator.getitem](items, self._index)
 
-    def _ask(self, *_args: object, **_keywords: object) -> NoReturn:
+    def _refuse(self, *_args: object, **_keywords: object) -> NoReturn:
         raise NeedsOptions(self._index.choices)
 
-    def __getattr__(self, name: str) -> Value:
-        self._ask()
-
-    __class__ = property(_ask)  # which `isinstance` looks at
-
-
-_OPERATORS = "add sub mul truediv floordiv mod pow matmul and or xor"
-_OTHERS = (
-    "bool hash str repr format call setattr getitem setitem len iter contains array float int "
-    "index neg abs invert lt le gt ge reduce_ex"
-)
-for _name in (*_OPERATORS.split(), *(f"r{name}" for name in _OPERATORS.split()), *_OTHERS.split()):
-    setattr(Chosen, f"__{_name}__", Chosen._ask)
+    __class__ = property(_refuse)  # which `isinstance` looks at

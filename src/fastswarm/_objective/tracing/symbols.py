@@ -133,9 +133,9 @@ class Symbolic:
         return wrapped(self.trace, ids, self.dtype)
 
     def __getitem__(self, key: Value) -> Value:
-        if type(key) in (int, slice):
+        if type(key) is int or (type(key) is slice and not is_live(key)):
             return self._like(self.ids[key])
-        if is_live(key) and operator.getitem in FUNCTIONS:
+        if is_live(key):
             return FUNCTIONS[operator.getitem](self, key)
         return self._like(self.ids[fixed_index(key)])
 
@@ -293,7 +293,7 @@ class Array(Symbolic):
     def __setitem__(self, key: Value, value: Value) -> None:
         if is_live(key) and is_truth(key) and key.shape == self.shape and np.ndim(value) == 0:
             key, value = ..., FUNCTIONS[np.where](key, value, self)
-        elif is_live(key) and operator.setitem in FUNCTIONS:
+        elif is_live(key):
             FUNCTIONS[operator.setitem](self, key, value)
             return
         key, ids = fixed_index(key), self.ids_for(value)
@@ -345,6 +345,8 @@ def trace_in(value: object) -> Trace | None:
 def items_of(value: object) -> Iterable[object]:
     if isinstance(value, (list, tuple)):
         return value
+    if type(value) is slice:
+        return value.start, value.stop, value.step
     return value.flat if type(value) is np.ndarray and value.dtype == object else ()
 
 

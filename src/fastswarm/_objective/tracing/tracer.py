@@ -220,6 +220,7 @@ def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) 
             raise
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
+    twins.hooks.require_known_length(returned)
     is_listed = issubclass(type(returned), tuple | list) and bool(returned)
     items = [_returned_ids(trace, item) for item in (returned if is_listed else [returned])]
     parts = tuple(map(len, items)) if is_listed else ()
@@ -235,7 +236,7 @@ def _returned_ids(trace: Trace, value: Value) -> Ids:
     # Such as a plain 1e30 at some points, and an array of one number at the others.
     ids = [_returned_ids(trace, option) for _, option in value.options]
     if len(set(map(len, ids))) > 1:
-        value.refuse()
+        value._refuse()
     result = Array(trace, ids[0])
     for (truth, _), own in zip(value.options[1:], ids[1:], strict=True):
         result = elementwise("where", Scalar(trace, truth), Array(trace, own), result)

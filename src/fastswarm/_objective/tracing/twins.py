@@ -106,6 +106,8 @@ class Twins:
 
             return self._note(value, watched(value).copy())
         if (replacement := stand_in(value, self._trace)) is not None:
+            if value is any or value is all:
+                return functools.partial(self.hooks.search, value is any, replacement)
             return replacement
         if isinstance(value, type):
             return self._class(value) if _needs_twin(value) else value

@@ -14,7 +14,7 @@ from ..dispatch import is_labelled
 from ..journal import Attribute, Cell, Contents, Entry, Item, Place, root_of
 from ..symbols import FUNCTIONS, Array, Symbolic, differ
 from ..trace import Trace, Unmergeable, Value
-from .merging import Merger, Unusable, is_unusable, require_known_length
+from .merging import Merger, is_unusable
 
 _CONTAINERS = (list, dict, set, deque)
 _CHANGERS = (
@@ -171,11 +171,13 @@ def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, V
     if name == "append" and type(owner) is list:
         trace.require_no_alias(owner)
         journal.note(Item(owner, len(owner)))
-        return func(owner[-1] if owner and type(owner[-1]) is Unusable else args[0])
+        return func(*args)
+    merger.require_known_length(owner)
+    if merger.open_lists:
+        args = tuple(map(merger.without_gaps, args))
     if func is setattr:
         return setattr(AttributeTarget(trace, *args[:2]), "value", args[2])
     if isinstance(owner, _CONTAINERS) and name.startswith(_CHANGERS):
-        require_known_length(owner)
         before_any_change(trace, owner)
     elif is_generator(owner) or isinstance(owner, Iterator) or keywords.get("inplace"):
         trace.before_change(owner)
@@ -185,7 +187,7 @@ def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, V
     for value in (owner, *args, *keywords.values()):
         kind = type(value)
         if kind is list or kind is deque:
-            require_known_length(value)
+            merger.require_known_length(value)
         elif kind is np.ndarray and value.flags.writeable:
             arrays.append((root_of(value), root_of(value).copy()))
         elif hasattr(kind, "__next__"):

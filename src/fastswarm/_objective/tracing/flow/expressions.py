@@ -11,6 +11,7 @@ from .source import in_scope
 HOOKS = "__flow__"
 
 _DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_GATHERING = ("sum", "min", "max", "list", "sorted")  # which take all that a generator gives
 
 
 @dataclass
@@ -143,11 +144,23 @@ class Expressions(ast.NodeTransformer):
         return _held(hook("place", node.value, key), node.ctx)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
-        is_super = isinstance(node.func, ast.Name) and node.func.id == "super"
+        called = getattr(node.func, "id", "")
+        items = node.args[0] if called in _GATHERING and node.args else None
+        if isinstance(items, ast.GeneratorExp) and items.generators[-1].ifs:
+            node.args[0] = ast.copy_location(ast.ListComp(items.elt, items.generators), items)
         self.generic_visit(node)
-        if not is_super:
+        if called != "super":
             node.func = ast.copy_location(hook("callee", node.func), node)
         return node
+
+    def visit_ListComp(self, node: ast.ListComp) -> ast.AST:
+        last = node.generators[-1]
+        if not last.ifs or not _can_wait(node.elt, *last.ifs):
+            return self.generic_visit(node)
+        test, last.ifs = ast.copy_location(ast.BoolOp(ast.And(), last.ifs), node), []
+        node.generators = list(map(self.visit, node.generators))
+        node.elt = hook("kept", self.site(node), self.test(test), later(self.visit(node.elt)))
+        return hook("gathered", self.site(node), node)
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
         can_wait = _can_wait(node)

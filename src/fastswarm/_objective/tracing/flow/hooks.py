@@ -15,10 +15,12 @@ import numpy as np
 
 from ..choices import Chosen
 from ..journal import ABSENT, Site
+from ..library.selections import Selection
 from ..outlets import Outlet
 from ..python_numbers import Number
 from ..symbols import FUNCTIONS, TRUTH, Array, Scalar, Symbolic, is_live
-from ..trace import Trace, Unmergeable, Untraceable, Value, meant
+from ..trace import Rule, Trace, Unmergeable, Untraceable, Value, meant
+from ..unusable import Unusable
 from .changing import (
     AttributeTarget,
     LiveTarget,
@@ -30,7 +32,7 @@ from .changing import (
 from .expressions import HOOKS
 from .labels import Attempt, Barrier, Choice, Flow, Label
 from .loops import Loop
-from .merging import OneOf, Unusable, is_unusable, require_known_length
+from .merging import GAP, OneOf, is_unusable
 
 _WITHOUT_CLEANUP = (np.errstate, warnings.catch_warnings, contextlib.nullcontext, io.IOBase, Outlet)
 _PLAIN_KEYS = {int, str, np.int64}
@@ -73,14 +75,13 @@ class Hooks(Flow):
         return value
 
     def items(self, iterable: Value) -> Value:
-        require_known_length(iterable)
+        self.require_known_length(iterable)
         if hasattr(type(iterable), "__next__"):
             self.trace.before_change(iterable)
         return iterable
 
     def item(self, container: Value, key: Value) -> Value:
-        if self.has_open_lists:
-            require_known_length(container)
+        self.require_known_length(container)
         if type(key) in _PLAIN_KEYS:
             return container[key]
         if type(key) is Chosen:
@@ -99,13 +100,12 @@ class Hooks(Flow):
         return result
 
     def place(self, container: Value, key: Value) -> Target:
+        self.require_known_length(container)
         is_live_key = type(key) not in _PLAIN_KEYS and _is_looked_up(container, key)
         return (LiveTarget if is_live_key else Target)(self.trace, container, key)
 
     def callee(self, func: Value) -> Value:
-        if func is any or func is all:
-            return functools.partial(self._search, func is any)
-        if not (self.trace.journal.waiting or self.trace.aliases.has_any or self.has_open_lists):
+        if not (self.trace.journal.waiting or self.trace.aliases.has_any or self.open_lists):
             return func
         function = func.__func__ if type(func) is types.MethodType else func
         if type(function) is types.FunctionType:
@@ -117,10 +117,15 @@ class Hooks(Flow):
                 return func
         return lambda *args, **keywords: watched_call(self, func, args, keywords)
 
-    def _search(self, wanted: bool, items: Iterable[Value]) -> Value:
-        """`any` and `all`, which look no further than they must."""
+    def search(self, wanted: bool, usual: Rule, items: Iterable[Value]) -> Value:
+        """`any` and `all`."""
+        items = self.without_gaps(items)
         if type(items) is Array and items.ndim == 1:
             return self.truth(np.any(items) if wanted else np.all(items))
+        return usual(items) if isinstance(items, Selection) else self._search(wanted, items)
+
+    def _search(self, wanted: bool, items: Iterable[Value]) -> Value:
+        """It looks no further than it must."""
         with Label(self) as end:
             for item in self.items(items):
                 truth = self.truth_of(item)
@@ -129,10 +134,21 @@ class Hooks(Flow):
                 if found == self.trace.one:
                     break
                 if found != self.trace.zero:
+                    self.trace.require_rewriting()
                     end.hold_where(found, self.trace.site)
             else:
                 end.value = not wanted
         return end.value
+
+    def kept(self, site: Site, test: Value, item: Callable[[], Value]) -> Value:
+        """For a comprehension with an `if`."""
+        return self.pick(site, test, item, lambda: GAP)
+
+    def gathered(self, site: Site, items: list[Value]) -> Value:
+        items = self.new([item for item in items if item is not GAP])
+        if any(map(is_unusable, items)):
+            self.open_lists[id(items)] = items, site
+        return items
 
     def truth(self, value: Value) -> Value:
         return value if type(value) is bool else self.as_bool(self.truth_of(value))
@@ -184,13 +200,13 @@ class Hooks(Flow):
             if type(this) is OneOf:
                 return self.test(this, functools.partial(self.same, other))
             if type(this) is Unusable:
-                this.refuse()
+                this._refuse()
             if type(this) is Number and this.dtype is TRUTH and type(other) is bool:
                 return self.truth(np.logical_and(this == other, this.when))
         return a is b
 
     def among(self, item: Value, container: Value) -> Value:
-        require_known_length(container)
+        self.require_known_length(container)
         is_open = type(item) in (OneOf, Chosen) or isinstance(item, Scalar)
         if is_open and type(container) in (tuple, list, set, frozenset, dict):
             return self._search(True, [item is other or item == other for other in container])
@@ -229,8 +245,7 @@ class Hooks(Flow):
 def _is_looked_up(container: Value, key: Value) -> bool:
     """Whether a key that depends on x meets a container that knows nothing of symbols."""
     parts = key if type(key) is tuple else (key,)
-    ends = [(part.start, part.stop, part.step) if type(part) is slice else part for part in parts]
-    if any(type(end) is Chosen or is_unusable(end) for end in ends) or not is_live(ends):
+    if any(type(part) is Chosen or is_unusable(part) for part in parts) or not is_live(key):
         return False
     getter = getattr(type(container), "__getitem__", None)
     is_users = HOOKS in getattr(getattr(getter, "__code__", None), "co_freevars", ())

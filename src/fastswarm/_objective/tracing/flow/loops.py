@@ -130,6 +130,7 @@ class Loop(Label):
             while len(flow.arrivals) > arrivals:
                 del flow.arrivals.pop().groups[-1:]
             self.resume(start)
+            del journal.entries[start.position :]
             put_into(self._counter, counter)
             journal.release(journal.waiting - waiting + 1)
             trace.failures, trace.rolled_site, self._is_on_trial = failures, outer_site, False

@@ -5,45 +5,26 @@ from __future__ import annotations
 import operator
 from collections import deque
 from collections.abc import Callable
-from typing import NoReturn, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
+from ..library.selections import Listed, selection
 from ..python_numbers import Number, chosen
 from ..symbols import COMPLEX, FLOAT, TRUTH, Array, Scalar, differ, ids_of, is_live, symbolic
-from ..trace import Storage, Trace, Unmergeable, Untraceable, Value
+from ..trace import Storage, Trace, Unmergeable, Value
 from ..ufuncs import where
+from ..unusable import Unusable
 
 Facts: TypeAlias = frozenset[int]
 """Truths that hold at none of the points that are running."""
 
+GAP = object()
+"""An item of a list, at the points that have not appended it."""
 NUMBERS = (Scalar, float, int, complex, np.number, np.bool_)
 _MOST_OPTIONS = 12
 _FLOATS = (Scalar, np.float64)
-
-
-class Unusable:
-    """It may be passed around, but any use of it ends the trace."""
-
-    __slots__ = ("_refusal",)
-
-    def __init__(self, refusal: Callable[[], Untraceable]) -> None:
-        object.__setattr__(self, "_refusal", refusal)
-
-    def refuse(self, *_args: object, **_keywords: object) -> NoReturn:
-        raise self._refusal()
-
-    __class__ = property(refuse)  # which `isinstance` looks at
-
-
-_OPERATORS = "add sub mul truediv floordiv mod pow matmul and or xor"
-_OTHERS = (
-    "bool hash str repr format call getattr setattr getitem setitem len iter contains array float "
-    "int complex index neg pos abs invert round eq ne lt le gt ge reduce_ex"
-)
-for _name in (*_OPERATORS.split(), *(f"r{name}" for name in _OPERATORS.split()), *_OTHERS.split()):
-    setattr(Unusable, f"__{_name}__", Unusable.refuse)
 
 
 def unmerged(site: Site, what: str) -> Unusable:
@@ -69,17 +50,11 @@ class OneOf(Unusable):
     def __ne__(self, other: object) -> Value:
         return self.merger.test(self, lambda option: option != other)
 
-    __hash__ = Unusable.refuse
+    __hash__ = Unusable.__hash__
 
 
 def is_unusable(value: object) -> bool:
     return type(value) is OneOf or type(value) is Unusable
-
-
-def require_known_length(value: object) -> None:
-    """A list whose length depends on x has only unusable items."""
-    if type(value) in (list, deque) and value and type(last := value[-1]) is Unusable:  # type: ignore[index]
-        last.refuse()
 
 
 class Merger:
@@ -88,7 +63,30 @@ class Merger:
         self.facts: Facts = frozenset()
         self.implied: dict[tuple[int, bool], Facts] = {}
         """What follows for the options of a OneOf if a truth holds, or if it does not."""
-        self.has_open_lists = False
+        self.open_lists: dict[int, tuple[Value, Site]] = {}
+        """By their ids, those whose length may depend on x."""
+
+    def require_known_length(self, value: object) -> None:
+        if self.open_lists and (site := self._cause_of_gaps(value)):
+            raise Unmergeable(site, "the length of a list")
+
+    def _cause_of_gaps(self, value: Value) -> Site | None:
+        _, site = self.open_lists.get(id(value), (None, None))
+        return site if site and any(map(is_unusable, value)) else None
+
+    def without_gaps(self, value: Value) -> Value:
+        """An open list as a selection, which can be counted, summed and so on."""
+        if not (site := self._cause_of_gaps(value)):
+            return value
+        truths, items = [], []
+        for item in value:
+            there = [(self.trace.one, item)] if type(item) is not OneOf else item.options
+            there = [option for option in there if option[1] is not GAP]
+            if len(there) > 1 or type(item) is Unusable:
+                raise Unmergeable(site, "the length of a list")
+            truths.append(self.as_bool(there[0][0]))
+            items.append(there[0][1])
+        return selection(items, truths, unmerged(site, "the length of a list"))
 
     def facts_if(self, truth: int, holds: bool) -> Facts:
         more = self.implied.get((truth, holds))
@@ -101,7 +99,8 @@ class Merger:
         if kind is OneOf:
             return self.truth_of(self.test(value, lambda option: option))
         if kind is Unusable or not (isinstance(value, Scalar | Array) and is_live(value)):
-            require_known_length(value)
+            if id(value) in self.open_lists and type(own := self.without_gaps(value)) is Listed:
+                return self.truth_of(own.kept > 0)
             return trace.one if value else trace.zero
         if isinstance(value, Array):
             bool(value.sample())  # raises if NumPy does
@@ -175,7 +174,7 @@ class Merger:
             return a if kind is not str or a == b else NotImplemented
         if issubclass(kind, tuple) and len(a) == len(b):
             return tuple.__new__(kind, self._each(site, truth, a, b))
-        if kind is list and len(a) == len(b):
+        if kind is list and len(a) == len(b) and not {id(a), id(b)} & self.open_lists.keys():
             result = self._each(site, truth, a, b)
         elif kind is dict and list(a) == list(b):
             result = dict(zip(a, self._each(site, truth, a.values(), b.values()), strict=True))
@@ -234,7 +233,9 @@ class Merger:
         elif type(place) is Entry:
             raise Unmergeable(site, "which keys a dict has")
         else:
-            self.leave_open(site, place.owner)
+            self.open_lists[id(place.owner)] = place.owner, site
+            old, now = (GAP if item is ABSENT else item for item in (old, now))
+            journal.write(place, self.merged(site, truth, old, now))
 
     def _ids(self, truth: int, old: Value, now: Value, dtype: Value) -> Value:
         trace, is_complex = self.trace, dtype is COMPLEX
@@ -264,8 +265,8 @@ class Merger:
 
     def leave_open(self, site: Site, items: Value) -> None:
         """Its length depends on x, which does no harm if the function never reads it."""
-        self.has_open_lists = True
-        if not (items and type(items[0]) is Unusable and items[0] is items[-1]):
+        self.open_lists[id(items)] = items, site
+        if not (items and type(items[0]) is Unusable):
             unusable = unmerged(site, "the length of a list")
             self.trace.journal.write(Contents(items), [unusable] * max(len(items), 1))
 

@@ -42,18 +42,18 @@ def _reduce(
     template = positions_of(data).sum(axis=axis) if axis is not None and data.ndim > 1 else None
     values = bare(data)
     is_missing = (
-        np.isnan(values) if skipna and values.dtype == FLOAT else np.zeros(values.shape, bool)
+        np.isnan(values) if skipna and values.dtype.kind in "fc" else np.zeros(values.shape, bool)
     )
     count = np.sum(~is_missing, axis, keepdims=True)
 
     def folded(name: str, terms: Value) -> Value:
-        terms = np.where(is_missing, _NEUTRAL[name], terms) if terms.dtype == FLOAT else terms
+        terms = np.where(is_missing, _NEUTRAL[name], terms) if terms.dtype.kind in "fc" else terms
         return getattr(np, name)(terms, axis, keepdims=True)
 
     if name in ("mean", "var", "std"):
         result = folded("sum", values) / count
         if name != "mean":
-            result = folded("sum", (values - result) ** 2) / (count - ddof)
+            result = folded("sum", abs(values - result) ** 2) / (count - ddof)
             result = np.where(count > ddof, np.sqrt(result) if name == "std" else result, np.nan)
     else:
         result = count if name == "count" else folded(name, values)
@@ -65,7 +65,7 @@ def _reduce(
 def _scan(name: str, data: Value, axis: Value = 0, skipna: bool = True) -> Value:
     (ufunc, neutral), values = SCANS[name], bare(data)
     axis = {"index": 0, None: 0, "columns": 1}.get(axis, axis)
-    if not skipna or values.dtype != FLOAT:
+    if not skipna or values.dtype.kind not in "fc":
         return labelled(ufunc.accumulate(values, axis), template_of(data))
     running = ufunc.accumulate(np.where(np.isnan(values), neutral, values), axis)
     return labelled(np.where(np.isnan(values), np.nan, running), template_of(data))

@@ -203,9 +203,8 @@ def taken(values: Value, positions: Frame) -> Value:
     assert trace is not None
     places = np.nan_to_num(np.asarray(positions, float), nan=-1).astype(int)
     ids = np.append(ids_of(trace, values), trace.number(np.nan))[places]
-    return labelled(
-        wrapped(trace, ids, FLOAT if np.any(places < 0) else dtype_of(values)), positions
-    )
+    dtype = np.promote_types(dtype_of(values), FLOAT if np.any(places < 0) else bool)
+    return labelled(wrapped(trace, ids, dtype), positions)
 
 
 def aligned(a: Value, b: Value, join: str = "outer") -> tuple[Value, Value, Frame]:

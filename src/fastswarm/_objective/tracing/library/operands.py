@@ -23,6 +23,7 @@ from ..symbols import (
     trace_in,
 )
 from ..trace import CURRENT, Rule, Trace, Untraceable, Value
+from ..unusable import Opaque
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -134,10 +135,10 @@ def special(name: str) -> Rule:
     return call
 
 
-class Withheld:
+class Withheld(Opaque):
     """One of a function's several results for which there is no rule. It may be ignored."""
 
-    __array_priority__ = __pandas_priority__ = 10**7
+    __setattr__ = object.__setattr__
 
     def __init__(self, what: str) -> None:
         self._what = what
@@ -150,13 +151,5 @@ class Withheld:
             raise AttributeError(name)
         self._refuse()
 
-
-_BINARY = "add sub mul truediv floordiv mod divmod pow matmul and or xor"
-_OTHERS = (
-    "lt le gt ge eq ne neg pos abs invert bool int float complex index round len iter getitem "
-    "setitem contains call str format array array_ufunc array_function"
-)
-for _name in (*_BINARY.split(), *(f"r{name}" for name in _BINARY.split()), *_OTHERS.split()):
-    setattr(Withheld, f"__{_name}__", Withheld._refuse)
 
 STAND_INS.append(_stand_in)

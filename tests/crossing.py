@@ -5,6 +5,7 @@ feature is one more value or one more line in FEATURES.
 """
 
 import itertools
+import linecache
 import pickle
 import random
 import sys
@@ -26,7 +27,7 @@ FEATURES = {
     "sign": [1, -1],
     "noise": [0, 0.01],
     "limits": ["none", "function", "kept", "outputs", "jit and outputs"],
-    "jit": ["no", "trace", "trace of long data", "numba"],
+    "jit": ["no", "trace", "trace of long data", "trace of loops", "numba"],
     "workers": ["none", "threads", "processes", "map", "dask"],
     "wrapping": ["none", "simulation", "log", "child and log"],
     "checkpoint": [False, True],
@@ -98,6 +99,13 @@ _SOURCE = """
 def margin(p):
     return {a} + {b} - 0.5
 
+def settled(value):
+    if value > 2.9:
+        return 1.0
+    while abs(value) > 1e-3:
+        value /= 3
+    return 1 + value**2
+
 def model(p):
     a, b, c = {a}, {b}, {c}
     {record}
@@ -122,13 +130,15 @@ def functions_of(case, calls=None):
         values += ", " + several.format(f"{kind.format('b - a')}, {kind.format('a * b')}")
     source = _SOURCE.format(
         a=a, b=b, c=c, sign=case.sign, returned=values,
-        one="np.mean(np.cos(a * DATA))" if "long" in case.jit else 1,
+        one={"data": "np.mean(np.cos(a * DATA))", "loops": "settled(a)"}.get(case.jit.split()[-1], 1),
         noise=f"+ {case.noise} * noise.normal()" if calls and case.noise else "",
         record=f"with open({str(calls)!r}, 'a') as f: print(margin(p), file=f)" if calls else "",
     )  # fmt: skip
     names = {"np": np, "noise": np.random.default_rng(1), "__name__": "__main__"}
     names["DATA"] = np.linspace(0, 0.1, 20_003)
-    exec(source, names)
+    name = f"<cell {hash(source)}>"  # as in a notebook, whose source no other process has
+    linecache.cache[name] = len(source), None, source.splitlines(True), name
+    exec(compile(source, name, "exec"), names)
     return names["model"], names["margin"]
 
 

@@ -24,7 +24,8 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {"__name__": "example"})
+    (script := tmp_path / "example.py").write_text("\n".join(blocks(page, "python")), "utf-8")
+    exec(compile(script.read_text("utf-8"), script, "exec"), {"__name__": "example"})
     plt.close("all")
 
 

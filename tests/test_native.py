@@ -84,7 +84,12 @@ def raises_far_right(x):
 )
 def test_an_exception_in_jitted_code_is_raised(func, error):
     with pytest.raises(error):
-        solve(fs.jit(func))
+        solve(fs.jit(func, backend="numba"))
+
+
+def test_a_traced_point_that_raises_has_no_value():
+    result = solve(fs.jit(raises_far_right))
+    assert result.n_invalid > 0 and result.fun == raises_far_right(result.x)
 
 
 def test_an_exception_in_a_cfunc_is_raised():
@@ -110,13 +115,11 @@ def test_nan_from_jitted_code_is_only_nan():
 def test_code_that_numba_cannot_compile(func):
     with pytest.raises(TypeError, match="Numba cannot compile"):
         solve(fs.jit(func, backend="numba"))
-    with pytest.raises(TypeError, match=r"return one (real )?number"):
-        solve(fs.jit(func))
 
 
 def test_jit_refuses_args_that_it_cannot_pass():
     with pytest.raises(TypeError, match="args of a jitted function must be"):
-        solve(fs.jit(bowl), {"a": 1})
+        solve(fs.jit(bowl, backend="numba"), {"a": 1})
 
 
 def test_pointers():

@@ -127,7 +127,7 @@ def test_a_run_that_raises_is_recorded_and_the_others_go_on():
 
     problems = {
         "python": (failing_at(700, sphere, KeyError("mine")), BOX),
-        "jit": (fs.jit(compiled), BOX),
+        "jit": (fs.jit(compiled, "numba"), BOX),
     }
     study = fs.study("de", problems, 3, rng=1, maxiter=30)
     assert study.summary()["failed"].tolist() == [1, 3]

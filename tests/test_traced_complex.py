@@ -16,7 +16,8 @@ from numpy.testing import assert_allclose
 
 import fastswarm as fs
 from fastswarm._objective.tracing.python_numbers import chosen
-from fastswarm._objective.tracing.tracer import NotTraced, traced
+from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
@@ -90,7 +91,7 @@ def number(x, k=0):
 
 
 ELEMENTARY = "exp log log10 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh"
-OTHERS = "log2 expm1 log1p reciprocal negative positive conj abs angle sign rint isnan isinf"
+OTHERS = "log2 expm1 reciprocal negative positive conj abs angle sign rint isnan isinf"
 
 
 @pytest.mark.parametrize("name", [*ELEMENTARY.split(), *OTHERS.split(), "isfinite", "iscomplex"])

@@ -23,7 +23,8 @@ import scipy.interpolate
 import scipy.stats
 from numpy.testing import assert_allclose
 
-from fastswarm._objective.tracing.tracer import NotTraced, traced
+from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 
 
@@ -40,7 +41,7 @@ def trace_with(deed, *args):
     [
         lambda x: repr(x),
         lambda x: str(x[0]),
-        lambda x: f"{x[0]:.3f}",
+        lambda x: f"{x[0]:.3f}".strip(),
         lambda x: "%s" % [x[0]],
         lambda x: "%g" % x[0],  # noqa: UP031
         lambda x: pickle.dumps(x),

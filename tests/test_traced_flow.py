@@ -285,7 +285,7 @@ def newton(x):
 
 def newton_on_arrays(x):
     target, root = (x[0] + RAIN[:40]) ** 2 + 1, np.ones(40)
-    for count in range(100):
+    for count in range(100):  # noqa: B007
         step = (root * root - target) / (2 * root)
         root = root - step
         if np.max(np.abs(step)) < 1e-3:

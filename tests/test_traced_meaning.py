@@ -17,7 +17,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastswarm as fs
-from fastswarm._objective.tracing.tracer import NotTraced, traced
+from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 from fastswarm._problem.space import AMONG, CHOICE, INTEGER, named_space, taking_arrays
 
@@ -581,17 +582,26 @@ def is_true(p):
 
 
 @pytest.mark.parametrize(
+    "func",
+    [
+        lambda p: Heir(p["n"]).load(),
+        lambda p: Guarded(p["n"]).sign(),
+        within(lambda: contextlib.suppress(ZeroDivisionError)),
+        within(lambda: Guarded(1)),
+        within(forgiving),
+        is_true,
+    ],
+)
+def test_handlers_and_branches_wherever_they_are(func):
+    assert_same_meaning(func, NAMED)
+
+
+@pytest.mark.parametrize(
     ("func", "reason"),
     [
-        (lambda p: Heir(p["n"]).load(), "load catches exceptions"),
-        (lambda p: Guarded(p["n"]).sign(), "it branches on x"),
-        (within(lambda: contextlib.suppress(ZeroDivisionError)), "suppress catches exceptions"),
-        (within(lambda: Guarded(1)), "Guarded catches exceptions"),
-        (within(forgiving), "forgiving .* catches exceptions"),
         (within(lambda: np.errstate(all="raise")), "np.errstate"),
         (lambda p: strict(p), "np.errstate"),
         (lambda p: operator.iadd(s := T + 1, p["a"]) + s, "into plain data of pandas"),
-        (is_true, "`is True`"),
         (lambda p: (Y.astype("Float64") * p["a"] > 0).mean(), "missing values as pd.NA"),
         (lambda p: (Y * p["a"]).kurt(), r"\.kurt of pandas"),
         (lambda p: pd.cut(Y * p["a"], 2), "pandas"),

@@ -8,9 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from test_traced_values import program_of
 
 from fastswarm._objective.tracing.library import special
-from fastswarm._objective.tracing.symbols import UFUNCS, Scalar
-from fastswarm._objective.tracing.trace import Storage, Trace, Untraceable
-from fastswarm._objective.tracing.tracer import NotTraced
+from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.tracing.symbols import UFUNCS
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 
@@ -166,10 +165,8 @@ def test_bessel_functions_of_whole_order(order):
     assert_close(found, sc.jv(order, points[:, 0]), 5e-13, atol, points)
 
 
-def program_of_parts(parts, dimension):
-    trace = Trace(dimension, 100, Storage.NONE)
-    results = parts(*(Scalar(trace, k) for k in range(dimension)))
-    return trace.graph.program(np.array([part.id for part in results]))
+def program_of_parts(func, dimension):
+    return program_of(lambda x: [(z := func(*x)).real, z.imag], dimension)
 
 
 def test_each_part_of_wofz():
@@ -181,7 +178,7 @@ def test_each_part_of_wofz():
         (between(-12, 12), between(-12, 0)),
     ]
     points = points_of(samples)
-    found = checked_values(program_of_parts(special.wofz_parts, 2), points)
+    found = checked_values(program_of_parts(lambda x, y: sc.wofz(complex(x, y)), 2), points)
     expected = sc.wofz(points.view(complex)[:, 0])
     atol = np.where(points[:, 1] < 0, np.nan_to_num(1e-13 * abs(expected), posinf=0), 1e-307)
     assert_close(found[:, 0], expected.real, 1e-12, atol, points)
@@ -191,7 +188,7 @@ def test_each_part_of_wofz():
 @pytest.mark.parametrize("branch", [0, -1, 1, -4])
 def test_each_part_of_lambertw(branch):
     points = points_of([*LINE, between(-0.5, 0), -decades(-300, 0)])
-    found = checked_values(program_of_parts(lambda x: special.lambertw_parts(x, branch), 1), points)
+    found = checked_values(program_of_parts(lambda x: sc.lambertw(x, branch), 1), points)
     expected = sc.lambertw(points[:, 0], branch)
     atol = np.nan_to_num(2e-14 * abs(expected), posinf=0)
     assert_close(found[:, 0], expected.real, 0, atol, points)
@@ -201,7 +198,7 @@ def test_each_part_of_lambertw(branch):
 @pytest.mark.parametrize("branch", [0, -1])
 def test_lambertw_near_its_branch_point(branch):
     x = -1 / np.e + np.concatenate([decades(-16, -1), -decades(-16, -1), [0]])
-    found = program_of_parts(lambda x: special.lambertw_parts(x, branch), 1).evaluate(x[:, None])
+    found = program_of_parts(lambda x: sc.lambertw(x, branch), 1).evaluate(x[:, None])
     w = found.view(complex)[:, 0]
     assert_allclose(w * np.exp(w), x, rtol=2e-15)
     side = np.where(x > -1 / np.e, w.real + 1, w.imag)
@@ -210,8 +207,8 @@ def test_lambertw_near_its_branch_point(branch):
 
 @pytest.mark.parametrize("keywords", [{"k": 0.5}, {"tol": 1e-3}, {"tol": 0}])
 def test_what_lambertw_refuses(keywords):
-    with pytest.raises(Untraceable, match="lambertw"):
-        program_of_parts(lambda x: special.lambertw_parts(x, **keywords), 1)
+    with pytest.raises(NotTraced, match="lambertw"):
+        program_of_parts(lambda x: sc.lambertw(x, **keywords), 1)
 
 
 def test_whole_results_are_whole():

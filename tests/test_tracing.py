@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.integrate import quad
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 from scipy.sparse import csr_array
 from support import assert_same_run, run_python, sphere
@@ -123,17 +124,9 @@ def test_data_changed_between_runs_are_seen(tmp_path, monkeypatch):
         assert_allclose(solve(fast).x, before + 0.01, rtol=1e-6)
 
 
-def branches(x):
-    if x[0] > 1:
-        return x[0] + x[1] ** 2
-    return 2 - x[0] + x[1] ** 2
-
-
-def swallows(x):
-    try:
-        return math.sqrt(x[0])
-    except ValueError:
-        return -1.0
+def sifts(x):
+    """Numba takes it, but its shapes depend on x."""
+    return np.sum(np.arange(abs(x[0]) + 1)) + x[1] ** 2
 
 
 def drifts(x, calls=[]):  # noqa: B006
@@ -144,15 +137,14 @@ def drifts(x, calls=[]):  # noqa: B006
 @pytest.mark.parametrize(
     ("func", "reason"),
     [
-        (branches, r"test_tracing.py, line \d+: it branches on x.*\n +if x\[0\] > 1:"),
+        (sifts, r"test_tracing.py, line \d+: it gives a value .*\n +return np.sum\(np.arange"),
         (lambda x: x @ x + NOISE.normal(), r"line \d+: it draws random numbers"),
         (lambda x: x @ x + (np.random.rand() < 1e-6), "it draws random numbers"),
         (lambda x: x @ x + np.random.default_rng().random(), "two calls at one point differ"),
         (drifts, "by noise or a side effect"),
-        (lambda x: np.sort(x)[0], "it calls sort"),
-        (lambda x: CENTRE[int(x[0] > 0)], "as an index|only integers|IndexError"),
-        (lambda x: np.sum(x[x > 0]), "it indexes with a value that depends on x"),
-        (swallows, "catches exceptions"),
+        (lambda x: np.roots(x)[0], "it calls roots"),
+        (lambda x: quad(sin, 0, x[0])[0], "it calls quad of scipy"),
+        (lambda x: x[0] if x[0] > 0 else None, "it may return None"),
         (lambda x: x[0] * (x.__class__ is np.ndarray), "differs from itself in Python"),
         (lambda x: abs(np.max(x * 1j)), "it calls max on complex numbers"),
         (lambda x: bowl(x, np.ma.masked_equal([1, 9], 9)), "drop the mask"),
@@ -176,7 +168,7 @@ def test_what_no_backend_takes_runs_in_python(tmp_path, workers):
             print(p["n"], file=log)
         return load(p["n"]) + p["n"]
 
-    fast, limit = fs.jit(cost), fs.jit(lambda p: 1 - load(p["n"]))
+    fast, limit = fs.jit(cost), fs.jit(lambda p: 1 - load(p["n"]) + 0 * NOISE.random())
     with pytest.warns(RuntimeWarning, match="so it runs in Python") as caught:
         result = fs.minimize(
             fast,
@@ -188,10 +180,40 @@ def test_what_no_backend_takes_runs_in_python(tmp_path, workers):
     assert len(caught) == 2 and set((tmp_path / "log").read_text().split()) == set("0123456789")
 
 
-def test_a_branch_goes_to_numba():
-    fast = fs.jit(branches)
-    assert_allclose(solve(fast).x, [1, 0], atol=1e-6)
-    assert fast.backend == "numba"
+def test_numba_is_tried_only_for_a_run_that_pays_for_it():
+    fast = fs.jit(sifts)
+    with pytest.warns(RuntimeWarning) as caught:
+        solve(fast)
+    assert fast.backend == "python" and caught[0].filename == __file__
+    (message,) = (str(warning.message) for warning in caught)
+    assert len(message.splitlines()) == 3 and "np.arange" in message and "leave out" in message
+    assert solve(fast, maxfev=10**7, target=1.1).fun <= 1.1 and fast.backend == "numba"
+
+
+def test_a_function_that_prints_stays_in_python_however_long_the_run_is(capsys):
+    def cost(x):
+        print(x[0])
+        return x[0] ** 2
+
+    with pytest.warns(RuntimeWarning, match="(?s)it prints.*print\\(x.*to a callback"):
+        result = solve(fast := fs.jit(cost), maxfev=10**7, target=0.1)
+    assert fast.backend == "python" and len(capsys.readouterr().out.split()) == result.nfev
+
+
+def test_a_mistake_is_raised_as_it_is_without_jit():
+    with pytest.warns(RuntimeWarning, match="runs in Python"), pytest.raises(AttributeError):
+        solve(fs.jit(lambda x: x.weight))
+
+
+def test_a_point_at_which_python_never_ends_is_not_put_to_it():
+    def halvings(x):
+        size, count = abs(x[0]) + 1, 0
+        while size > 1e-3:
+            size, count = size * (0.5 if x[1] < 1 else 1), count + 1
+        return count + (x[1] + 1) ** 2
+
+    result = solve(traced(halvings))
+    assert result.fun == pytest.approx(10) and result.success and result.n_invalid > 0
 
 
 def test_numba_takes_a_long_loop_when_points_come_one_at_a_time():
@@ -262,7 +284,7 @@ def test_a_study_gives_what_python_gives():
 
 def test_pickles_keep_the_backend_that_was_asked_for():
     with pytest.raises(TypeError, match="Use backend='numba'"):
-        solve(pickle.loads(pickle.dumps(traced(lambda x: branches(x)))))
+        solve(pickle.loads(pickle.dumps(traced(lambda x: sifts(x)))))
 
 
 def test_without_any_extra():
@@ -276,12 +298,12 @@ def test_without_any_extra():
         print(fs.minimize(pickle.loads(pickle.dumps(cost)), [(-5, 5)], rng=1).x.round(6))
         import warnings
         with warnings.catch_warnings(record=True) as caught:
-            kinked = fs.jit(lambda x: x[0] if x[0] > 1 else 2 - x[0])
+            kinked = fs.jit(lambda x: abs(float(str(x[0])) - 1))
             print(fs.minimize(kinked, [(-5, 5)]).x.round(3))
         print(caught[0].message)
     """
     printed = run_python(code)
-    assert printed.startswith("[1.]\n[1.]\n") and "Install the extra 'jit'" in printed
+    assert printed.startswith("[1.]\n[1.]\n") and "so it runs in Python" in printed
 
 
 def test_the_command(tmp_path, capsys):

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import optimize
 
+from .._objective.kinds import Evaluate
 from .._problem.constraints import OfRows
 from .._support.convert import Floats
 from .._support.types import UserFunction
 from ._constraints import excesses, value_at
-from ._shared import Evaluate
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike

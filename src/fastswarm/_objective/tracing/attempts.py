@@ -41,19 +41,21 @@ class Effort:
     """Keeps a hopeless function from being traced on and on. It counts operations, not seconds."""
 
     def __init__(self) -> None:
-        self._attempts = self._spent = self._call = self._longest = 0
+        self._attempts = self._spent = self._longest = 0
+        self.length = 0
+        """Of the first call of the last attempt."""
 
     def note_call(self, trace: Trace, is_first: bool) -> None:
         """Later calls share the operations of the first, but take as long."""
-        self._call = trace.length() + _OF_ANY_CALL if is_first else self._call
-        self._longest, self._spent = max(self._longest, self._call), self._spent + self._call
+        self.length = trace.length() + _OF_ANY_CALL if is_first else self.length
+        self._longest, self._spent = max(self._longest, self.length), self._spent + self.length
 
     def allows_an_attempt(self) -> bool:
         self._attempts += 1
         return self._attempts <= _MOST_ATTEMPTS and self._spent < self._most()
 
     def allows_paths(self, paths: float, further: int) -> bool:
-        is_affordable = self._spent + further * self._call < self._most()
+        is_affordable = self._spent + further * self.length < self._most()
         return paths <= _FEW_PATHS or (paths <= MOST_PATHS and is_affordable)
 
     def _most(self) -> int:

@@ -34,7 +34,7 @@ class Place:
 
     def name(self) -> Hashable:
         """The same for two places only if they are the same."""
-        return id(self.owner), type(self), self.key
+        return id(self.owner), id(type(self)), self.key
 
     def read(self) -> UserValue:
         raise NotImplementedError

@@ -8,7 +8,7 @@ import traceback
 import types
 
 from ..._support.types import UserFunction
-from .trace import HasOutput, TooManyPaths, Untraceable, is_users
+from .trace import HasOutput, Hopeless, TooManyPaths, Untraceable, is_users
 
 _WAYS_OUT = {
     "random": "Draw them beforehand and pass them in args, or leave out jit.",
@@ -48,7 +48,9 @@ def explained(error: BaseException, func: UserFunction, ending: str = "") -> Not
     else:
         place = traceback.StackSummary.extract([frames[-1 - len(inner)]])[0]
         line = place.line or ""
-        text = f"{place.filename}, line {place.lineno}: {reason}{_library_in(inner)}{ending}"
+        if (called := _library_in(inner)) and not (isinstance(error, Hopeless) or "rule" in reason):
+            reason = f"it calls {called}, for which there is no rule"
+        text = f"{place.filename}, line {place.lineno}: {reason}{ending}"
         refusal = NotTraced(text + (f"\n    {line[:120]}" if line else ""))
     if isinstance(error, HasOutput):
         refusal.has_output, refusal.way_out = True, _WAYS_OUT["into text"]
@@ -64,5 +66,5 @@ def _library_in(frames: list[tuple[types.FrameType, int]]) -> str:
     for frame, _ in reversed(frames):
         library = str(frame.f_globals.get("__name__")).partition(".")[0]
         if library != "fastswarm":
-            return f" (in {frame.f_code.co_qualname} of {library})"
+            return f"{frame.f_code.co_qualname} of {library}"
     return ""

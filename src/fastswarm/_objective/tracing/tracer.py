@@ -28,7 +28,7 @@ from .choices import (
 from .flow.labels import Doubtful, Ended, is_certain, is_meant
 from .flow.merging import OneOf
 from .outlets import watch_files
-from .refusals import NotTraced, explained, place_of
+from .refusals import explained, place_of
 from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of, is_complex
 from .trace import (
     Hopeless,
@@ -93,7 +93,7 @@ def traced(
     if "pandas" in sys.modules:
         from . import labelled  # noqa: F401, for its rules
     space, is_of_a_limit = named_space(domain), False
-    reasons: dict[int, NotTraced] = {}
+    refusal, furthest = None, 0.0
     waiting, tried = [Attempt()], set[Attempt]()
     effort = Effort()
     while waiting and effort.allows_an_attempt():
@@ -116,14 +116,15 @@ def traced(
             if space and isinstance(error, NeedsOptions)
             else ""
         )
-        # What stops the rewritten function is nearer to the cause.
-        rank = 0 if isinstance(error, Hopeless) else 1 if attempt.manner.rewrites else 2
-        reasons.setdefault(rank, explained(error, func, ending))
+        # What stops the attempt that gets furthest is nearest to the cause.
+        progress = math.inf if isinstance(error, Hopeless) else effort.length
+        if refusal is None or (progress > furthest and not attempt.manner.split):
+            refusal, furthest = explained(error, func, ending), progress
         is_of_a_limit |= isinstance(error, TooLong) or "read-only" in str(error)
         if isinstance(error, Hopeless):
             break
         waiting += guesses(attempt, error, trace, args, space)
-    refusal = reasons[min(reasons)] if reasons else explained(error, func)
+    refusal = refusal or explained(error, func)
     refusal.is_of_a_limit = is_of_a_limit
     raise refusal
 
@@ -131,12 +132,14 @@ def traced(
 def _all_calls(trace: Trace, job: _Job, attempt: Attempt, effort: Effort) -> list[_Call]:
     fixed = sorted(attempt.fixed)
     counts = [len(options_of(job.space, j)) for j in fixed] if job.space else []
+    waiting: list[tuple[tuple[int, ...], tuple[bool, ...]]]
     waiting = [(picks, ()) for picks in itertools.product(*map(range, counts))][::-1]
     calls: list[_Call] = []
     errors: list[BaseException] = []
     while waiting:
         picks, first_ways = waiting.pop()
         trace.begin_call(first_ways)
+        is_first = not (calls or errors)
         try:
             with np.errstate(all="ignore"):
                 calls.append(_record(trace, job, dict(zip(fixed, picks, strict=True)), attempt))
@@ -147,7 +150,7 @@ def _all_calls(trace: Trace, job: _Job, attempt: Attempt, effort: Effort) -> lis
                 raise
             errors.append(error)  # Python raises on this path, whatever the rest is
         finally:
-            effort.note_call(trace, is_first=not (calls[1:] or errors))
+            effort.note_call(trace, is_first)
         ways = tuple(trace.decisions.values())
         waiting += [(picks, (*ways[:k], True)) for k in range(len(first_ways), len(ways))]
         paths = len(calls) + len(errors) + len(waiting)

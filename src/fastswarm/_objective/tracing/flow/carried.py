@@ -56,9 +56,9 @@ class Carried:
         changes = [change for change, new in zip(changes, is_new, strict=True) if not new]
         changes += zip(map(Cell, self._cells), self._before, strict=True)
         for place, old in changes:
-            for part in self._parts_of(place, old):
-                if part.name() not in self._parts:
-                    self._parts[part.name()] = _Part(part)
+            for own in self._parts_of(place, old):
+                if own.name() not in self._parts:
+                    self._parts[own.name()] = _Part(own)
                     is_settled = False
         written = {id(part.place.owner) for part in self._parts.values()}
         for part in self._parts.values():

@@ -184,7 +184,8 @@ def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, V
     elif func is delattr or getattr(func, "__module__", "") in _CHANGING_MODULES:
         (trace.before_change(args[0]) if func is delattr else before_any_change(trace, args[0]))
     arrays = []
-    for value in (owner, *args, *keywords.values()):
+    given: list[Value] = [owner, *args, *keywords.values()]
+    for value in given:
         kind = type(value)
         if kind is list or kind is deque:
             merger.require_known_length(value)

@@ -11,6 +11,7 @@ from .source import in_scope
 HOOKS = "__flow__"
 
 _DISPLAYS = (ast.List, ast.Set, ast.Dict, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_READING_THE_FRAME = ("super", "globals", "vars", "dir")
 _GATHERING = ("sum", "min", "max", "list", "sorted")  # which take all that a generator gives
 
 
@@ -149,7 +150,7 @@ class Expressions(ast.NodeTransformer):
         if isinstance(items, ast.GeneratorExp) and items.generators[-1].ifs:
             node.args[0] = ast.copy_location(ast.ListComp(items.elt, items.generators), items)
         self.generic_visit(node)
-        if called != "super":
+        if called not in _READING_THE_FRAME:
             node.func = ast.copy_location(hook("callee", node.func), node)
         return node
 

@@ -19,7 +19,7 @@ from ..library.selections import Selection
 from ..outlets import Outlet
 from ..python_numbers import Number
 from ..symbols import FUNCTIONS, TRUTH, Array, Scalar, Symbolic, is_live
-from ..trace import Rule, Trace, Unmergeable, Untraceable, Value, meant
+from ..trace import Trace, Unmergeable, Untraceable, Value, meant
 from ..unusable import Unusable
 from .changing import (
     AttributeTarget,
@@ -105,19 +105,29 @@ class Hooks(Flow):
         return (LiveTarget if is_live_key else Target)(self.trace, container, key)
 
     def callee(self, func: Value) -> Value:
-        if not (self.trace.journal.waiting or self.trace.aliases.has_any or self.open_lists):
-            return func
-        function = func.__func__ if type(func) is types.MethodType else func
+        """Code that has not been rewritten is watched."""
+        kind = type(func)
+        function = func.__func__ if kind is types.MethodType else func
         if type(function) is types.FunctionType:
-            if id(function) in self.unseen and self.trace.journal.waiting:
-                what = f"whether it calls {function.__name__}, whose source is not at hand,"
-                raise Unmergeable(self.trace.site, what)
             code = function.__code__
             if HOOKS in code.co_freevars and not code.co_flags & inspect.CO_GENERATOR:
                 return func
-        return lambda *args, **keywords: watched_call(self, func, args, keywords)
+            if kind is types.MethodType and type(func.__self__) is Array and code.co_name != "copy":
+                return func
+        return functools.partial(self._call, func)
 
-    def search(self, wanted: bool, usual: Rule, items: Iterable[Value]) -> Value:
+    def _call(self, func: Value, /, *args: Value, **keywords: Value) -> Value:
+        trace = self.trace
+        if not (trace.journal.waiting or trace.aliases.has_any or self.open_lists):
+            return func(*args, **keywords)
+        if type(func) is types.FunctionType or type(func) is types.MethodType:
+            function = getattr(func, "__func__", func)
+            if trace.journal.waiting and id(function) in self.unseen:
+                what = f"whether it calls {function.__name__}, whose source is not at hand,"
+                raise Unmergeable(trace.site, what)
+        return watched_call(self, func, args, keywords)
+
+    def search(self, wanted: bool, usual: Value, items: Iterable[Value]) -> Value:
         """`any` and `all`."""
         items = self.without_gaps(items)
         if type(items) is Array and items.ndim == 1:
@@ -202,7 +212,7 @@ class Hooks(Flow):
             if type(this) is Unusable:
                 this._refuse()
             if type(this) is Number and this.dtype is TRUTH and type(other) is bool:
-                return self.truth(np.logical_and(this == other, this.when))
+                return self.truth(np.logical_and(operator.eq(this, other), this.when))
         return a is b
 
     def among(self, item: Value, container: Value) -> Value:
@@ -223,7 +233,7 @@ class Hooks(Flow):
             self.trace.refusal = refusal
             return Unusable(lambda: Untraceable("it turns a value that depends on x into text"))
 
-    def error(self, kind: Callable[[], Value], make: Callable[[], Value]) -> BaseException:
+    def error(self, kind: Callable[[], Value], make: Callable[[], Value]) -> Value:
         """Its message may depend on x."""
         refusal = self.trace.refusal
         try:
@@ -232,13 +242,14 @@ class Hooks(Flow):
             if not (isinstance(error := kind(), type) and issubclass(error, Exception)):
                 raise
             self.trace.refusal = refusal
-        if isinstance(error, type):
+        if not isinstance(error, BaseException):
             error = error.__new__(error)
         if any(is_unusable(arg) or is_live(arg) for arg in error.args):
             error.args = ()
         return meant(error)
 
-    def again(self, error: Value) -> BaseException:
+    def again(self, error: Value) -> Value:
+        """For a bare `raise`."""
         return meant(error)
 
 

@@ -170,8 +170,8 @@ class Merger:
             return result
         if kind is not type(b):
             return NotImplemented
-        if kind is str or issubclass(kind, Exception):
-            return a if kind is not str or a == b else NotImplemented
+        if isinstance(a, Exception) or (kind is str and a == b):
+            return a
         if issubclass(kind, tuple) and len(a) == len(b):
             return tuple.__new__(kind, self._each(site, truth, a, b))
         if kind is list and len(a) == len(b) and not {id(a), id(b)} & self.open_lists.keys():

@@ -41,7 +41,7 @@ class Source(NamedTuple):
         if inner.name not in (*self.code.co_freevars, *free):
             outer.body.insert(0, ast.Global([inner.name]))
         with warnings.catch_warnings(action="ignore"):
-            found = compile(
+            found: types.CodeType = compile(
                 ast.fix_missing_locations(module),
                 self.code.co_filename,
                 "exec",

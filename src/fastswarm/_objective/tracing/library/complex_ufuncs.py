@@ -118,7 +118,6 @@ _FORMULAS: dict[str, Rule] = {
     "exp2": lambda z: exp((z[0] * math.log(2), z[1] * math.log(2))),
     "expm1": _expm1,
     "log2": log_to(2),
-    "log1p": lambda z: (np.log(np.hypot(z[0] + 1, z[1])), np.arctan2(z[1], z[0] + 1)),
     "equal": pairs.equal,
     "not_equal": lambda a, b: ~pairs.equal(a, b),
     "logical_not": is_zero,

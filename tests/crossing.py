@@ -128,9 +128,10 @@ def functions_of(case, calls=None):
         values = several.format(", ".join(map(kind.format, ["near", "far"][: 1 + is_front])))
     if "outputs" in case.limits:
         values += ", " + several.format(f"{kind.format('b - a')}, {kind.format('a * b')}")
+    ones = {"data": "np.mean(np.cos(a * DATA))", "loops": "settled(a)"}
     source = _SOURCE.format(
         a=a, b=b, c=c, sign=case.sign, returned=values,
-        one={"data": "np.mean(np.cos(a * DATA))", "loops": "settled(a)"}.get(case.jit.split()[-1], 1),
+        one=ones.get(case.jit.split()[-1], 1),
         noise=f"+ {case.noise} * noise.normal()" if calls and case.noise else "",
         record=f"with open({str(calls)!r}, 'a') as f: print(margin(p), file=f)" if calls else "",
     )  # fmt: skip

@@ -91,9 +91,10 @@ class Jit(Compilable):
 
     def __reduce__(self) -> str | tuple[object, ...]:
         # A lambda, or a function whose name now stands for this object, must travel as code.
-        import cloudpickle
+        from .source import pickled_with_sources
 
-        return unpickled, (cloudpickle.dumps(self._source), self._wanted)
+        func, sources = pickled_with_sources(self._source)
+        return unpickled, (func, self._wanted, sources)
 
     @functools.cached_property
     def _compiler(self) -> Compiler:
@@ -375,7 +376,11 @@ def _all_as_values(returned: object) -> tuple[list[float], list[float]]:
     return joined(returned).tolist(), []
 
 
-def unpickled(source: bytes, backend: str) -> Jit:
+def unpickled(source: bytes, backend: str, texts: bytes = b"") -> Jit:
+    if texts:
+        from .source import receive
+
+        receive(texts)
     return Jit(pickle.loads(source), backend)
 
 

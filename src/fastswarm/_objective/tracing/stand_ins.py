@@ -11,7 +11,7 @@ import functools
 import operator
 import os
 import types
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +20,7 @@ from . import writes  # noqa: F401, for its rules
 from .arrays import polyval
 from .choices import require_option
 from .dispatch import call_function, call_ufunc, is_labelled
+from .handlers import suppress
 from .outlets import refuse
 from .python_complex import make_complex
 from .python_numbers import Number, chosen, in_python, math_rule, whole
@@ -68,7 +69,7 @@ def stand_in(value: Value, trace: Trace) -> object:
         _require_quiet(*value(np.geterr)().values())
         return value
     if value is contextlib.suppress:
-        return functools.partial(_suppress, trace)
+        return functools.partial(suppress, trace)
     if isinstance(value, type):
         if value.__module__.startswith("pandas") and hasattr(value, "iloc"):
             from .labelled import WATCHED
@@ -285,12 +286,6 @@ def _of_options(func: Rule) -> Rule:
 
 def real_type(value: object) -> object:
     return _original(type(_sample(value)))
-
-
-@contextlib.contextmanager
-def _suppress(trace: Trace, *kinds: type[BaseException]) -> Iterator[None]:
-    with trace.handled_by("contextlib.suppress"), contextlib.suppress(*kinds):
-        yield
 
 
 @functools.cache

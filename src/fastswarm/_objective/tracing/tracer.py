@@ -25,7 +25,8 @@ from .choices import (
     require_option,
     symbol_for,
 )
-from .flow.labels import Doubtful, Ended, is_certain, is_meant
+from .errors import Doubtful, is_certain, is_meant
+from .flow.labels import Ended
 from .flow.merging import OneOf
 from .outlets import watch_files
 from .refusals import explained, place_of
@@ -132,8 +133,8 @@ def traced(
 def _all_calls(trace: Trace, job: _Job, attempt: Attempt, effort: Effort) -> list[_Call]:
     fixed = sorted(attempt.fixed)
     counts = [len(options_of(job.space, j)) for j in fixed] if job.space else []
-    waiting: list[tuple[tuple[int, ...], tuple[bool, ...]]]
-    waiting = [(picks, ()) for picks in itertools.product(*map(range, counts))][::-1]
+    no_ways: tuple[bool, ...] = ()
+    waiting = [(picks, no_ways) for picks in itertools.product(*map(range, counts))][::-1]
     calls: list[_Call] = []
     errors: list[BaseException] = []
     while waiting:

@@ -16,29 +16,28 @@ import enum
 import functools
 import inspect
 import logging
-import sys
 import threading
 import types
 import warnings
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from typing import NoReturn, TypeVar
 
 import numpy as np
 
 from ..captured import PLAIN, is_generator, is_library
+from ..source import source_of, text_of
 from .bytecode import catches_exceptions, codes_in, may_return_true
 from .changes import attributes_of, change_of, slots_of
 from .dispatch import is_labelled
 from .flow.expressions import HOOKS
 from .flow.hooks import Hooks
-from .flow.labels import Doubtful, is_meant
 from .flow.rewriting import rewritten
-from .flow.source import text_of
+from .handlers import catching, mark_as_handler
 from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
 from .stand_ins import real_type, stand_in
 from .symbols import Array, storable
-from .trace import ORIGINAL, Hopeless, Rule, Storage, Trace, Untraceable, Value, is_users
+from .trace import ORIGINAL, Hopeless, Rule, Storage, Trace, Untraceable, Value
 
 _Twin = TypeVar("_Twin")
 
@@ -255,7 +254,7 @@ class Twins:
         )
         twin = types.FunctionType(own, namespace, function.__name__, None, closure)
         is_guarded = any(map(catches_exceptions, codes))
-        outer = self._note(function, _catching(self._trace, twin) if is_guarded else twin)
+        outer = self._note(function, catching(self._trace, twin) if is_guarded else twin)
         if own is function.__code__:
             self.unseen.append(function)
             self.hooks.unseen.add(id(outer))
@@ -277,7 +276,8 @@ class Twins:
             return None
         if not self._text_of.get(code.co_filename):
             self._text_of[code.co_filename] = text_of(code)
-        return rewritten(code, self._text_of[code.co_filename])
+        source = source_of(code, self._text_of[code.co_filename])
+        return source and rewritten(source)
 
     def _class(self, kind: type) -> object:
         """Built anew on the twins of its bases, so that `super` finds twins too."""
@@ -300,7 +300,7 @@ class Twins:
                 type.__setattr__(twin, name, own)
         leave = vars(kind).get("__exit__")
         if isinstance(leave, types.FunctionType) and may_return_true(leave.__code__):
-            _mark_as_handler(self._trace, twin)
+            mark_as_handler(self._trace, twin)
         return twin
 
     def _member(self, member: enum.Enum) -> object:
@@ -379,55 +379,6 @@ def _same_view(view: np.ndarray, whole: Array) -> Array:
     offset, *strides = (count // view.itemsize * whole.ids.itemsize for count in in_bytes)
     ids = np.ndarray(view.shape, whole.ids.dtype, whole.ids.ravel("K"), offset, strides)
     return Array(whole.trace, ids, whole.dtype)
-
-
-def _catching(trace: Trace, function: types.FunctionType) -> Rule:
-    """For a function with handlers that has not been rewritten."""
-    code = function.__code__
-    name = f"{function.__name__} ({code.co_filename}, line {code.co_firstlineno})"
-
-    def suspended(
-        generator: Generator[object, object, object],
-    ) -> Generator[object, object, object]:
-        with trace.handled_by(name):  # as a context manager, it catches what others raise
-            return (yield from generator)
-
-    def watch(frame: types.FrameType, event: str, details: Value) -> Value:
-        """Its handlers must not hide what goes wrong only because of a symbol."""
-        error = details[1].with_traceback(details[2]) if event == "exception" else None
-        if isinstance(error, Exception) and not is_meant(error):
-            trace.refusal = Doubtful(error)
-        frame.f_trace_lines = False
-        return watch if frame.f_code.co_exceptiontable and is_users(frame) else None
-
-    def call(*args: object, **keywords: object) -> object:
-        trace.require_rewriting()
-        trace.has_handlers, debugger = True, sys.gettrace()
-        sys.settrace(watch)
-        try:
-            result = function(*args, **keywords)
-        finally:
-            sys.settrace(debugger)
-        return suspended(result) if inspect.isgeneratorfunction(function) else result
-
-    call.__name__ = function.__name__
-    return call
-
-
-def _mark_as_handler(trace: Trace, kind: type) -> None:
-    enter, leave = getattr(kind, "__enter__", None), vars(kind)["__exit__"]
-    entered = contextlib.ExitStack()
-
-    def entering(self: object) -> object:
-        entered.enter_context(trace.handled_by(kind.__name__))
-        return self if enter is None else enter(self)
-
-    def leaving(self: object, kind: object, *details: object) -> object:
-        entered.close()
-        return leave(self, kind, *details) if kind is None else False
-
-    type.__setattr__(kind, "__enter__", entering)
-    type.__setattr__(kind, "__exit__", leaving)
 
 
 class _Method:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import ast
 from dataclasses import dataclass, field
 
+from ...source import in_scope
 from ..trace import Value
-from .source import in_scope
 
 HOOKS = "__flow__"
 

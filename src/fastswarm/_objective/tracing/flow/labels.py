@@ -2,58 +2,21 @@
 
 from __future__ import annotations
 
-import traceback
 import types
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self, TypeAlias
 
+from ..errors import require_meant
 from ..journal import Site, held_by, put_into
-from ..symbols import is_live
-from ..trace import MEANT, NOWHERE, Trace, Unmergeable, Untraceable, Value, is_users
-from .merging import Facts, Merger, is_unusable
+from ..trace import NOWHERE, Trace, Unmergeable, Value
+from .merging import Facts, Merger
 
 Variables: TypeAlias = Callable[[], object] | None
 """A function whose closure has those that a statement assigns to."""
 
-# No symbol causes these where a number would not.
-_SURELY_MEANT = (LookupError, NameError, ImportError, OSError, StopIteration)
-_MEANT_WORDS = ("has no len()", "is not iterable")
-
 
 class Ended(BaseException):
     """No point runs any more, until a label is reached at which some wait."""
-
-
-class Doubtful(Untraceable):
-    """An exception that may have been raised only because of a symbol. No handler may take it."""
-
-    def __init__(self, error: Exception) -> None:
-        super().__init__(f"{type(error).__name__}: {error}")
-        self.error = error
-
-
-def is_certain(error: BaseException) -> bool:
-    """Whether the function raises it on purpose, or by its arithmetic."""
-    is_of_math = str(error).startswith(("math domain", "expected a"))  # the second from 3.14 on
-    return MEANT in vars(error) or isinstance(error, ArithmeticError) or is_of_math
-
-
-def is_meant(error: BaseException) -> bool:
-    """Whether Python would raise it too."""
-    if is_certain(error) or isinstance(error, _SURELY_MEANT):
-        return True
-    if any(words in str(error) for words in _MEANT_WORDS):
-        return True
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    values = (value for frame in frames if is_users(frame) for value in frame.f_locals.values())
-    is_ours = any(str(f.f_globals.get("__name__")).endswith(".symbols") for f in frames)
-    return not (is_ours or "read-only" in str(error) or any(map(_holds_x, values)))
-
-
-def _holds_x(value: object) -> bool:
-    if is_unusable(value):
-        return True
-    return is_live(list(value.values()) if type(value) is dict else value)
 
 
 class Group(NamedTuple):
@@ -89,8 +52,7 @@ class Flow(Merger):
         """Sends the running points to the handler of this, if it is one that they raise."""
         if type(error) is Ended or not isinstance(error, Exception):
             return type(error) is Ended
-        if not is_meant(error):
-            raise Doubtful(error)
+        require_meant(error)
         if self.trace.unseen_handler():
             raise Unmergeable(self.trace.site, "whether it raises")
         if not self.trace.hand_over(None, error):
@@ -318,8 +280,7 @@ class Attempt(Label):
         was_guarding = self._is_guarding
         self.end_guard()
         if was_guarding and isinstance(error, Exception):
-            if not is_meant(error):
-                raise Doubtful(error)
+            require_meant(error)
             if self.takes_over(None, error):
                 return True
         if not any(label.groups for _, label in self._handlers):

@@ -10,22 +10,21 @@ import sys
 import types
 from collections.abc import Sequence
 
+from ...source import Source, assigned_in, in_scope
 from ..bytecode import codes_in
 from .expressions import HOOKS, Expressions, Scope, hook, later, method, name
-from .source import assigned_in, in_scope, source_of
 
 _FRAME = "__frame__"
 _READS_LOCALS = {"locals", "eval", "exec", "_getframe", "currentframe"}
 
 
 @functools.lru_cache(maxsize=256)
-def rewritten(code: types.CodeType, text: str) -> types.CodeType | None:
+def rewritten(source: Source) -> types.CodeType | None:
     """Its closure has one more variable, for the hooks. None if that cannot be done."""
+    code = source.code
     if any(_READS_LOCALS.intersection(part.co_names) for part in codes_in(code)):
         return None
     try:
-        if (source := source_of(code, text)) is None:
-            return None
         rewriter = _Statements(code.co_filename, source.class_name)
         rewriter.scope.variables.update(code.co_freevars)
         return source.compiled(rewriter.visit(copy.deepcopy(source.node)), [HOOKS])

@@ -7,7 +7,10 @@ import ast
 import contextlib
 import functools
 import inspect
+import io
+import itertools
 import linecache
+import pickle
 import sys
 import types
 import warnings
@@ -53,6 +56,9 @@ class Source(NamedTuple):
         return found.replace(co_qualname=self.code.co_qualname)
 
 
+_RECEIVED: dict[tuple[types.CodeType, str], Source] = {}
+
+
 def text_of(code: types.CodeType) -> str:
     """That of its whole file or cell, as it is now. Empty if there is none."""
     if code.co_filename == "<string>" and "-c" in sys.orig_argv[:-1]:
@@ -65,6 +71,32 @@ def text_of(code: types.CodeType) -> str:
 
 
 def source_of(code: types.CodeType, text: str) -> Source | None:
+    return _found_in(text, code, code.co_filename) or _RECEIVED.get((code, code.co_filename))
+
+
+def pickled_with_sources(func: object) -> tuple[bytes, bytes]:
+    """A function from a notebook travels as code, and another process has no other source."""
+    import cloudpickle
+
+    sources: list[Source | None] = []
+
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: object) -> object:
+            if isinstance(value, types.CodeType):
+                sources.append(source_of(value, text_of(value)))
+            return super().reducer_override(value)
+
+    Pickler(file := io.BytesIO()).dump(func)
+    return file.getvalue(), cloudpickle.dumps([tuple(source) for source in sources if source])
+
+
+def receive(sources: bytes) -> None:
+    for source in itertools.starmap(Source, pickle.loads(sources)):
+        _RECEIVED[source.code, source.code.co_filename] = source
+
+
+@functools.lru_cache(maxsize=256)
+def _found_in(text: str, code: types.CodeType, _filename: str) -> Source | None:
     """None unless the text gives this very code: the file may have been edited since."""
     functions, imported = _parsed(text)
     for node, class_name in functions.get((code.co_name, code.co_firstlineno), ()):

@@ -32,7 +32,7 @@ size_t operands_of(const Instruction& instruction) {
   if (!instruction.is_loop() || !is_plain_arithmetic(op)) return 0;
   if (op >= op_number) return 1;
   if (op >= op_fused) return then_of(op) == Then::square ? 2 : 3;
-  return op <= op_divide ? 2 : 1;
+  return op == op_where ? 3 : op <= op_divide || op >= op_minimum ? 2 : 1;
 }
 
 /// How many of them are whole packs, and not one number for all lanes.
@@ -40,17 +40,48 @@ size_t packs_read_by(const Instruction& instruction) {
   return instruction.op < op_number ? operands_of(instruction) : 0;
 }
 
+int in_a_register(x86::Writer& writer, const Value& value) {
+  if (value.is_memory) writer.vector(Op::load, spare_register, 0, value);
+  return value.is_memory ? spare_register : value.number;
+}
+
+/// For the operations from op_minimum to op_where. `out` is none of the operands.
+void write_choice(x86::Writer& writer, std::uint8_t op, int out, const Value (&in)[3]) {
+  using x86::Test;
+  if (op == op_where) {
+    writer.test(Test::not_equal, out, sign_register, in[0]);
+    return writer.select(out, in[1], in_a_register(writer, in[2]));
+  }
+  if (op == op_copysign) {
+    writer.vector(Op::and_not, out, sign_register, in[0]);
+    writer.vector(Op::bits_and, spare_register, sign_register, in[1]);
+    return writer.vector(Op::bits_or, out, out, {spare_register});
+  }
+  const int first = in_a_register(writer, in[0]);
+  if (op >= op_less) {
+    constexpr Test tests[] = {Test::less, Test::less_equal, Test::equal, Test::not_equal};
+    writer.test(tests[op - op_less], out, first, in[1]);
+    return writer.truth(out);
+  }
+  // The processor gives the second operand if either is NaN.
+  writer.test(Test::ordered, out, first, {first});
+  writer.select(out, in[1], first);
+  writer.vector(op == op_minimum ? Op::minimum : Op::maximum, out, first, {out});
+}
+
 void write_operation(x86::Writer& writer, std::uint8_t op, int out, const Value (&in)[3]) {
+  if (op >= op_minimum && op <= op_where) return write_choice(writer, op, out, in);
   const auto binary = [&](std::uint8_t simple, const Value& a, const Value& b) {
     constexpr Op codes[] = {Op::add, Op::subtract, Op::multiply, Op::divide};
-    if (a.is_memory) writer.vector(Op::load, spare_register, 0, a);
-    writer.vector(codes[simple], out, a.is_memory ? spare_register : a.number, b);
+    writer.vector(codes[simple], out, in_a_register(writer, a), b);
   };
   switch (op) {
     case op_number:
     case op_element: return writer.vector(Op::broadcast, out, 0, in[0]);
     case op_copy: return writer.vector(Op::load, out, 0, in[0]);
     case op_sqrt: return writer.vector(Op::sqrt, out, 0, in[0]);
+    case op_rint:
+    case op_floor: return writer.round(out, in[0], op == op_rint);
     case op_negative: return writer.vector(Op::exclusive_or, out, sign_register, in[0]);
     case op_absolute: return writer.vector(Op::and_not, out, sign_register, in[0]);
     default: binary(op < op_fused ? op : first_of(op), in[0], in[1]);
@@ -203,7 +234,8 @@ Instruction JoinedLoop::write() {
   assign_registers();
   const size_t parts = row_lanes / writer_.width();
   const auto needs_sign = [](const Instruction& instruction) {
-    return instruction.op == op_negative || instruction.op == op_absolute;
+    const std::uint8_t op = instruction.op;
+    return op == op_negative || op == op_absolute || op == op_copysign || op == op_where;
   };
   if (ends_in_a_sum() || std::ranges::any_of(rest_.first(size()), needs_sign)) {
     writer_.set(x86::rax, &only_a_sign);

@@ -61,9 +61,7 @@ constexpr bool divides(std::uint8_t op) {
 }
 
 /// Whether generated code can do it.
-constexpr bool is_plain_arithmetic(std::uint8_t op) {
-  return op <= op_sqrt || (op >= op_fused && op < op_elementary);
-}
+constexpr bool is_plain_arithmetic(std::uint8_t op) { return op < op_elementary; }
 
 /// `count` packs in a row. Strides are in doubles. Only `out` must be aligned.
 struct Strip {

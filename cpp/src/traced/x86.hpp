@@ -10,19 +10,31 @@ namespace fastswarm::detail::x86 {
 
 enum Register : std::uint8_t { rax = 0, rcx = 1, rdx = 2, rsi = 6, rdi = 7 };
 
-/// Operations on vectors of doubles, by their opcodes.
-enum class Op : std::uint8_t {
-  load = 0x10,
-  store = 0x11,
-  broadcast = 0x19,
-  sqrt = 0x51,
-  and_not = 0x55,
-  exclusive_or = 0x57,
-  add = 0x58,
-  multiply = 0x59,
-  subtract = 0x5c,
-  divide = 0x5e
+/// Operations on vectors of doubles, by the number of their opcode map and their opcode.
+enum class Op : std::uint16_t {
+  load = 0x110,
+  store = 0x111,
+  sqrt = 0x151,
+  bits_and = 0x154,
+  and_not = 0x155,
+  bits_or = 0x156,
+  exclusive_or = 0x157,
+  add = 0x158,
+  multiply = 0x159,
+  subtract = 0x15c,
+  minimum = 0x15d,
+  divide = 0x15e,
+  maximum = 0x15f,
+  shift = 0x173,
+  compare = 0x1c2,
+  broadcast = 0x219,
+  blend_by_mask = 0x265,
+  round = 0x309,
+  ternary_logic = 0x325,
+  blend = 0x34b
 };
+
+enum class Test : std::uint8_t { equal = 0, less = 1, less_equal = 2, not_equal = 4, ordered = 7 };
 
 /// A vector register, or the memory at `offset` from a Register.
 struct Value {
@@ -46,19 +58,34 @@ class Writer {
   /// Register `target` = register `left` op `right`. An operation with one operand has left = 0,
   /// and a store goes from `target` to `right`.
   void vector(Op op, int target, int left, const Value& right) {
-    const int map = op == Op::broadcast ? 2 : 1;
-    const auto unless = [](int is_set, int bit) { return is_set != 0 ? 0 : bit; };
-    const int high_bits =
-        unless(target & 8, 0x80) | unless(right.number & 16, 0x40) | unless(right.number & 8, 0x20);
-    const int second = (~left & 15) << 3 | 0x05;
+    encode(op, target, left, right, 0);
+  }
+  /// To the nearest whole number, or else down.
+  void round(int target, const Value& value, bool to_nearest) {
+    vector(Op::round, target, 0, value);
+    put({to_nearest ? 8 : 9});
+  }
+
+  /// The next of the two below must have the same `target`, which may hold the outcome until then.
+  void test(Test kind, int target, int left, const Value& right) {
+    vector(Op::compare, wide_ ? 1 : target, left, right);
+    put({static_cast<int>(kind)});
+  }
+  void select(int target, const Value& if_so, int if_not) {
+    encode(wide_ ? Op::blend_by_mask : Op::blend, target, if_not, if_so, by_mask);
+    if (!wide_) put({target << 4});
+  }
+  /// 1 or 0. The bits of 1 are ten ones, from the 52nd on.
+  void truth(int target) {
     if (wide_) {
-      put({0x62, high_bits | unless(target & 16, 0x10) | map, 0x80 | second,
-           0x40 | unless(left & 16, 0x08)});
-    } else {
-      put({0xc4, high_bits | map, second});
+      encode(Op::ternary_logic, target, 0, {0}, by_mask | else_zero);
+      put({0xff});
     }
-    put({static_cast<int>(op)});
-    operands(target, right);
+    constexpr int right = 2, left = 6;
+    vector(Op::shift, right, target, {target});
+    put({54});
+    vector(Op::shift, left, target, {target});
+    put({52});
   }
 
   void load(Register target, Register base, std::size_t offset) {
@@ -89,6 +116,23 @@ class Writer {
   void end_function() { put({0xc5, 0xf8, 0x77, 0xc3}); }  // vzeroupper, ret
 
  private:
+  static constexpr int by_mask = 0x01, else_zero = 0x80;  // with AVX-512, of mask register 1
+
+  void encode(Op op, int target, int left, const Value& right, int masking) {
+    const int map = static_cast<int>(op) >> 8;
+    const auto unless = [](int is_set, int bit) { return is_set != 0 ? 0 : bit; };
+    const int high_bits =
+        unless(target & 8, 0x80) | unless(right.number & 16, 0x40) | unless(right.number & 8, 0x20);
+    const int second = (~left & 15) << 3 | 0x05;
+    if (wide_) {
+      put({0x62, high_bits | unless(target & 16, 0x10) | map, 0x80 | second,
+           0x40 | unless(left & 16, 0x08) | masking});
+    } else {
+      put({0xc4, high_bits | map, second});
+    }
+    put({static_cast<int>(op) & 0xff});
+    operands(target, right);
+  }
   void put(std::initializer_list<int> bytes) {
     for (const int byte : bytes) bytes_.push_back(static_cast<std::uint8_t>(byte));
   }

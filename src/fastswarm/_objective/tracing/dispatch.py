@@ -17,6 +17,7 @@ from .symbols import (
     UFUNC_METHODS,
     UFUNCS,
     Array,
+    DType,
     Scalar,
     Symbolic,
     as_array,
@@ -40,6 +41,19 @@ WITH_LABELS: dict[str, Rule] = {}
 
 _UNLABELLED = {Scalar, Array, float, int, np.ndarray}
 _NUMBERS = (float, int, np.float64)
+_QUICK: dict[np.ufunc, tuple[str, DType, bool]] = {
+    **{
+        ufunc: (ufunc.__name__, FLOAT, False)
+        for ufunc in (np.add, np.subtract, np.multiply, np.divide)
+    },
+    **{
+        ufunc: (ufunc.__name__, TRUTH, False)
+        for ufunc in (np.less, np.less_equal, np.equal, np.not_equal)
+    },
+    np.greater: ("less", TRUTH, True),
+    np.greater_equal: ("less_equal", TRUTH, True),
+}
+"""The core's operation, the type of its result, and whether it takes the operands the other way."""
 
 
 def is_labelled(value: object) -> bool:
@@ -173,7 +187,8 @@ def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
 
 def _quick_operator(ufunc: np.ufunc, reflected: bool) -> Rule:
     """Loops over single numbers spend their time here."""
-    code, general = CODES[ufunc.__name__], _operator(ufunc, reflected)
+    name, dtype, is_swapped = _QUICK[ufunc]
+    code, general, is_second = CODES[name], _operator(ufunc, reflected), reflected != is_swapped
 
     def operate(self: Scalar, other: Value) -> Value:
         trace = self.trace
@@ -187,9 +202,9 @@ def _quick_operator(ufunc: np.ufunc, reflected: bool) -> Rule:
             theirs = trace.number(float(other))
         else:
             return general(self, other)
-        if reflected:
-            return Scalar(trace, trace.apply(code, theirs, self.id))
-        return Scalar(trace, trace.apply(code, self.id, theirs))
+        if is_second:
+            return Scalar(trace, trace.apply(code, theirs, self.id), dtype)
+        return Scalar(trace, trace.apply(code, self.id, theirs), dtype)
 
     return operate
 
@@ -199,8 +214,14 @@ def _in_place(ufunc: np.ufunc) -> Rule:
 
 
 def _array_ufunc(
-    _self: object, ufunc: np.ufunc, method: str, *inputs: Value, **keywords: Value
+    self: Symbolic, ufunc: np.ufunc, method: str, *inputs: Value, **keywords: Value
 ) -> Value:
+    if ufunc in _QUICK and method == "__call__" and not keywords and isinstance(self, Scalar):
+        left = inputs[0]
+        if type(left) is np.ndarray and not left.ndim:  # as NumPy's numbers pass themselves
+            left = left[()]
+        if type(left) is np.float64:
+            return _FROM_THE_LEFT[ufunc](self, left)
     return call_ufunc(ufunc, method, inputs, keywords)
 
 
@@ -230,9 +251,12 @@ def _add_operators() -> None:
     for name, ufunc in binary.items():
         setattr(Symbolic, f"__r{name}__", _operator(ufunc, True))
         setattr(Array, f"__i{name}__", _in_place(ufunc))
-    for name in ("add", "sub", "mul", "truediv"):
-        setattr(Scalar, f"__{name}__", _quick_operator(binary[name], False))
-        setattr(Scalar, f"__r{name}__", _quick_operator(binary[name], True))
+    for name, ufunc in (binary | others).items():
+        if ufunc in _QUICK:
+            setattr(Scalar, f"__{name}__", _quick_operator(ufunc, False))
+        if ufunc in _QUICK and name in binary:
+            setattr(Scalar, f"__r{name}__", _FROM_THE_LEFT[ufunc])
 
 
+_FROM_THE_LEFT = {ufunc: _quick_operator(ufunc, True) for ufunc in _QUICK}
 _add_operators()

@@ -106,8 +106,38 @@ def where_python(value: object) -> Value:
     return value.when if isinstance(value, Number) else type(value) in (*PYTHON_TYPES, complex)
 
 
+def chosen_float(trace: Trace, truth: int, a: Value, b: Value) -> Scalar | None:
+    """Loops with branches spend their time here. None unless the result is a float."""
+    ids, whens, has_float = [], [], False
+    for value in (a, b):
+        kind = type(value)
+        if (kind is Scalar or kind is Number) and value.dtype is FLOAT:
+            when = kind is Number and value.when
+            ids.append(value.id)
+        elif kind is float or kind is np.float64 or kind is int:
+            when = kind is not np.float64
+            ids.append(trace.number(float(value)))
+        else:
+            return None
+        has_float |= kind is not int
+        whens.append(trace.one if when is True else trace.zero if when is False else when.id)
+    if not has_float:
+        return None
+    id_, when_id = trace.select(truth, *ids), trace.select(truth, *whens)
+    if id_ < 0:
+        id_ = trace.apply(CODES["positive"], id_, id_)
+    if when_id == trace.zero:
+        return Scalar(trace, id_)
+    return Number(trace, id_, FLOAT, when_id == trace.one or Scalar(trace, when_id, TRUTH))
+
+
 def chosen(condition: Value, a: Value, b: Value) -> Value:
     """`a if condition else b`."""
+    if (
+        isinstance(condition, Scalar)
+        and (quick := chosen_float(condition.trace, condition.id, a, b)) is not None
+    ):
+        return quick
     if not is_live(condition):
         return a if condition else b
     value, first, second = where(condition, a, b), where_python(a), where_python(b)
@@ -269,16 +299,19 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
     def operate_on_floats(self: Number, other: Value) -> Value:
         """Loops over single numbers spend their time here."""
         trace, kind = self.trace, type(other)
-        if self.dtype is not FLOAT or self.when is not True or self.choices:
+        if self.dtype is not FLOAT or self.choices:
             return operate(self, other)
-        if kind is Number and other.when is True and other.trace is trace:
+        when = self.when
+        if kind is Number and other.trace is trace:
             theirs = other.id
+            if other.when is not True:
+                when = other.when if when is True else _apply("multiply", when, other.when)
         elif kind is float or kind is int:
             theirs = trace.number(float(other))
         else:
-            return operate(self, other)
+            return (operate if kind is bool else numpys)(self, other)
         first, second = (theirs, self.id) if reflected else (self.id, theirs)
-        return Number(trace, trace.apply(code, first, second))
+        return Number(trace, trace.apply(code, first, second), FLOAT, when)
 
     return operate_on_floats
 

@@ -52,6 +52,7 @@ _METHODS = (
     "all any argmax argmin argsort clip cumprod cumsum diagonal dot max mean min prod put ravel "
     "repeat round searchsorted squeeze std sum swapaxes take trace var"
 )
+_PLAIN_REALS = {float, int, bool, np.float64, np.int64}
 _MULTIPLY = CODES["multiply"]
 INTO_PLAIN = "it puts values that depend on x into a plain array"
 _NOT_REAL = "it gives complex numbers to a function whose rule is for real ones"
@@ -517,8 +518,27 @@ def storable(trace: Trace, value: Value, or_complex: bool = False) -> Value:
     return Array(trace, ids, _held_as(value.dtype))
 
 
+def of_single_numbers(name: str, operands: Sequence[Value], dtype: DType) -> Scalar | None:
+    """Loops spend their time here. None unless all are real numbers, and one is a symbol."""
+    trace = None
+    for operand in operands:
+        if type(operand) in _PLAIN_REALS:
+            continue
+        if not isinstance(operand, Scalar) or operand.dtype is COMPLEX:
+            return None
+        if operand.trace is not (trace := trace or operand.trace):
+            return None
+    if trace is None or (len(operands) > 2 and name != "where"):
+        return None
+    ids = [trace.number(float(v)) if type(v) in _PLAIN_REALS else v.id for v in operands]
+    id_ = trace.graph.where(*ids) if len(ids) > 2 else trace.apply(CODES[name], ids[0], ids[-1])
+    return Scalar(trace, id_, dtype)
+
+
 def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
     """One of the core's operations, with broadcasting."""
+    if (single := of_single_numbers(name, operands, dtype)) is not None:
+        return single
     trace = trace_in(operands)
     if trace is None:  # a rule may combine two of its constants
         return getattr(np, name)(*operands)

@@ -185,6 +185,13 @@ class Trace:
             return self.zero + self.one - truth
         return self.apply(_EQUAL, truth, self.zero)
 
+    def select(self, truth: int, a: int, b: int) -> int:
+        if a == b:
+            return a
+        if a + b == self.zero + self.one and a in (self.zero, self.one):
+            return truth if a == self.one else self.negated(truth)
+        return self.graph.where(truth, a, b)
+
     def require_rewriting(self) -> None:
         if not self.manner.rewrites:
             raise NeedsRewriting

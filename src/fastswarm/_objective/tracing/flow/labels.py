@@ -223,7 +223,7 @@ class Choice(Label):
         super().join(is_running)
 
     def _either(self, a: int, b: int) -> int:
-        return b if a == self.trace.zero else self.flow.select(a, self.trace.one, b)
+        return b if a == self.trace.zero else self.trace.select(a, self.trace.one, b)
 
     def _mask_with(self, groups: list[Group], selector: int) -> int:
         if self._before is not None:

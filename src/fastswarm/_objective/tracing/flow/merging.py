@@ -11,8 +11,8 @@ import numpy as np
 
 from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
 from ..library.selections import Listed, selection
-from ..python_numbers import Number, chosen
-from ..symbols import COMPLEX, FLOAT, TRUTH, Array, Scalar, differ, ids_of, is_live, symbolic
+from ..python_numbers import Number, chosen, chosen_float
+from ..symbols import COMPLEX, TRUTH, Array, Scalar, differ, ids_of, is_live, symbolic
 from ..trace import Storage, Trace, Unmergeable, Value
 from ..ufuncs import where
 from ..unusable import Unusable
@@ -24,7 +24,7 @@ GAP = object()
 """An item of a list, at the points that have not appended it."""
 NUMBERS = (Scalar, float, int, complex, np.number, np.bool_)
 _MOST_OPTIONS = 12
-_FLOATS = (Scalar, np.float64)
+_SYMBOLS = (Scalar, Number)
 
 
 def unmerged(site: Site, what: str) -> Unusable:
@@ -96,6 +96,8 @@ class Merger:
         kind, trace = type(value), self.trace
         if kind is bool or kind is np.bool_:
             return trace.one if value else trace.zero
+        if (kind is Scalar or kind is Number) and value.dtype is TRUTH:
+            return int(value.id)
         if kind is OneOf:
             return self.truth_of(self.test(value, lambda option: option))
         if kind is Unusable or not (isinstance(value, Scalar | Array) and is_live(value)):
@@ -135,21 +137,14 @@ class Merger:
             self.imply(result, holds, frozenset(t for t, answer in answers if answer == other))
         return self.as_bool(result)
 
-    def select(self, truth: int, a: int, b: int) -> int:
-        """Among ids."""
-        trace = self.trace
-        if a == b:
-            return a
-        if (a, b) == (trace.one, trace.zero):
-            return truth
-        if (a, b) == (trace.zero, trace.one):
-            return self.negated(truth)
-        return trace.graph.where(truth, a, b)
-
     def merged(self, site: Site, truth: int, a: Value, b: Value) -> Value:
         """`a` where the truth holds, and else `b`."""
         if a is b:
             return a
+        if type(a) in _SYMBOLS or type(b) in _SYMBOLS:
+            result: Value = chosen_float(self.trace, truth, a, b)
+            if result is not None:
+                return result
         if type(a) is Unusable or type(b) is Unusable:
             return a if type(a) is Unusable else b
         if type(a) is not OneOf and type(b) is not OneOf:
@@ -190,10 +185,9 @@ class Merger:
         trace, kind = self.trace, type(a)
         if kind is type(b) and not isinstance(a, Scalar) and repr(a) == repr(b):
             return a
-        if kind in _FLOATS and type(b) in _FLOATS and a.dtype is FLOAT and b.dtype is FLOAT:
-            return Scalar(trace, self.select(truth, self._id(a), self._id(b)))  # the usual case
         if _is_pythons_truth(a) and _is_pythons_truth(b):
-            return self.as_bool(self.select(truth, self._id(a), self._id(b)))
+            result = trace.select(truth, self._id(a), self._id(b))
+            return self.as_bool(self.negated(truth) if result == trace.negated(truth) else result)
         return chosen(Scalar(trace, truth, TRUTH), a, b)
 
     def _id(self, number: Value) -> int:
@@ -210,8 +204,8 @@ class Merger:
                 if both is not NotImplemented:
                     theirs, item = others.pop(k)[0], both
                     break
-            options.append((self.select(truth, mine, theirs), item))
-        options += [(self.select(truth, trace.zero, theirs), item) for theirs, item in others]
+            options.append((self.trace.select(truth, mine, theirs), item))
+        options += [(self.trace.select(truth, trace.zero, theirs), item) for theirs, item in others]
         if len(options) > _MOST_OPTIONS:
             return unmerged(site, "the type or the shape of a value")
         for own, _ in options:  # a flag that was merged beside it may be this very truth
@@ -240,7 +234,7 @@ class Merger:
     def _ids(self, truth: int, old: Value, now: Value, dtype: Value) -> Value:
         trace, is_complex = self.trace, dtype is COMPLEX
         if not old.ndim and not is_complex:
-            return self.select(truth, int(old), int(now))
+            return self.trace.select(truth, int(old), int(now))
         differs, ids = np.asarray(old != now), np.array(now)
         arms = (Array(trace, np.asarray(own)[differs], dtype) for own in (old, now))
         ids[differs] = ids_of(trace, where(Scalar(trace, truth, TRUTH), *arms))

@@ -1,7 +1,41 @@
 """Rules for the functions of libraries, one file for each family."""
 
-import importlib
-import pkgutil
-
-for _module in pkgutil.iter_modules(__path__):
-    importlib.import_module(f"{__name__}.{_module.name}")
+from . import (  # noqa: F401, for their rules
+    complex_math,
+    complex_products,
+    complex_ufuncs,
+    counts,
+    curves,
+    densities,
+    distances,
+    distributions,
+    factors,
+    filters,
+    fitted_curves,
+    fourier,
+    held_curves,
+    indexing,
+    interpolants,
+    interpolation,
+    items,
+    least_squares,
+    linear_algebra,
+    look_up,
+    masked,
+    matrices,
+    missing,
+    multivariate_normal,
+    operands,
+    order,
+    polynomials,
+    quantiles,
+    rotations,
+    sampled,
+    selection_built_ins,
+    selection_rules,
+    selections,
+    special,
+    statistics,
+    statistics_module,
+    tables,
+)

@@ -106,7 +106,9 @@ class _Call:
     def __call__(self, points: Floats) -> list[Answer]:
         objective = self._bound
         if objective is None and isinstance(self._task.func, Compilable):
-            objective = self._task.func._bind(self._task, self._domain, None)[0]
+            func = self._task.func
+            objective = func._bind(self._task, self._domain, None)[0]
+            self._task = func._for_workers(self._task)  # which is not tried in vain again
             self._bound = objective if objective.native else None
         # The binding of a Python function cannot be shared between threads.
         return (objective or direct(self._task, self._domain)).answers(points)

@@ -14,6 +14,7 @@ ANYTHING = object()
 
 _CONSTANTS = ("LOAD_CONST", "LOAD_COMMON_CONSTANT")  # the second from Python 3.15 on
 _JUMPS_ON_NONE = [name for name in dis.opmap if name.startswith("POP_JUMP") and "NONE" in name]
+_BEFORE_A_TRUTH = ("COMPARE_OP", "COPY", "UNPACK_SEQUENCE", "POP_JUMP")  # the others in a `match`
 _SHAPE_TESTS = ("MATCH_SEQUENCE", "MATCH_MAPPING")
 _TESTS = {dis.opmap[name] for name in ("IS_OP", *_SHAPE_TESTS, *_JUMPS_ON_NONE)}
 
@@ -81,7 +82,7 @@ def line_of_truth_identity(code: types.CodeType) -> int | None:
     }
     for left, right, step in zip(steps, steps[1:], steps[2:], strict=False):
         asks = step.opname == "IS_OP" and isinstance(right.argval, bool)
-        if asks and (left.opname == "COMPARE_OP" or left.argval in compared):
+        if asks and (left.opname.startswith(_BEFORE_A_TRUTH) or left.argval in compared):
             return step.positions.lineno if step.positions else code.co_firstlineno
     return None
 

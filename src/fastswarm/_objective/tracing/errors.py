@@ -5,12 +5,12 @@ from __future__ import annotations
 import traceback
 
 from .symbols import is_live
-from .trace import MEANT, Untraceable, is_users
+from .trace import CURRENT, MEANT, Untraceable, is_users
 from .unusable import Opaque
 
 # No symbol causes these where a number would not.
 _SURELY_MEANT = (LookupError, NameError, ImportError, OSError, StopIteration)
-_MEANT_WORDS = ("has no len()", "is not iterable")
+_MEANT_WORDS = ("has no len()", "is not iterable", "not in list")
 
 
 class Doubtful(Untraceable):
@@ -23,8 +23,9 @@ class Doubtful(Untraceable):
 
 def is_certain(error: BaseException) -> bool:
     """Whether the function raises it on purpose, or by its arithmetic."""
-    is_of_math = str(error).startswith(("math domain", "expected a"))  # the second from 3.14 on
-    return MEANT in vars(error) or isinstance(error, ArithmeticError) or is_of_math
+    if MEANT in vars(error) or isinstance(error, ArithmeticError):
+        return True
+    return str(error).startswith(("math domain", "expected a"))  # the second from 3.14 on
 
 
 def is_meant(error: BaseException) -> bool:
@@ -41,6 +42,9 @@ def is_meant(error: BaseException) -> bool:
 def require_meant(error: BaseException | None) -> None:
     """Before a handler may take it."""
     if isinstance(error, Exception) and not is_meant(error):
+        trace = CURRENT.get()
+        if trace is not None and trace.refusal is not None:  # which code in C has replaced
+            raise trace.refusal.with_traceback(error.__traceback__)
         raise Doubtful(error)
 
 

@@ -12,7 +12,9 @@ from .trace import HasOutput, Hopeless, TooManyPaths, Untraceable, is_users
 
 _WAYS_OUT = {
     "random": "Draw them beforehand and pass them in args, or leave out jit.",
-    "into text": "Move that to a callback, or leave out jit.",
+    "into text": "Keep it a number, or leave out jit.",
+    "no rule": "Write that with what docs/native.md lists, or leave out jit.",
+    "needs a number": "Give arrays a size that does not depend on x, or leave out jit.",
     "operations": "Write its longest loop with arrays, or leave out jit.",
 }
 _IF_BRANCHED = "Let both arms give values of one type and size, or leave out jit."
@@ -39,8 +41,12 @@ def place_of(func: object) -> str:
 def explained(error: BaseException, func: UserFunction, ending: str = "") -> NotTraced:
     first_line = str(error).partition("\n")[0]
     reason = (
-        first_line if isinstance(error, Untraceable) else f"{type(error).__name__}: {first_line}"
+        first_line
+        if isinstance(error, Untraceable)
+        else f"on symbols it raises {type(error).__name__}: {first_line}"
     )
+    if isinstance(error, RecursionError):
+        reason = "it calls itself to a depth that depends on x"
     frames = list(traceback.walk_tb(getattr(error, "place", None) or error.__traceback__))
     inner = list(itertools.takewhile(lambda item: not is_users(item[0]), reversed(frames)))
     if len(inner) == len(frames):
@@ -53,7 +59,7 @@ def explained(error: BaseException, func: UserFunction, ending: str = "") -> Not
         text = f"{place.filename}, line {place.lineno}: {reason}{ending}"
         refusal = NotTraced(text + (f"\n    {line[:120]}" if line else ""))
     if isinstance(error, HasOutput):
-        refusal.has_output, refusal.way_out = True, _WAYS_OUT["into text"]
+        refusal.has_output, refusal.way_out = True, "Move that to a callback, or leave out jit."
     elif isinstance(error, TooManyPaths) or hasattr(error, "site"):
         refusal.way_out = _IF_BRANCHED if line else _IF_WITHOUT_SOURCE
     for words, way_out in _WAYS_OUT.items():

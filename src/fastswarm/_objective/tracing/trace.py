@@ -29,6 +29,7 @@ CURRENT: contextvars.ContextVar[Trace | None] = contextvars.ContextVar("trace", 
 ORIGINAL = "__stands_for__"
 """The attribute by which a class that stands in for another names that one."""
 MEANT = "__is_meant__"
+INTO_TEXT = "it turns a value that depends on x into text"
 MOST_PATHS = 256
 NOWHERE: Site = ("", 0, 0)
 
@@ -219,8 +220,8 @@ class Trace:
             return self.fail(truth)
         if self.unseen_handler():
             if self.decide(truth):
-                raise meant(kind.__new__(kind))
-        elif not (self.handlers and self.hand_over(truth, meant(kind.__new__(kind)))):
+                raise without_message(kind)
+        elif not (self.handlers and self.hand_over(truth, without_message(kind))):
             self.fail(truth)
         return None
 
@@ -277,6 +278,24 @@ def meant(error: _Error) -> _Error:
     """Marks an exception as one that Python would raise too, and not only for symbols."""
     vars(error)[MEANT] = True
     return error
+
+
+class _Message:
+    """That of an exception, which only Python itself could give."""
+
+    def __str__(self) -> NoReturn:
+        raise Untraceable(INTO_TEXT)
+
+    __repr__ = __str__
+
+
+_MESSAGE = (_Message(),)
+
+
+def without_message(kind: type[_Error]) -> _Error:
+    error = kind.__new__(kind)
+    error.args = _MESSAGE
+    return meant(error)
 
 
 def call_traced(trace: Trace, func: UserFunction, *args: object) -> Value:

@@ -32,6 +32,7 @@ from .outlets import watch_files
 from .refusals import explained, place_of
 from .symbols import Array, Ids, Scalar, as_array, elementwise, ids_of, is_complex
 from .trace import (
+    MEANT,
     Hopeless,
     NeedsOptions,
     Storage,
@@ -149,6 +150,9 @@ def _all_calls(trace: Trace, job: _Job, attempt: Attempt, effort: Effort) -> lis
         except Exception as error:
             if not (is_meant(error) if trace.decisions else is_certain(error)):
                 raise
+            if MEANT in vars(error):  # its message may depend on x
+                reason = f"it raises {type(error).__name__} whatever x is"
+                error = Untraceable(reason).with_traceback(error.__traceback__)
             errors.append(error)  # Python raises on this path, whatever the rest is
         finally:
             effort.note_call(trace, is_first)
@@ -216,7 +220,9 @@ def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) 
         except (Untraceable, Exception, Ended) as error:
             _require_identities(twins, space, options)  # a wrong answer to `is` may be the cause
             unordered = choices_of(space, (CHOICE,)) - set(options)
-            if unordered and Chosen.__name__ in str(error):  # code in C has looked at its type
+            if (
+                unordered and MEANT not in vars(error) and Chosen.__name__ in str(error)
+            ):  # code in C has looked at its type
                 raise NeedsOptions(unordered).with_traceback(error.__traceback__) from None
             if not isinstance(error, Untraceable) and trace.refusal is not None:
                 # NumPy has turned it into an error of its own.
@@ -261,5 +267,7 @@ def _require_nothing_unseen(trace: Trace, twins: Twins) -> None:
     if trace.has_stale_copy:
         raise Untraceable("it shares an array with a library, and one writes to it", Storage.NONE)
     for function in twins.unseen if trace.has_python_truths else ():
+        if any(isinstance(operand, bool) for operand in identity_operands(function)):
+            trace.require_rewriting()
         for line in filter(None, map(line_of_truth_identity, codes_in(function.__code__))):
             raise Untraceable(f"it branches on x by `is True` or `is False`, in line {line}")

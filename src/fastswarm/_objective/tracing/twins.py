@@ -34,6 +34,7 @@ from .flow.expressions import HOOKS
 from .flow.hooks import Hooks
 from .flow.rewriting import rewritten
 from .handlers import catching, mark_as_handler
+from .journal import Attribute
 from .outlets import Outlet, is_outlet, is_stream_or_queue, silent_logger
 from .stand_ins import real_type, stand_in
 from .symbols import Array, storable
@@ -133,6 +134,8 @@ class Twins:
             return type(value)(self.of(value.func), *self.of(value.args), **self.of(value.keywords))
         if type(value) is property:
             return property(*self.of((value.fget, value.fset, value.fdel)))
+        if type(value) is functools.cached_property:
+            return _CachedProperty(self._trace, self.of(value.func), value.attrname)
         if isinstance(value, staticmethod | classmethod):
             return type(value)(self.of(value.__func__))
         if isinstance(value, _CACHED) and not is_library(value):
@@ -379,6 +382,19 @@ def _same_view(view: np.ndarray, whole: Array) -> Array:
     offset, *strides = (count // view.itemsize * whole.ids.itemsize for count in in_bytes)
     ids = np.ndarray(view.shape, whole.ids.dtype, whole.ids.ravel("K"), offset, strides)
     return Array(whole.trace, ids, whole.dtype)
+
+
+class _CachedProperty(functools.cached_property[object]):
+    def __init__(self, trace: Trace, func: Rule, name: str | None) -> None:
+        super().__init__(func)
+        self._trace, self.attrname = trace, name
+
+    def __get__(self, instance: object, owner: type | None = None) -> Value:  # type: ignore[override]
+        if instance is None or self.attrname is None:
+            return self
+        value = self.func(instance)
+        self._trace.journal.write(Attribute(instance, self.attrname), value)
+        return value
 
 
 class _Method:

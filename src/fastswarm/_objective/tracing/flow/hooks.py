@@ -19,7 +19,7 @@ from ..library.selections import Selection
 from ..outlets import Outlet
 from ..python_numbers import Number
 from ..symbols import FUNCTIONS, TRUTH, Array, Scalar, Symbolic, is_live
-from ..trace import Trace, Unmergeable, Untraceable, Value, meant
+from ..trace import INTO_TEXT, Trace, Unmergeable, Untraceable, Value, meant, without_message
 from ..unusable import Unusable
 from .changing import (
     AttributeTarget,
@@ -30,13 +30,15 @@ from .changing import (
     watched_call,
 )
 from .expressions import HOOKS
-from .labels import Attempt, Barrier, Choice, Flow, Label
+from .labels import Attempt, Barrier, Choice, Ended, Flow, Label
 from .loops import Loop
 from .merging import GAP, OneOf, is_unusable
 
 _WITHOUT_CLEANUP = (np.errstate, warnings.catch_warnings, contextlib.nullcontext, io.IOBase, Outlet)
+_IN_PLACE = (Array, np.ndarray, list, dict, set)
 _PLAIN_KEYS = {int, str, np.int64}
 _NEVER_CHANGED = {Scalar, Number, float, int, np.float64}
+_USUAL = {*_NEVER_CHANGED, Array, np.ndarray, list}
 
 
 class Hooks(Flow):
@@ -46,6 +48,7 @@ class Hooks(Flow):
         super().__init__(trace)
         self.unseen: set[int] = set()
         """The ids of the user's functions that could not be rewritten."""
+        self._iterators: dict[int, tuple[object, int]] = {}
         self.choice, self.attempt = (functools.partial(kind, self) for kind in (Choice, Attempt))
         self.frame, self.loop = (functools.partial(kind, self) for kind in (Label, Loop))
         self.attribute = functools.partial(AttributeTarget, trace)
@@ -56,7 +59,12 @@ class Hooks(Flow):
 
     def read(self, value: Value) -> Value:
         """Of a variable."""
-        if type(value) is not OneOf:
+        kind = type(value)
+        if kind in _USUAL:
+            return value
+        if kind is not OneOf:
+            if hasattr(kind, "__next__"):
+                self._require_one_position(value)
             return value
         options = self.possible(value)
         for truth, option in options:
@@ -65,9 +73,29 @@ class Hooks(Flow):
         options = [option for option in options if option[1] is not ABSENT]
         return options[0][1] if len(options) == 1 else value
 
+    def _require_one_position(self, iterator: Value) -> None:
+        """Points that have left a loop early have not taken all that the others have."""
+        _, exits = self._iterators.setdefault(id(iterator), (iterator, self.exits))
+        if exits != self.exits:
+            raise Unmergeable(self.trace.site, "how far an iterator has got")
+
+    def subject(self, value: Value) -> Value:
+        """Of a `match`, whose patterns ask no symbol about its identity."""
+        if type(value) in (tuple, list):
+            self.require_known_length(value)
+            return type(value)(map(self.subject, value))
+        if type(value) is OneOf or type(value) is Unusable:
+            value._refuse()
+        is_truth = type(value) is Number and value.dtype is TRUTH
+        return bool(value) if is_truth and value.when is True else value
+
     def changing(self, value: Value) -> Value:
         if type(value) not in _NEVER_CHANGED:
-            before_any_change(self.trace, value := self.read(value))
+            value = self.read(value)
+            if type(value) is OneOf and any(isinstance(own, _IN_PLACE) for _, own in value.options):
+                value._refuse()
+            if type(value) is not OneOf:
+                before_any_change(self.trace, value)
         return value
 
     def new(self, value: Value) -> Value:
@@ -81,23 +109,45 @@ class Hooks(Flow):
         return iterable
 
     def item(self, container: Value, key: Value) -> Value:
+        if type(container) is OneOf:
+            return self.for_options(container, lambda option: self.item(option, key))
+        if self.open_lists and type(key) is int and key == -1 and id(container) in self.open_lists:
+            return self.last_of(self.open_lists[id(container)][1], container)
         self.require_known_length(container)
         if type(key) in _PLAIN_KEYS:
             return container[key]
         if type(key) is Chosen:
             return key._item_of(container)
         if type(key) is OneOf:
-            return self._for_options(key, container.__getitem__)
+            return self.for_options(key, functools.partial(self._item_by_an_option, container))
         if _is_looked_up(container, key):
             return FUNCTIONS[operator.getitem](container, key)
         return container[key]
 
-    def _for_options(self, value: OneOf, func: Callable[[Value], Value]) -> Value:
+    def _item_by_an_option(self, container: Value, key: Value) -> Value:
+        if key is None and isinstance(container, np.ndarray | Array):
+            self.trace.fail(self.trace.one)  # a search has found nothing, and no axis is meant
+            raise Ended
+        return self.item(container, key)
+
+    def for_options(self, value: OneOf, func: Callable[[Value], Value]) -> Value:
+        def call(option: Value) -> Value:
+            if option is GAP or option is ABSENT:
+                value._refuse()
+            try:
+                return func(option)
+            except (TypeError, AttributeError) as error:
+                raise meant(error) if option is None else error from None
+
         *others, (_, last) = self.possible(value)
-        result = func(last)
-        for truth, option in others:
-            result = self.merged(self.trace.site, truth, func(option), result)
-        return result
+        with Choice(self, value.site) as choice:
+            for truth, option in others:
+                if choice.is_open and choice.takes(self.as_bool(truth)):
+                    with choice.arm():
+                        choice.value = call(option)
+            if choice.is_open:
+                choice.value = call(last)
+        return choice.value
 
     def place(self, container: Value, key: Value) -> Target:
         self.require_known_length(container)
@@ -117,13 +167,33 @@ class Hooks(Flow):
         return functools.partial(self._call, func)
 
     def _call(self, func: Value, /, *args: Value, **keywords: Value) -> Value:
-        trace = self.trace
-        if not (trace.journal.waiting or trace.aliases.has_any or self.open_lists):
+        trace, owner = (
+            self.trace,
+            getattr(func, "__self__", None) if type(func) is not OneOf else None,
+        )
+        if (
+            type(owner) is list
+            and (rule := FUNCTIONS.get(getattr(list, func.__name__)))
+            and is_live([owner, args])
+        ):
+            self.require_known_length(owner)
+            if func.__name__ == "sort":
+                before_any_change(trace, owner)
+            return rule(owner, *args, **keywords)
+        if not (trace.journal.waiting or trace.aliases.has_any or self.open_lists or self.implied):
             return func(*args, **keywords)
+        if type(func) is OneOf:
+            return self.for_options(func, lambda own: self.callee(own)(*args, **keywords))
+        k = next((k for k, arg in enumerate(args) if type(arg) is OneOf), None)
+        if k is not None and type(owner) is not list:
+            return self.for_options(
+                args[k], lambda own: self._call(func, *args[:k], own, *args[k + 1 :], **keywords)
+            )
         if type(func) is types.FunctionType or type(func) is types.MethodType:
             function = getattr(func, "__func__", func)
-            if trace.journal.waiting and id(function) in self.unseen:
-                what = f"whether it calls {function.__name__}, whose source is not at hand,"
+            is_open = trace.journal.waiting or any(map(is_unusable, keywords.values()))
+            if is_open and id(function) in self.unseen:
+                what = f"how it calls {function.__name__}, whose source is not at hand,"
                 raise Unmergeable(trace.site, what)
         return watched_call(self, func, args, keywords)
 
@@ -213,6 +283,9 @@ class Hooks(Flow):
                 this._refuse()
             if type(this) is Number and this.dtype is TRUTH and type(other) is bool:
                 return self.truth(np.logical_and(operator.eq(this, other), this.when))
+        if a is not b and type(a) is type(b) and self.trace.aliases.has_any:
+            for value in (a, b):  # a merged one is each of them at some points
+                self.trace.require_no_alias(value.ids if type(value) is Array else value)
         return a is b
 
     def among(self, item: Value, container: Value) -> Value:
@@ -231,7 +304,7 @@ class Hooks(Flow):
             if "into text" not in str(error) or self.trace.journal.waiting != masked:
                 raise
             self.trace.refusal = refusal
-            return Unusable(lambda: Untraceable("it turns a value that depends on x into text"))
+            return Unusable(lambda: Untraceable(INTO_TEXT))
 
     def error(self, kind: Callable[[], Value], make: Callable[[], Value]) -> Value:
         """Its message may depend on x."""
@@ -242,11 +315,8 @@ class Hooks(Flow):
             if not (isinstance(error := kind(), type) and issubclass(error, Exception)):
                 raise
             self.trace.refusal = refusal
-        if not isinstance(error, BaseException):
-            error = error.__new__(error)
-        if any(is_unusable(arg) or is_live(arg) for arg in error.args):
-            error.args = ()
-        return meant(error)
+            return without_message(error)
+        return meant(error() if isinstance(error, type) else error)
 
     def again(self, error: Value) -> Value:
         """For a bare `raise`."""

@@ -8,11 +8,14 @@ from typing import NamedTuple, Self, TypeAlias
 
 from ..errors import require_meant
 from ..journal import Site, held_by, put_into
-from ..trace import NOWHERE, Trace, Unmergeable, Value
+from ..trace import NOWHERE, Hopeless, Trace, Unmergeable, Value
 from .merging import Facts, Merger
 
 Variables: TypeAlias = Callable[[], object] | None
 """A function whose closure has those that a statement assigns to."""
+
+
+_MOST_EXITS = 30_000
 
 
 class Ended(BaseException):
@@ -41,6 +44,8 @@ class Flow(Merger):
         super().__init__(trace)
         self.barriers = 0
         """The `finally` clauses and `with` statements around the present line."""
+        self.exits = 0
+        """How often some points have jumped, and others not."""
         self.arrivals: list[Label] = []
         """The labels at which groups have come to wait, during the trial of a round."""
 
@@ -63,6 +68,8 @@ class Flow(Merger):
 class Label:
     """The end of its `with` block."""
 
+    is_beyond_a_loop = True
+
     def __init__(self, flow: Flow, site: Site = NOWHERE, variables: Variables = None) -> None:
         self.flow, self.trace, self.site, self._variables = flow, flow.trace, site, variables
         self.groups: list[Group] = []
@@ -83,7 +90,10 @@ class Label:
         """Comes back only if Python's own jump will do, as no points wait on the way."""
         if self.trace.journal.waiting == self._waiting:
             return value
+        if len(self.groups) > _MOST_EXITS:
+            raise Hopeless(f"its loop has not ended at all points after {_MOST_EXITS} rounds")
         self.value = value
+        self.flow.exits += self.is_beyond_a_loop
         self.hold(self.trace.mask)
         raise Ended
 
@@ -112,6 +122,7 @@ class Label:
         """The others go on."""
         trace = self.trace
         trace.site, trace.merged_sites[site] = site, None
+        self.flow.exits += 1
         self.hold(trace.both(trace.mask, truth))
         trace.mask = trace.both(trace.mask, trace.negated(truth))
 

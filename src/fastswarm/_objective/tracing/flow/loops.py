@@ -8,18 +8,19 @@ as ordinary code, so it may end by `break`, by `return` or by an exception.
 from __future__ import annotations
 
 import itertools
+import math
 import operator
 import types
 from collections.abc import Generator, Iterable, Iterator
 
 from ..journal import Site, held_by, put_into
 from ..symbols import Scalar, is_live
-from ..trace import Unmergeable, Untraceable, Value
+from ..trace import ORIGINAL, Unmergeable, Untraceable, Value
 from .carried import Carried
 from .labels import Ended, Flow, Label, Variables
 
 MOST_ROUNDS = 100_000
-_MOST_UNROLLED = 5_000
+_MOST_UNROLLED, _LONGEST = 5_000, 500_000  # rounds, and operations
 _MOST_TRIALS = 10
 _FEW_ROUNDS = 4
 
@@ -44,6 +45,10 @@ class Loop(Label):
 
     def over(self, func: Value, *limits: Value) -> Iterator[Value]:
         """For `range(...)`, whose limits may depend on x."""
+        if getattr(func, ORIGINAL, func) is itertools.count and all(type(n) is int for n in limits):
+            start, step = (*limits, *(0, 1)[len(limits) :])
+            self.trace.has_loops = True
+            return self._between(start, math.copysign(math.inf, step), step)
         if func is not range or not is_live(limits):
             items = func(*limits)
             may_roll = func is range and len(items) > _FEW_ROUNDS and not self._walks_data
@@ -72,7 +77,7 @@ class Loop(Label):
             self._leave_at(stop, step)
             yield self._counter.cell_contents
             if self._has_ended:
-                return end.join(False)
+                return self._go_to(end)
         yield from self._rolled(stop, step, MOST_ROUNDS)
         return None
 
@@ -91,7 +96,11 @@ class Loop(Label):
         return 0
 
     def _require_an_end(self, rounds: int) -> None:
-        if rounds > _MOST_UNROLLED:
+        if rounds == 1:
+            self._start = self.trace.length()
+        if rounds > _MOST_UNROLLED or (
+            rounds % 16 == 15 and self.trace.length() > self._start + _LONGEST
+        ):
             raise Untraceable(f"the loop in line {self.site[1]} ends only by a condition on x")
 
     _end: Label | None = None
@@ -101,7 +110,8 @@ class Loop(Label):
         self._end = self._end or Label(self.flow, self.site, self._variables)
         count = held_by(self._counter)
         truth = self.flow.truth_of(count >= stop if step > 0 else count <= stop)
-        self._end.hold_where(truth, self.site)
+        if truth != self.trace.zero:
+            self._end.hold_where(truth, self.site)
 
     def _round_on(self, stop: Value, step: int | None) -> Iterator[Value]:
         if step is None:
@@ -144,12 +154,17 @@ class Loop(Label):
         yield from self._round_on(stop, step)
         if not self._has_ended:
             trace.fail(trace.one)  # these are beyond the most rounds
-        if self._end is None:
+        self._go_to(self._end)
+
+    def _go_to(self, end: Label | None) -> None:
+        if end is None or not end.groups:
             raise Ended
-        self._end.join(False)
+        end.join(False)
 
 
 class _Round(Label):
+    is_beyond_a_loop = False
+
     def __init__(self, loop: Loop, variables: Variables) -> None:
         super().__init__(loop.flow, loop.site, variables)
         self._loop = loop

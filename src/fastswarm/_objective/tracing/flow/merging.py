@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ..dispatch import is_labelled
 from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
 from ..library.selections import Listed, selection
 from ..python_numbers import Number, chosen, chosen_float
@@ -16,6 +17,7 @@ from ..symbols import COMPLEX, TRUTH, Array, Scalar, differ, ids_of, is_live, sy
 from ..trace import Storage, Trace, Unmergeable, Value
 from ..ufuncs import where
 from ..unusable import Unusable
+from .records import fields_of, with_fields
 
 Facts: TypeAlias = frozenset[int]
 """Truths that hold at none of the points that are running."""
@@ -23,6 +25,8 @@ Facts: TypeAlias = frozenset[int]
 GAP = object()
 """An item of a list, at the points that have not appended it."""
 NUMBERS = (Scalar, float, int, complex, np.number, np.bool_)
+MOST_DEPTH = 4
+"""To which containers and objects are merged within each other."""
 _MOST_OPTIONS = 12
 _SYMBOLS = (Scalar, Number)
 
@@ -34,15 +38,16 @@ def unmerged(site: Site, what: str) -> Unusable:
 class OneOf(Unusable):
     """Such as None or an array, or one of a few words. Each option has its truth."""
 
-    __slots__ = ("merger", "options")
+    __slots__ = ("merger", "options", "site")
 
     merger: Merger
     options: list[tuple[int, Value]]
+    site: Site
 
     def __init__(self, merger: Merger, site: Site, options: list[tuple[int, Value]]) -> None:
         super().__init__(lambda: Unmergeable(site, "the type or the shape of a value"))
-        object.__setattr__(self, "merger", merger)
-        object.__setattr__(self, "options", options)
+        for name, value in zip(self.__slots__, (merger, options, site), strict=True):
+            object.__setattr__(self, name, value)
 
     def __eq__(self, other: object) -> Value:
         return self.merger.test(self, lambda option: option == other)
@@ -51,6 +56,28 @@ class OneOf(Unusable):
         return self.merger.test(self, lambda option: option != other)
 
     __hash__ = Unusable.__hash__
+
+    def __getattr__(self, name: str) -> Value:
+        if name.startswith("_"):
+            self._refuse()
+        return self.merger.for_options(self, operator.attrgetter(name))
+
+
+def _add_operators() -> None:
+    def add(name: str, func: Callable[..., Value]) -> None:
+        def operate(self: OneOf, *args: Value, **keywords: Value) -> Value:
+            return self.merger.for_options(self, lambda option: func(option, *args, **keywords))
+
+        setattr(OneOf, f"__{name}__", operate)
+
+    for name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "matmul"):
+        add(name, func := getattr(operator, name))
+        add(f"r{name}", lambda option, other, func=func: func(other, option))
+    for name in ("lt", "le", "gt", "ge", "neg"):
+        add(name, getattr(operator, name))
+
+
+_add_operators()
 
 
 def is_unusable(value: object) -> bool:
@@ -65,6 +92,29 @@ class Merger:
         """What follows for the options of a OneOf if a truth holds, or if it does not."""
         self.open_lists: dict[int, tuple[Value, Site]] = {}
         """By their ids, those whose length may depend on x."""
+        self._depth = 0
+
+    def for_options(self, value: OneOf, func: Callable[[Value], Value]) -> Value:
+        """Calls it for each, at the points of that option."""
+        raise NotImplementedError
+
+    def last_of(self, site: Site, items: Value) -> Value:
+        """Of a list that may be open."""
+        uncertain = []
+        for item in reversed(items):
+            there = (
+                [own for own in item.options if own[1] is not GAP] if type(item) is OneOf else []
+            )
+            if not there or len(there) == len(item.options):
+                break
+            if len(there) > 1:
+                return unmerged(site, "the length of a list")
+            uncertain.append(there[0])
+        else:
+            item = unmerged(site, "the length of a list")
+        for truth, later in reversed(uncertain):
+            item = self.merged(site, truth, later, item)
+        return item
 
     def require_known_length(self, value: object) -> None:
         if self.open_lists and (site := self._cause_of_gaps(value)):
@@ -158,24 +208,46 @@ class Merger:
         kind = type(a)
         if issubclass(kind, NUMBERS) and issubclass(type(b), NUMBERS):
             return self._numbers(truth, a, b)
-        if _is_array(a) and _is_array(b) and a.shape == b.shape:
+        if is_array(a) and is_array(b) and a.shape == b.shape:
             result = where(Scalar(self.trace, truth, TRUTH), a, b)
             if a.ndim:
                 self.trace.aliases.link(site, *(getattr(v, "ids", v) for v in (result, a, b)))
             return result
-        if kind is not type(b):
+        if is_labelled(a) and is_labelled(b):
+            return self._labelled(site, truth, a, b)
+        if kind is not type(b) or not {id(a), id(b)}.isdisjoint(self.open_lists):
             return NotImplemented
-        if isinstance(a, Exception) or (kind is str and a == b):
-            return a
-        if issubclass(kind, tuple) and len(a) == len(b):
-            return tuple.__new__(kind, self._each(site, truth, a, b))
-        if kind is list and len(a) == len(b) and not {id(a), id(b)} & self.open_lists.keys():
-            result = self._each(site, truth, a, b)
-        elif kind is dict and list(a) == list(b):
-            result = dict(zip(a, self._each(site, truth, a.values(), b.values()), strict=True))
-        else:
+        return a if kind is str and a == b else self._records(site, truth, a, b)
+
+    def _labelled(self, site: Site, truth: int, a: Value, b: Value) -> Value:
+        from ..labelled import Labelled
+
+        first, second = (getattr(own, "template", own) for own in (a, b))
+        is_alike = first.ndim == second.ndim and all(
+            own.equals(other) for own, other in zip(first.axes, second.axes, strict=True)
+        )
+        if not (is_alike and is_array(a.values) and is_array(b.values)):
             return NotImplemented
+        result = Labelled(self._alike(site, truth, a.values, b.values), first)
         self.trace.aliases.link(site, result, a, b)
+        return result
+
+    def _records(self, site: Site, truth: int, a: Value, b: Value) -> Value:
+        first, second, kind = fields_of(a), fields_of(b), type(a)
+        if first is None or second is None or list(first) != list(second):
+            return NotImplemented
+        # Two objects that the function has had all along may be told apart by their identity.
+        is_a_value = kind.__eq__ is not object.__eq__ or isinstance(a, Exception)
+        if self._depth == MOST_DEPTH or not (
+            is_a_value or any(map(self.trace.journal.birth_of, (a, b)))
+        ):
+            return NotImplemented
+        self._depth += 1
+        fields = self._each(site, truth, first.values(), second.values())
+        self._depth -= 1
+        result = with_fields(kind, dict(zip(first, fields, strict=True)))
+        if not isinstance(a, tuple | Exception):
+            self.trace.aliases.link(site, result, a, b)
         return result
 
     def _each(self, site: Site, truth: int, a: Value, b: Value) -> list[Value]:
@@ -208,6 +280,9 @@ class Merger:
         options += [(self.trace.select(truth, trace.zero, theirs), item) for theirs, item in others]
         if len(options) > _MOST_OPTIONS:
             return unmerged(site, "the type or the shape of a value")
+        return self.one_of(site, options)
+
+    def one_of(self, site: Site, options: list[tuple[int, Value]]) -> OneOf:
         for own, _ in options:  # a flag that was merged beside it may be this very truth
             self.imply(own, False, frozenset([own]))
             self.imply(own, True, frozenset(other for other, _ in options if other != own))
@@ -257,15 +332,13 @@ class Merger:
             for key, value in zip(old, values, strict=True):
                 journal.write(Entry(place.owner, key), value)
 
-    def leave_open(self, site: Site, items: Value) -> None:
-        """Its length depends on x, which does no harm if the function never reads it."""
+    def leave_open(self, site: Site, items: Value, *last: Value) -> None:
+        """Its length depends on x, which does no harm if the function reads only the `last`."""
         self.open_lists[id(items)] = items, site
-        if not (items and type(items[0]) is Unusable):
-            unusable = unmerged(site, "the length of a list")
-            self.trace.journal.write(Contents(items), [unusable] * max(len(items), 1))
+        self.trace.journal.write(Contents(items), [unmerged(site, "the length of a list"), *last])
 
 
-def _is_array(value: object) -> bool:
+def is_array(value: object) -> bool:
     return isinstance(value, Array) or (type(value) is np.ndarray and value.dtype.kind in "biufc")
 
 

@@ -8,11 +8,12 @@ import functools
 import itertools
 import sys
 import types
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ...source import Source, assigned_in, in_scope
 from ..bytecode import codes_in
 from .expressions import HOOKS, Expressions, Scope, hook, later, method, name
+from .patterns import as_branches
 
 _FRAME = "__frame__"
 _READS_LOCALS = {"locals", "eval", "exec", "_getframe", "currentframe"}
@@ -46,13 +47,24 @@ def _has(kinds: type | types.UnionType, body: Sequence[ast.AST]) -> bool:
     return any(isinstance(node, kinds) for node in in_scope(body))
 
 
+def _last_name(node: ast.expr) -> str:
+    return getattr(node, "id", None) or getattr(node, "attr", "")
+
+
+def _counters(nodes: Sequence[ast.AST]) -> Iterator[str]:
+    """The variables to which a whole number is added."""
+    for node in nodes:
+        if isinstance(node, ast.AugAssign | ast.Assign):
+            step = node.value.right if isinstance(node.value, ast.BinOp) else node.value
+            is_sum = isinstance(node, ast.AugAssign) or step is not node.value
+            if is_sum and isinstance(step, ast.Constant) and type(step.value) is int:
+                yield from assigned_in([node])
+
+
 def _walks_data(loop: ast.For | ast.While) -> bool:
     """Whether it indexes by something that changes from round to round."""
     nodes = list(in_scope([loop]))
-    inner = assigned_in(
-        node.target for node in nodes if isinstance(node, ast.For) and node is not loop
-    )
-    changing = assigned_in([loop]) - inner
+    changing = {*_counters(nodes), *assigned_in([loop.target] if isinstance(loop, ast.For) else [])}
     keys = in_scope(node.slice for node in nodes if isinstance(node, ast.Subscript))
     appends = isinstance(loop, ast.For) and "append" in (
         getattr(node, "attr", "") for node in nodes
@@ -190,14 +202,14 @@ class _Statements(Expressions):
 
     def visit_For(self, node: ast.For) -> ast.AST:
         items = node.iter
-        counts = isinstance(items, ast.Call) and getattr(items.func, "id", "") == "range"
+        counts = isinstance(items, ast.Call) and _last_name(items.func) in ("range", "count")
         if self.scope.is_generator or not (counts or _has(ast.Break | ast.Continue, node.body)):
             self.generic_visit(node)
             node.iter = hook("items", node.iter)
             return node
         label, loop = self._label("loop", node, ast.Constant(_walks_data(node))), self._new_name()
         if isinstance(items, ast.Call) and counts and not items.keywords:
-            node.iter = method(loop, "over", items.func, *map(self.visit, items.args))
+            node.iter = method(loop, "over", self.visit(items.func), *map(self.visit, items.args))
         else:
             node.iter = hook("items", self.visit(items))
         node.target, node.body = self.visit(node.target), self._rounds(loop, node.body)
@@ -252,6 +264,14 @@ class _Statements(Expressions):
             manager = ast.NamedExpr(ast.Name(self._new_name(), ast.Store()), item.context_expr)
             own = ast.withitem(name(manager.target.id), item.optional_vars)
             node.items += [ast.withitem(hook("barrier", manager)), own]
+        return node
+
+    def visit_Match(self, node: ast.Match) -> ast.AST | list[ast.stmt]:
+        if (branches := as_branches(node, self._new_name())) is not None:
+            placed = (ast.fix_missing_locations(ast.copy_location(own, node)) for own in branches)
+            return self._all(list(placed))
+        self.generic_visit(node)
+        node.subject = hook("subject", node.subject)
         return node
 
     def visit_match_case(self, node: ast.match_case) -> ast.AST:

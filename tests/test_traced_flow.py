@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import enum
 import importlib.util
 import itertools
 import math
@@ -9,6 +10,7 @@ import random
 from collections import deque
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -265,6 +267,90 @@ def cleanup(x):
     return marks[0]
 
 
+def what_exceptions_hold(x):
+    try:
+        for k in range(3):
+            if x[k] > 1:
+                raise ValueError(k + x[2], "hot" if k else "cold")
+    except ValueError as error:
+        return error.args[0] + 10 * (error.args[1] == "hot")
+    return x @ x
+
+
+def patterns(x):
+    match (float(x[0]) > 0, None if x[1] > 0 else x[1]):
+        case (True, None):
+            return x[2]
+        case (False, _) if x[2] > 1:
+            return 2
+    match [v for v in x if v > 0]:
+        case [first, *_]:
+            return first
+    return -1
+
+
+def iterators(x):
+    items = iter([1.0, 2.0, 3.0])
+    for item in items:
+        if item > x[0]:
+            break
+    kept = [v for v in x if v > 0]
+    return sum(items) + x[1] + len([*kept, 1]) + (kept == [])
+
+
+def worklist(x):
+    jobs = [1.0]
+    for job in jobs:
+        if len(jobs) < 3 and x[len(jobs)] > 0:
+            jobs.append(job + x[0])
+    return sum(jobs)
+
+
+def piece(t, x):
+    if t < x[0]:
+        return x[1] * t
+    elif t >= x[0]:
+        return x[2]
+
+
+def without_else(x):
+    best, place, curve = math.inf, None, np.zeros(40)
+    for k in range(40):
+        curve[k] = piece(RAIN[k], x)
+        if (RAIN[k] - x[0]) ** 2 < best:
+            best, place = (RAIN[k] - x[0]) ** 2, k
+    total = np.array([piece(t, x) for t in RAIN[:40]]).sum() + curve.sum() + RAIN[place]
+    return piece(total, x) + total + sum(math.sin(piece(t, x)) for t in RAIN[:40])
+
+
+class Phase(enum.Enum):
+    RISING, FALLING, ENDED = 1, 2, 3
+
+
+def machine(x):
+    phase, tank, path = Phase.RISING, Tank(), [0.0]
+    series = pd.Series([1.0, 2.0]) * (4 + x[2])
+    while phase is not Phase.ENDED:
+        match phase:
+            case Phase.RISING:
+                tank = Tank(tank.level + 0.3)
+                phase = Phase.FALLING if tank.level > x[0] else phase
+            case _:
+                tank, series = Tank(tank.level - 0.17), series * 0.9
+                phase = Phase.ENDED if tank.level < x[1] else phase
+        path.append(path[-1] + tank.level)
+    return path[-1] + phase.value + series.sum()
+
+
+def masks_in_a_loop(x):
+    sizes = x + 4
+    while (large := sizes > 1).any():
+        sizes[large] /= 2
+    for n in itertools.count(1):
+        if n > 2 + x[0]:
+            return n + sizes.sum()
+
+
 def complex_arms(x):
     z, field = 1j * x[0], np.zeros(2, complex)
     if x[1] > 0:
@@ -359,6 +445,7 @@ def bisection(x):
 WITH_BRANCHES = [
     guards, chain, searches, reservoir, none_from_a_helper, flagged, objects, aliases, lengths,
     filtered, shapes, unread_list, handlers, raised_in_a_helper, cleanup,
+    what_exceptions_hold, patterns, iterators, worklist, without_else,
     lambda x: x[0] if (x[1].item() > 0) is True else 1 if (x[2] > 0) is True else 2,
 ]  # fmt: skip
 WITH_LOOPS = [
@@ -370,6 +457,8 @@ WITH_LOOPS = [
     nested,
     walks_data,
     bisection,
+    machine,
+    masks_in_a_loop,
 ]
 
 
@@ -497,7 +586,14 @@ class Writer:
         kind, n = self.rng.randrange(11 if depth else 5), f"n{next(self.loops)}"
         if kind < 4:
             change = self.rng.choice(
-                ["v += 1", "w.reverse()", "s[:] = v", "u = u * v", "u = v + w"]
+                [
+                    "v += 1",
+                    "w.reverse()",
+                    "s[:] = v",
+                    "u = u * v",
+                    "u = v + w",
+                    "h.append(h[-1] + a)",
+                ]
             )
             return [
                 f"{self.place()} {self.rng.choice(['=', '+='])} {self.value()}" if kind else change
@@ -534,8 +630,9 @@ def helper(value, s):
     return value - 1
 def inner(x, o, d, s):
     a, b, c = float(x[0]), x[1], 1
-    u, v, w = np.ones(2), x[1:] * 1, [x[2], 0.25]"""
-END = """    return a + 2 * b + 3 * c + 4 * v[0] + 5 * v[1] + 6 * w[0] + 7 * w[1] + u[1]
+    u, v, w = np.ones(2), x[1:] * 1, [x[2], 0.25]
+    h = [0.5]"""
+END = """    return a + 2 * b + 3 * c + 4 * v[0] + 5 * v[1] + 6 * w[0] + 7 * w[1] + u[1] + h[-1]
 def f(x):
     o, d, s = types.SimpleNamespace(p=x[2]), {"k": 0.75}, np.ones(2)
     try:

@@ -144,7 +144,7 @@ def drifts(x, calls=[]):  # noqa: B006
         (drifts, "by noise or a side effect"),
         (lambda x: np.roots(x)[0], "it calls roots"),
         (lambda x: quad(sin, 0, x[0])[0], "it calls quad of scipy"),
-        (lambda x: x[0] if x[0] > 0 else None, "it may return None"),
+        (lambda x: None, "it returns None"),
         (lambda x: x[0] * (x.__class__ is np.ndarray), "differs from itself in Python"),
         (lambda x: abs(np.max(x * 1j)), "it calls max on complex numbers"),
         (lambda x: bowl(x, np.ma.masked_equal([1, 9], 9)), "drop the mask"),

@@ -190,12 +190,28 @@ class Journal:
         clock, held = self._births.get(id(value), (0, None))
         return clock if held is value or (type(held) is weakref.ref and held() is value) else 0
 
-    def changes(self, first: int, end: int, clock: int) -> list[tuple[Place, UserValue]]:
-        """What undoes these entries, in order, as far as it existed at that time."""
+    def changes(
+        self, first: int, end: int, clock: int, lists: dict[int, list[object]] | None = None
+    ) -> list[tuple[Place, UserValue]]:
+        """What undoes these entries, in order, as far as it existed at that time.
+
+        Once a list has changed as a whole, its earlier items may be elsewhere. So it is given whole,
+        as it was. `lists` keeps such lists for a call on the entries before these.
+        """
+        if first == end:
+            return []
+        lists = {} if lists is None else lists
         earliest: dict[Hashable, tuple[Place, UserValue]] = {}
-        for entry in self.entries[first:end]:
-            earliest.setdefault(entry[0].name(), entry)
-        return [e for e in reversed(earliest.values()) if self.birth_of(e[0].owner) < clock]
+        for place, old in reversed(self.entries[first:end]):
+            if type(place) is Contents and type(old) is list:
+                lists[id(place.owner)] = old
+            elif type(place) is Item and id(place.owner) in lists:
+                whole = lists[id(place.owner)] = lists[id(place.owner)].copy()
+                Item(whole, place.key).write(old)
+                place, old = Contents(place.owner), whole
+            earliest.pop(name := place.name(), None)
+            earliest[name] = place, old
+        return [entry for entry in earliest.values() if self.birth_of(entry[0].owner) < clock]
 
 
 class Aliases:

@@ -231,6 +231,8 @@ def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) 
     _require_identities(twins, space, options)
     _require_nothing_unseen(trace, twins)
     twins.hooks.require_known_length(returned)
+    if type(returned) is OneOf or (returned is None and trace.decisions):
+        returned = _without_none(trace, returned)
     is_listed = issubclass(type(returned), tuple | list) and bool(returned)
     items = [_returned_ids(trace, item) for item in (returned if is_listed else [returned])]
     parts = tuple(map(len, items)) if is_listed else ()
@@ -238,10 +240,22 @@ def _record(trace: Trace, job: _Job, options: dict[int, int], attempt: Attempt) 
     return _Call(np.concatenate(items), trace.failures, parts, twins.side_effect(), changes_x)
 
 
+def _without_none(trace: Trace, value: Value) -> Value:
+    """Such as that at the end of a function whose tests all fail only for NaN."""
+    if value is None:
+        raise Ended
+    trace.mask = trace.one
+    for truth, option in value.options:
+        if option is None:
+            trace.fail(truth)
+    options = [option for option in value.options if option[1] is not None]
+    return options[0][1] if len(options) == 1 else value.merger.one_of(value.site, options)
+
+
 def _returned_ids(trace: Trace, value: Value) -> Ids:
     if type(value) is not OneOf:
         if value is None or is_complex(value):
-            raise Untraceable(f"it may return {'None' if value is None else 'a complex number'}")
+            raise Untraceable(f"it returns {'None' if value is None else 'a complex number'}")
         return np.ravel(ids_of(trace, value))
     # Such as a plain 1e30 at some points, and an array of one number at the others.
     ids = [_returned_ids(trace, option) for _, option in value.options]

@@ -31,7 +31,7 @@ from .bytecode import catches_exceptions, codes_in, may_return_true
 from .changes import attributes_of, change_of, slots_of
 from .dispatch import is_labelled
 from .flow.expressions import HOOKS
-from .flow.hooks import Hooks
+from .flow.hooks import Hooks, Search
 from .flow.rewriting import rewritten
 from .handlers import catching, mark_as_handler
 from .journal import Attribute
@@ -107,8 +107,10 @@ class Twins:
             return self._note(value, watched(value).copy())
         if (replacement := stand_in(value, self._trace)) is not None:
             if value is any or value is all:
-                return functools.partial(self.hooks.search, value is any, replacement)
+                return Search(value is any, replacement)
             return replacement
+        if value is functools.cached_property:
+            return functools.partial(_CachedProperty, self._trace)
         if isinstance(value, type):
             return self._class(value) if _needs_twin(value) else value
         if (replacement := self._wrapper(value)) is not None:
@@ -385,7 +387,7 @@ def _same_view(view: np.ndarray, whole: Array) -> Array:
 
 
 class _CachedProperty(functools.cached_property[object]):
-    def __init__(self, trace: Trace, func: Rule, name: str | None) -> None:
+    def __init__(self, trace: Trace, func: Rule, name: str | None = None) -> None:
         super().__init__(func)
         self._trace, self.attrname = trace, name
 

@@ -115,11 +115,9 @@ class Carried:
     def _read(self, place: Place) -> Value:
         if type(place) is Elements:
             return Array(self._trace, place.read(), place.dtype)
-        return (
-            self._merger.last_of(self._site, place.owner)
-            if type(place) is Contents
-            else place.read()
-        )
+        if type(place) is Contents:
+            return self._merger.last_of(self._site, place.owner)
+        return place.read()
 
     def _put(self, take: Take) -> None:
         for part in self._parts.values():

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import array
 import contextlib
 import operator
+import types
 from collections import deque
 from collections.abc import Iterator
 
@@ -14,7 +16,8 @@ from ..dispatch import is_labelled
 from ..journal import Attribute, Cell, Contents, Entry, Item, Place, root_of
 from ..symbols import FUNCTIONS, Array, Symbolic, differ
 from ..trace import Trace, Unmergeable, Value
-from .merging import Merger, is_unusable
+from .lists import OpenList, without_gaps
+from .merging import Merger, OneOf, is_unusable
 
 _CONTAINERS = (list, dict, set, deque)
 _CHANGERS = (
@@ -23,12 +26,17 @@ _CHANGERS = (
     "intersection_", "symmetric_difference_",
 )  # fmt: skip
 """How the names of their methods begin that change them."""
+_UNBOUND = (types.MethodDescriptorType, types.WrapperDescriptorType)
+_BOUND = (types.BuiltinMethodType, types.MethodWrapperType, types.MethodType)
+_STATEFUL = (Iterator, bytearray, array.array)
 _CHANGING_MODULES = ("_heapq", "heapq", "_bisect", "bisect", "random", "_operator")
 _MAKERS = ("copy", "deepcopy", "replace", "sorted", "tolist", "flatten", "to_numpy", "assign")
 
 
 def before_any_change(trace: Trace, value: Value) -> None:
     """For `+=` and the like. A symbolic array notes its own writes."""
+    if type(value) is OpenList:
+        value._refuse()
     if isinstance(value, _CONTAINERS) or (type(value) is np.ndarray and value.flags.writeable):
         trace.require_no_alias(value)
         trace.journal.note(Contents(root_of(value) if type(value) is np.ndarray else value))
@@ -64,6 +72,8 @@ class Target:
         self._delete()
 
     def _note(self) -> None:
+        if is_unusable(self.owner):
+            self.owner._refuse()
         self.trace.require_no_alias(self.owner)
         if self.trace.journal.waiting and (place := self._place()) is not None:
             self.trace.journal.note(place)
@@ -86,6 +96,8 @@ class Target:
         return self.owner[self.key]
 
     def _write(self, value: Value) -> None:
+        if type(value) is OneOf and isinstance(self.owner, Array):  # NumPy stores None as NaN
+            value = value.merger.for_options(value, lambda own: np.nan if own is None else own)
         self.owner[self.key] = value
 
     def _delete(self) -> None:
@@ -167,37 +179,40 @@ def _base_of(container: object) -> type:
 def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, Value]) -> Value:
     """Of code that has not been rewritten."""
     trace, journal = merger.trace, merger.trace.journal
+    if type(func) in _UNBOUND and args:
+        func, args = func.__get__(args[0]), args[1:]
     owner, name = getattr(func, "__self__", None), getattr(func, "__name__", "")
     if name == "append" and type(owner) is list:
         trace.require_no_alias(owner)
         journal.note(Item(owner, len(owner)))
         return func(*args)
     merger.require_known_length(owner)
-    if merger.open_lists:
-        args = tuple(map(merger.without_gaps, args))
-    if func is setattr:
-        return setattr(AttributeTarget(trace, *args[:2]), "value", args[2])
-    if isinstance(owner, _CONTAINERS) and name.startswith(_CHANGERS):
-        before_any_change(trace, owner)
-    elif is_generator(owner) or isinstance(owner, Iterator) or keywords.get("inplace"):
+    if func is setattr or name == "__setattr__":
+        AttributeTarget(trace, *(args[:2] if func is setattr else (owner, args[0])))._note()
+        return func(*args)
+    args = tuple(map(without_gaps, args))
+    for method in (func, *args):  # as in map(items.append, ...)
+        if type(method) in _BOUND and method.__name__.startswith(_CHANGERS):
+            before_any_change(trace, method.__self__)
+    if is_generator(owner) or isinstance(owner, _STATEFUL) or keywords.get("inplace"):
         trace.before_change(owner)
-    elif func is delattr or getattr(func, "__module__", "") in _CHANGING_MODULES:
-        (trace.before_change(args[0]) if func is delattr else before_any_change(trace, args[0]))
+    elif func is delattr:
+        trace.before_change(args[0])
+    elif getattr(func, "__module__", "") in _CHANGING_MODULES and args:
+        before_any_change(trace, args[0])
     arrays = []
     given: list[Value] = [owner, *args, *keywords.values()]
     for value in given:
         kind = type(value)
-        if kind is list or kind is deque:
-            merger.require_known_length(value)
-        elif kind is np.ndarray and value.flags.writeable:
+        if kind is np.ndarray and value.flags.writeable:
             arrays.append((root_of(value), root_of(value).copy()))
         elif hasattr(kind, "__next__"):
             trace.before_change(value)
     clock = journal.clock
     result = func(*args, **keywords)
-    for array, before in arrays:
-        if differ(before, array):
-            trace.before_change(array)
+    for now, before in arrays:
+        if differ(before, now):
+            trace.before_change(now)
     if isinstance(func, type) or name in _MAKERS or hasattr(type(result), "__next__"):
         made = result.ids if type(result) is Array else result
         if not any(result is value for value in (owner, *args)):

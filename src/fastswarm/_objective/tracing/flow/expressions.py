@@ -43,7 +43,11 @@ def later(body: ast.expr, *parameters: str) -> ast.Lambda:
     )
 
 
-def _can_wait(*nodes: ast.expr) -> bool:
+def last_name(node: ast.expr) -> str:
+    return getattr(node, "id", None) or getattr(node, "attr", "")
+
+
+def can_wait(*nodes: ast.expr) -> bool:
     """Whether they mean the same within a lambda."""
     return not any(
         isinstance(node, ast.NamedExpr | ast.Yield | ast.YieldFrom | ast.Await)
@@ -69,7 +73,7 @@ class Expressions(ast.NodeTransformer):
 
     def test(self, node: ast.expr) -> ast.expr:
         """Of which only the truth matters."""
-        if isinstance(node, ast.BoolOp) and _can_wait(*node.values):
+        if isinstance(node, ast.BoolOp) and can_wait(*node.values):
             return self._joined(node, [hook("truth", self.test(value)) for value in node.values])
         return self.visit(node)  # type: ignore[no-any-return]
 
@@ -80,7 +84,7 @@ class Expressions(ast.NodeTransformer):
         return result
 
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
-        if not _can_wait(*node.values):
+        if not can_wait(*node.values):
             return self.generic_visit(node)
         return self._joined(node, list(map(self.visit, node.values)))
 
@@ -90,13 +94,13 @@ class Expressions(ast.NodeTransformer):
         return self.generic_visit(node)
 
     def visit_IfExp(self, node: ast.IfExp) -> ast.AST:
-        if not _can_wait(node.body, node.orelse):
+        if not can_wait(node.body, node.orelse):
             return self.generic_visit(node)
         arms = later(self.visit(node.body)), later(self.visit(node.orelse))
         return hook("pick", self.site(node), self.test(node.test), *arms)
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
-        if len(node.ops) > 1 and not _can_wait(*node.comparators):
+        if len(node.ops) > 1 and not can_wait(*node.comparators):
             return self.generic_visit(node)
         left, *others = map(self.visit, [node.left, *node.comparators])
         return self._chain(self.site(node), left, list(zip(node.ops, others, strict=True)))
@@ -119,20 +123,30 @@ class Expressions(ast.NodeTransformer):
             return hook("read", node) if node.id in self.scope.variables else node
         if node.id not in self.scope.shared:
             return node
-        return _held(hook("variable", later(name(node.id)), ast.Constant(node.id)), node.ctx)
+        return _held(hook("variable", later(name(node.id)), self._mangled(node.id)), node.ctx)
 
     def visit_comprehension(self, node: ast.comprehension) -> ast.AST:
         node.iter, node.ifs = self.visit(node.iter), list(map(self.test, node.ifs))
         node.iter = hook("items", node.iter)
+        if any(isinstance(part, ast.Attribute | ast.Subscript) for part in ast.walk(node.target)):
+            raise SyntaxError("its target is no variable of its own")
         return node
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
         node.value = self.visit(node.value)
         if isinstance(node.ctx, ast.Load):
-            return node
-        is_private = node.attr.startswith("__") and not node.attr.endswith("__")
+            return hook("read", node)
+        return _held(hook("attribute", node.value, self._mangled(node.attr)), node.ctx)
+
+    def _mangled(self, identifier: str) -> ast.expr:
+        is_private = identifier.startswith("__") and not identifier.endswith("__")
         prefix = f"_{self.class_name.lstrip('_')}" if is_private and self.class_name else ""
-        return _held(hook("attribute", node.value, ast.Constant(prefix + node.attr)), node.ctx)
+        return ast.Constant(prefix + identifier)
+
+    def visit_Starred(self, node: ast.Starred) -> ast.AST:
+        node.value = self.visit(node.value)
+        node.value = hook("items", node.value) if isinstance(node.ctx, ast.Load) else node.value
+        return node
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         is_read = isinstance(node.ctx, ast.Load)
@@ -149,14 +163,19 @@ class Expressions(ast.NodeTransformer):
         items = node.args[0] if called in _GATHERING and node.args else None
         if isinstance(items, ast.GeneratorExp) and items.generators[-1].ifs:
             node.args[0] = ast.copy_location(ast.ListComp(items.elt, items.generators), items)
+        if called in ("any", "all") and any(isinstance(n, ast.NamedExpr) for n in ast.walk(node)):
+            raise SyntaxError("the variable would have to stop where the search does")
+        is_array = last_name(node.func) in ("array", "asarray") and len(node.args) == 1
         self.generic_visit(node)
+        if is_array and not node.keywords and not isinstance(node.args[0], ast.Starred):
+            node.args[0] = hook("numbers", node.args[0])
         if called not in _READING_THE_FRAME:
             node.func = ast.copy_location(hook("callee", node.func), node)
         return node
 
     def visit_ListComp(self, node: ast.ListComp) -> ast.AST:
         last = node.generators[-1]
-        if not last.ifs or not _can_wait(node.elt, *last.ifs):
+        if not last.ifs or not can_wait(node.elt, *last.ifs):
             return self.generic_visit(node)
         test, last.ifs = ast.copy_location(ast.BoolOp(ast.And(), last.ifs), node), []
         node.generators = list(map(self.visit, node.generators))
@@ -164,11 +183,11 @@ class Expressions(ast.NodeTransformer):
         return hook("gathered", self.site(node), node)
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
-        can_wait = _can_wait(node)
+        is_deferred = can_wait(node)
         for part in node.values:
             if isinstance(part, ast.FormattedValue):
                 part.value = self.visit(part.value)
-        return hook("text", later(node)) if can_wait else node
+        return hook("text", later(node)) if is_deferred else node
 
     def generic_visit(self, node: ast.AST) -> ast.AST:
         is_repeated = isinstance(node, ast.BinOp) and ast.List in map(type, (node.left, node.right))

@@ -25,8 +25,7 @@ from ..symbols import (
     split_ids,
 )
 from ..trace import Trace, Value
-from ..unusable import Unusable
-from .merging import MOST_DEPTH, NUMBERS, Merger, OneOf, is_array, unmerged
+from .merging import MOST_DEPTH, NUMBERS, Merger, OneOf, is_array, is_unusable, unmerged
 from .records import fields_of, with_fields
 
 Take: TypeAlias = Callable[[int], Ids]
@@ -154,7 +153,7 @@ def form_of(value: Value, depth: int = 0) -> Form:
         kinds = [form.kind() for form in forms]
         is_clear = all(own is not None and kinds.count(own) == 1 for own in kinds)
         return _Options(forms) if is_clear else Form()
-    if kind is Unusable:
+    if is_unusable(value):
         return Form()
     if issubclass(kind, NUMBERS):
         when = where_python(value)

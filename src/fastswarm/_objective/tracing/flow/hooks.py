@@ -9,15 +9,15 @@ import io
 import operator
 import types
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from ..choices import Chosen
-from ..journal import ABSENT, Site
-from ..library.selections import Selection
+from ..journal import ABSENT, Entry, Site
 from ..outlets import Outlet
-from ..python_numbers import Number
+from ..python_numbers import Number, in_python
 from ..symbols import FUNCTIONS, TRUTH, Array, Scalar, Symbolic, is_live
 from ..trace import INTO_TEXT, Trace, Unmergeable, Untraceable, Value, meant, without_message
 from ..unusable import Unusable
@@ -31,14 +31,27 @@ from .changing import (
 )
 from .expressions import HOOKS
 from .labels import Attempt, Barrier, Choice, Ended, Flow, Label
+from .lists import OpenList, as_seen, without_gaps
 from .loops import Loop
-from .merging import GAP, OneOf, is_unusable
+from .merging import GAP, OneOf, is_unusable, not_none
 
 _WITHOUT_CLEANUP = (np.errstate, warnings.catch_warnings, contextlib.nullcontext, io.IOBase, Outlet)
 _IN_PLACE = (Array, np.ndarray, list, dict, set)
 _PLAIN_KEYS = {int, str, np.int64}
 _NEVER_CHANGED = {Scalar, Number, float, int, np.float64}
-_USUAL = {*_NEVER_CHANGED, Array, np.ndarray, list}
+_USUAL = {*_NEVER_CHANGED, Array, np.ndarray}
+
+
+class Search(NamedTuple):
+    """`any` or `all`. Rewritten code takes both ways at each item."""
+
+    wanted: bool
+    usual: Value
+
+    def __call__(self, items: Value) -> Value:
+        if type(items) is Array and items.ndim == 1:
+            return in_python(np.any(items) if self.wanted else np.all(items))
+        return self.usual(items)
 
 
 class Hooks(Flow):
@@ -58,20 +71,20 @@ class Hooks(Flow):
         return Barrier(self, 0 if isinstance(manager, _WITHOUT_CLEANUP) else 1)
 
     def read(self, value: Value) -> Value:
-        """Of a variable."""
+        """Of a variable, an attribute or an item."""
         kind = type(value)
         if kind in _USUAL:
             return value
         if kind is not OneOf:
-            if hasattr(kind, "__next__"):
+            if hasattr(kind, "__next__") and not issubclass(kind, io.IOBase):
                 self._require_one_position(value)
-            return value
+            return as_seen(self, value) if self.open_lists else value
         options = self.possible(value)
         for truth, option in options:
             if option is ABSENT:
                 self.trace.raises_if(truth, UnboundLocalError)
         options = [option for option in options if option[1] is not ABSENT]
-        return options[0][1] if len(options) == 1 else value
+        return self.read(options[0][1]) if len(options) == 1 else value
 
     def _require_one_position(self, iterator: Value) -> None:
         """Points that have left a loop early have not taken all that the others have."""
@@ -82,9 +95,8 @@ class Hooks(Flow):
     def subject(self, value: Value) -> Value:
         """Of a `match`, whose patterns ask no symbol about its identity."""
         if type(value) in (tuple, list):
-            self.require_known_length(value)
             return type(value)(map(self.subject, value))
-        if type(value) is OneOf or type(value) is Unusable:
+        if is_unusable(value):
             value._refuse()
         is_truth = type(value) is Number and value.dtype is TRUTH
         return bool(value) if is_truth and value.when is True else value
@@ -102,8 +114,21 @@ class Hooks(Flow):
         self.trace.is_new(value)
         return value
 
+    def growing(self, iterable: Value) -> Iterator[Value]:
+        """For a loop that may append to what it goes through."""
+        for item in iterable:
+            self.require_known_length(iterable)
+            yield item
+
+    def numbers(self, items: Value) -> Value:
+        """For `np.array`. A function that gives None, as no `elif` has held, spoils the array."""
+        if not self.implied or type(items) is not list:
+            return items
+        return [self.for_options(v, not_none) if type(v) is OneOf else v for v in items]
+
     def items(self, iterable: Value) -> Value:
-        self.require_known_length(iterable)
+        if type(iterable) is OneOf:
+            return self.for_options(iterable, tuple)
         if hasattr(type(iterable), "__next__"):
             self.trace.before_change(iterable)
         return iterable
@@ -111,11 +136,12 @@ class Hooks(Flow):
     def item(self, container: Value, key: Value) -> Value:
         if type(container) is OneOf:
             return self.for_options(container, lambda option: self.item(option, key))
-        if self.open_lists and type(key) is int and key == -1 and id(container) in self.open_lists:
-            return self.last_of(self.open_lists[id(container)][1], container)
-        self.require_known_length(container)
+        if type(container) is OpenList and type(key) is int and key == -1:
+            return container._last()
+        if hasattr(type(container), "__missing__") and not is_live(key) and key not in container:
+            self.trace.journal.note(Entry(container, key))
         if type(key) in _PLAIN_KEYS:
-            return container[key]
+            return self.read(container[key])
         if type(key) is Chosen:
             return key._item_of(container)
         if type(key) is OneOf:
@@ -150,33 +176,28 @@ class Hooks(Flow):
         return choice.value
 
     def place(self, container: Value, key: Value) -> Target:
-        self.require_known_length(container)
         is_live_key = type(key) not in _PLAIN_KEYS and _is_looked_up(container, key)
         return (LiveTarget if is_live_key else Target)(self.trace, container, key)
 
     def callee(self, func: Value) -> Value:
         """Code that has not been rewritten is watched."""
         kind = type(func)
+        if kind is Search:
+            return functools.partial(self._any_or_all, func)
         function = func.__func__ if kind is types.MethodType else func
         if type(function) is types.FunctionType:
             code = function.__code__
             if HOOKS in code.co_freevars and not code.co_flags & inspect.CO_GENERATOR:
                 return func
-            if kind is types.MethodType and type(func.__self__) is Array and code.co_name != "copy":
+            owner = type(func.__self__) if kind is types.MethodType else None
+            if owner is OpenList or (owner is Array and code.co_name != "copy"):
                 return func
         return functools.partial(self._call, func)
 
     def _call(self, func: Value, /, *args: Value, **keywords: Value) -> Value:
-        trace, owner = (
-            self.trace,
-            getattr(func, "__self__", None) if type(func) is not OneOf else None,
-        )
-        if (
-            type(owner) is list
-            and (rule := FUNCTIONS.get(getattr(list, func.__name__)))
-            and is_live([owner, args])
-        ):
-            self.require_known_length(owner)
+        trace, owner = self.trace, func.__self__ if type(func) is types.BuiltinMethodType else None
+        rule = FUNCTIONS.get(getattr(list, func.__name__)) if type(owner) is list else None
+        if rule and is_live([owner, args]):
             if func.__name__ == "sort":
                 before_any_change(trace, owner)
             return rule(owner, *args, **keywords)
@@ -197,12 +218,9 @@ class Hooks(Flow):
                 raise Unmergeable(trace.site, what)
         return watched_call(self, func, args, keywords)
 
-    def search(self, wanted: bool, usual: Value, items: Iterable[Value]) -> Value:
-        """`any` and `all`."""
-        items = self.without_gaps(items)
-        if type(items) is Array and items.ndim == 1:
-            return self.truth(np.any(items) if wanted else np.all(items))
-        return usual(items) if isinstance(items, Selection) else self._search(wanted, items)
+    def _any_or_all(self, search: Search, items: Iterable[Value]) -> Value:
+        items = without_gaps(items)
+        return search(items) if isinstance(items, Symbolic) else self._search(search.wanted, items)
 
     def _search(self, wanted: bool, items: Iterable[Value]) -> Value:
         """It looks no further than it must."""
@@ -214,7 +232,6 @@ class Hooks(Flow):
                 if found == self.trace.one:
                     break
                 if found != self.trace.zero:
-                    self.trace.require_rewriting()
                     end.hold_where(found, self.trace.site)
             else:
                 end.value = not wanted
@@ -228,7 +245,7 @@ class Hooks(Flow):
         items = self.new([item for item in items if item is not GAP])
         if any(map(is_unusable, items)):
             self.open_lists[id(items)] = items, site
-        return items
+        return as_seen(self, items)
 
     def truth(self, value: Value) -> Value:
         return value if type(value) is bool else self.as_bool(self.truth_of(value))
@@ -279,17 +296,24 @@ class Hooks(Flow):
         for this, other in ((a, b), (b, a)):
             if type(this) is OneOf:
                 return self.test(this, functools.partial(self.same, other))
-            if type(this) is Unusable:
+            if is_unusable(this) and not (type(this) is OpenList and other is None):
                 this._refuse()
             if type(this) is Number and this.dtype is TRUTH and type(other) is bool:
                 return self.truth(np.logical_and(operator.eq(this, other), this.when))
         if a is not b and type(a) is type(b) and self.trace.aliases.has_any:
             for value in (a, b):  # a merged one is each of them at some points
                 self.trace.require_no_alias(value.ids if type(value) is Array else value)
+        if (
+            a is not b
+            and isinstance(a, Scalar)
+            and isinstance(b, Scalar)
+            and self.trace.merged_sites
+        ):
+            raise Unmergeable(self.trace.site, "which object a number is")
         return a is b
 
     def among(self, item: Value, container: Value) -> Value:
-        self.require_known_length(container)
+        self.items(container)
         is_open = type(item) in (OneOf, Chosen) or isinstance(item, Scalar)
         if is_open and type(container) in (tuple, list, set, frozenset, dict):
             return self._search(True, [item is other or item == other for other in container])
@@ -316,11 +340,11 @@ class Hooks(Flow):
                 raise
             self.trace.refusal = refusal
             return without_message(error)
-        return meant(error() if isinstance(error, type) else error)
+        return self.again(error)
 
     def again(self, error: Value) -> Value:
-        """For a bare `raise`."""
-        return meant(error)
+        """For a `raise` whose message needs no care."""
+        return meant(error() if isinstance(error, type) else error)
 
 
 def _is_looked_up(container: Value, key: Value) -> bool:

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeAlias
 from ..errors import require_meant
 from ..journal import Site, held_by, put_into
 from ..trace import NOWHERE, Hopeless, Trace, Unmergeable, Value
+from .lists import OpenList
 from .merging import Facts, Merger
 
 Variables: TypeAlias = Callable[[], object] | None
@@ -48,6 +49,9 @@ class Flow(Merger):
         """How often some points have jumped, and others not."""
         self.arrivals: list[Label] = []
         """The labels at which groups have come to wait, during the trial of a round."""
+
+    def last_of(self, site: Site, items: Value) -> Value:
+        return OpenList(self, items, site)._last()
 
     def is_split(self, site: Site) -> bool:
         split = self.trace.manner.split
@@ -145,12 +149,12 @@ class Label:
             self.resume(groups.pop())
         # A write is unknown to all groups that waited by then. Merging it once for them all keeps
         # the work linear in the length of a loop.
-        selectors = [trace.zero]
+        selectors, lists = [trace.zero], dict[int, list[object]]()
         for group in groups:
             selectors.append(self._either(selectors[-1], group.selector))
             flow.facts &= group.facts
         for group, selector in zip(reversed(groups), reversed(selectors), strict=False):
-            for place, old in journal.changes(group.position, end, group.clock):
+            for place, old in journal.changes(group.position, end, group.clock, lists):
                 flow.merge_into(group.site, selector, place, old)
             end = group.position
         values = later = [*map(held_by, self.cells()), self.value]

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..dispatch import is_labelled
 from ..journal import ABSENT, Attribute, Cell, Contents, Elements, Entry, Place, Site
-from ..library.selections import Listed, selection
+from ..library.selections import Listed
 from ..python_numbers import Number, chosen, chosen_float
 from ..symbols import COMPLEX, TRUTH, Array, Scalar, differ, ids_of, is_live, symbolic
 from ..trace import Storage, Trace, Unmergeable, Value
@@ -56,6 +56,8 @@ class OneOf(Unusable):
         return self.merger.test(self, lambda option: option != other)
 
     __hash__ = Unusable.__hash__
+    __class__ = property(type)  # type: ignore[assignment]
+    __array_ufunc__ = None  # so that an array leaves arithmetic to the operators below
 
     def __getattr__(self, name: str) -> Value:
         if name.startswith("_"):
@@ -63,10 +65,16 @@ class OneOf(Unusable):
         return self.merger.for_options(self, operator.attrgetter(name))
 
 
+def not_none(value: Value) -> Value:
+    if value is None:
+        raise TypeError("None is not a number")
+    return value
+
+
 def _add_operators() -> None:
     def add(name: str, func: Callable[..., Value]) -> None:
-        def operate(self: OneOf, *args: Value, **keywords: Value) -> Value:
-            return self.merger.for_options(self, lambda option: func(option, *args, **keywords))
+        def operate(self: OneOf, *args: Value) -> Value:
+            return self.merger.for_options(self, lambda option: func(not_none(option), *args))
 
         setattr(OneOf, f"__{name}__", operate)
 
@@ -81,7 +89,7 @@ _add_operators()
 
 
 def is_unusable(value: object) -> bool:
-    return type(value) is OneOf or type(value) is Unusable
+    return issubclass(type(value), Unusable)
 
 
 class Merger:
@@ -100,43 +108,15 @@ class Merger:
 
     def last_of(self, site: Site, items: Value) -> Value:
         """Of a list that may be open."""
-        uncertain = []
-        for item in reversed(items):
-            there = (
-                [own for own in item.options if own[1] is not GAP] if type(item) is OneOf else []
-            )
-            if not there or len(there) == len(item.options):
-                break
-            if len(there) > 1:
-                return unmerged(site, "the length of a list")
-            uncertain.append(there[0])
-        else:
-            item = unmerged(site, "the length of a list")
-        for truth, later in reversed(uncertain):
-            item = self.merged(site, truth, later, item)
-        return item
+        raise NotImplementedError
 
-    def require_known_length(self, value: object) -> None:
-        if self.open_lists and (site := self._cause_of_gaps(value)):
-            raise Unmergeable(site, "the length of a list")
-
-    def _cause_of_gaps(self, value: Value) -> Site | None:
+    def cause_of_gaps(self, value: Value) -> Site | None:
         _, site = self.open_lists.get(id(value), (None, None))
         return site if site and any(map(is_unusable, value)) else None
 
-    def without_gaps(self, value: Value) -> Value:
-        """An open list as a selection, which can be counted, summed and so on."""
-        if not (site := self._cause_of_gaps(value)):
-            return value
-        truths, items = [], []
-        for item in value:
-            there = [(self.trace.one, item)] if type(item) is not OneOf else item.options
-            there = [option for option in there if option[1] is not GAP]
-            if len(there) > 1 or type(item) is Unusable:
-                raise Unmergeable(site, "the length of a list")
-            truths.append(self.as_bool(there[0][0]))
-            items.append(there[0][1])
-        return selection(items, truths, unmerged(site, "the length of a list"))
+    def require_known_length(self, value: object) -> None:
+        if self.open_lists and (site := self.cause_of_gaps(value)):
+            raise Unmergeable(site, "the length of a list")
 
     def facts_if(self, truth: int, holds: bool) -> Facts:
         more = self.implied.get((truth, holds))
@@ -150,9 +130,11 @@ class Merger:
             return int(value.id)
         if kind is OneOf:
             return self.truth_of(self.test(value, lambda option: option))
-        if kind is Unusable or not (isinstance(value, Scalar | Array) and is_live(value)):
-            if id(value) in self.open_lists and type(own := self.without_gaps(value)) is Listed:
-                return self.truth_of(own.kept > 0)
+        if is_unusable(value):
+            value = value._selection() if hasattr(kind, "_selection") else value._refuse()
+            return self.truth_of(value.kept > 0 if type(value) is Listed else value)
+        if not (isinstance(value, Scalar | Array) and is_live(value)):
+            self.require_known_length(value)
             return trace.one if value else trace.zero
         if isinstance(value, Array):
             bool(value.sample())  # raises if NumPy does
@@ -195,8 +177,9 @@ class Merger:
             result: Value = chosen_float(self.trace, truth, a, b)
             if result is not None:
                 return result
-        if type(a) is Unusable or type(b) is Unusable:
-            return a if type(a) is Unusable else b
+        for value in (a, b):
+            if type(value) is not OneOf and is_unusable(value):
+                return value if type(value) is Unusable else unmerged(site, "the length of a list")
         if type(a) is not OneOf and type(b) is not OneOf:
             result = self._alike(site, truth, a, b)
             if result is not NotImplemented:
@@ -321,8 +304,9 @@ class Merger:
             if differ(old, now):
                 raise Unmergeable(site, "what it writes to a plain array", Storage.ALL_FLOATS)
         elif isinstance(old, list | deque):
-            if len(old) != len(now):
-                self.leave_open(site, place.owner)
+            if len(old) != len(now) or self.cause_of_gaps(place.owner):
+                ends = self.last_of(site, old), self.last_of(site, now)
+                self.leave_open(site, place.owner, self.merged(site, truth, *ends))
             elif not all(map(operator.is_, old, now)):
                 journal.write(place, self._each(site, truth, old, now))
         elif list(old) != list(now):
@@ -332,10 +316,10 @@ class Merger:
             for key, value in zip(old, values, strict=True):
                 journal.write(Entry(place.owner, key), value)
 
-    def leave_open(self, site: Site, items: Value, *last: Value) -> None:
+    def leave_open(self, site: Site, items: Value, last: Value) -> None:
         """Its length depends on x, which does no harm if the function reads only the `last`."""
         self.open_lists[id(items)] = items, site
-        self.trace.journal.write(Contents(items), [unmerged(site, "the length of a list"), *last])
+        self.trace.journal.write(Contents(items), [unmerged(site, "the length of a list"), last])
 
 
 def is_array(value: object) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 
 from ...source import Source, assigned_in, in_scope
 from ..bytecode import codes_in
-from .expressions import HOOKS, Expressions, Scope, hook, later, method, name
+from .expressions import HOOKS, Expressions, Scope, can_wait, hook, last_name, later, method, name
 from .patterns import as_branches
 
 _FRAME = "__frame__"
@@ -47,8 +47,11 @@ def _has(kinds: type | types.UnionType, body: Sequence[ast.AST]) -> bool:
     return any(isinstance(node, kinds) for node in in_scope(body))
 
 
-def _last_name(node: ast.expr) -> str:
-    return getattr(node, "id", None) or getattr(node, "attr", "")
+def _appends_to(items: ast.expr, body: Sequence[ast.AST]) -> bool:
+    owners = (
+        n.value for n in in_scope(body) if isinstance(n, ast.Attribute) and n.attr == "append"
+    )
+    return ast.dump(items) in map(ast.dump, owners)
 
 
 def _counters(nodes: Sequence[ast.AST]) -> Iterator[str]:
@@ -91,7 +94,18 @@ class _Statements(Expressions):
         cells = later(ast.Tuple(list(map(name, variables)), ast.Load()))
         return hook(kind, self.site(node), cells, *more)
 
+    def _visit_defaults(self, node: ast.arguments) -> None:
+        node.defaults = list(map(self.visit, node.defaults))
+        node.kw_defaults = [default and self.visit(default) for default in node.kw_defaults]
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST:
+        self.generic_visit(node)
+        if any(isinstance(target, ast.Tuple | ast.List) for target in node.targets):
+            node.value = hook("items", node.value)
+        return node
+
     def visit_Lambda(self, node: ast.Lambda) -> ast.AST:
+        self._visit_defaults(node.args)
         node.body = self.visit(node.body)
         return node
 
@@ -99,12 +113,16 @@ class _Statements(Expressions):
         return node
 
     def visit_ClassDef(self, node: ast.ClassDef) -> ast.AST:
+        computed = [own.value if isinstance(own, ast.AnnAssign) else own for own in node.body]
+        if _has(ast.Compare | ast.Subscript | ast.Call, [own for own in computed if own]):
+            raise SyntaxError("the hooks cannot follow the body of a class")
         outer, self.class_name = self.class_name, node.name
         node.body = [self.visit(n) if isinstance(n, ast.FunctionDef) else n for n in node.body]
         self.class_name = outer
         return node
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        self._visit_defaults(node.args)
         outer = self.scope, self._caught, self._has_frame
         declarations = [n for n in in_scope(node.body) if isinstance(n, ast.Global | ast.Nonlocal)]
         declared = {variable for n in declarations for variable in n.names}
@@ -158,15 +176,18 @@ class _Statements(Expressions):
     def visit_Raise(self, node: ast.Raise) -> ast.AST:
         if node.exc is None:
             return ast.Raise(hook("again", _field(self._caught, "error"))) if self._caught else node
-        if _has(ast.NamedExpr | ast.Yield, [node.exc]):
-            return self.generic_visit(node)
+        cause = node.cause and self.visit(node.cause)
+        if not can_wait(node.exc):
+            return ast.Raise(hook("again", self.visit(node.exc)), cause)
         kind = node.exc.func if isinstance(node.exc, ast.Call) else node.exc
-        return ast.Raise(hook("error", later(copy.deepcopy(kind)), later(self.visit(node.exc))))
+        return ast.Raise(
+            hook("error", later(copy.deepcopy(kind)), later(self.visit(node.exc))), cause
+        )
 
     def visit_Assert(self, node: ast.Assert) -> ast.AST:
         if sys.flags.optimize:
             return node
-        failure = ast.Raise(name("AssertionError"))
+        failure = ast.Raise(ast.Call(name("AssertionError"), [node.msg] if node.msg else [], []))
         return self._visit_as(node, ast.If(ast.UnaryOp(ast.Not(), node.test), [failure], []))
 
     def _visit_as(self, place: ast.AST, node: ast.stmt) -> ast.AST:
@@ -202,16 +223,17 @@ class _Statements(Expressions):
 
     def visit_For(self, node: ast.For) -> ast.AST:
         items = node.iter
-        counts = isinstance(items, ast.Call) and _last_name(items.func) in ("range", "count")
+        way = "growing" if _appends_to(items, node.body) else "items"
+        counts = isinstance(items, ast.Call) and last_name(items.func) in ("range", "count")
         if self.scope.is_generator or not (counts or _has(ast.Break | ast.Continue, node.body)):
             self.generic_visit(node)
-            node.iter = hook("items", node.iter)
+            node.iter = hook(way, node.iter)
             return node
         label, loop = self._label("loop", node, ast.Constant(_walks_data(node))), self._new_name()
         if isinstance(items, ast.Call) and counts and not items.keywords:
             node.iter = method(loop, "over", self.visit(items.func), *map(self.visit, items.args))
         else:
-            node.iter = hook("items", self.visit(items))
+            node.iter = hook(way, self.visit(items))
         node.target, node.body = self.visit(node.target), self._rounds(loop, node.body)
         node.orelse = self._all(node.orelse)
         return _block(label, [node], loop)
@@ -232,6 +254,8 @@ class _Statements(Expressions):
     def visit_Try(self, node: ast.Try) -> ast.AST:
         if self.scope.is_generator:
             return self.generic_visit(node)
+        if _has(ast.Return | ast.Break | ast.Continue, node.finalbody):
+            raise SyntaxError("it may override a jump")
         body = [self._attempt(node)] if node.handlers else self._all(node.body)
         if not node.finalbody:
             return body[0]
@@ -250,6 +274,8 @@ class _Statements(Expressions):
                     ast.Name(handler.name, ast.Store(), lineno=handler.lineno, col_offset=0)
                 )
                 body.insert(0, ast.Assign([target], _field(attempt, "error")))
+                if isinstance(target, ast.Name):
+                    body.append(ast.Delete([ast.Name(handler.name, ast.Del())]))
             handles = method(attempt, "handles", ast.Constant(k))
             arms.append(ast.If(handles, [_block(method(attempt, "arm"), body)], []))
         self._caught = outer

@@ -86,8 +86,9 @@ def guesses(
         yield last.but(rewrites=True)
     if site := trace.rolled_site or getattr(error, "site", None):
         yield last.but(split=manner.split | {site})
-    if space and not last.counts and choices_of(space, (INTEGER,)):
-        yield last._replace(counts=True)
+    if space and (integers := choices_of(space, (INTEGER,))):
+        is_few = last.counts and not excess(space, last.fixed | integers)
+        yield last._replace(counts=True, fixed=last.fixed | integers if is_few else last.fixed)
     if isinstance(error, TooManyPaths | Unmergeable):
         return
     if trace.has_whole_arrays and manner.storage != Storage.NONE:

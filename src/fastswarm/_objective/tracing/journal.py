@@ -195,8 +195,8 @@ class Journal:
     ) -> list[tuple[Place, UserValue]]:
         """What undoes these entries, in order, as far as it existed at that time.
 
-        Once a list has changed as a whole, its earlier items may be elsewhere. So it is given whole,
-        as it was. `lists` keeps such lists for a call on the entries before these.
+        Once a list has changed as a whole, its earlier items may be elsewhere. So it is given
+        whole, as it was. `lists` keeps such lists for a call on the entries before these.
         """
         if first == end:
             return []

@@ -27,7 +27,8 @@ WITH_QUANTILES = "norm lognorm expon logistic uniform weibull_min gumbel_r"
 
 def methods_of(name):
     methods = ["pmf", "logpmf"] if name in DISCRETE else ["pdf", "logpdf"]
-    methods += [] if name in ("skewnorm", "vonmises") else ["cdf", "sf"]
+    methods += [] if name in ("skewnorm", "vonmises", "rice", "betabinom") else ["cdf", "sf"]
+    methods = [method for method in methods if (name, method) != ("fisk", "sf")]
     methods += [m for m in ("logcdf", "logsf") if _rule(getattr(stats, name), m)]
     return methods + ["ppf"] * (name in WITH_QUANTILES.split()) + ["isf"] * (name == "norm")
 
@@ -39,9 +40,8 @@ def test_each_distribution_inside_outside_and_at_the_edges(name, method):
     dist, rng = getattr(stats, name), np.random.default_rng(2)
     places = [(0, 1), (1, 2), (0, 0), (0, -1), (0, np.nan), (np.nan, 1)]
     grid = itertools.product(VALUES, *[SHAPES] * dist.numargs, places)
-    shapes = np.where(
-        rng.random((900, 2)) < 0.5, rng.random((900, 2)), rng.integers(1, 40, (900, 2))
-    )
+    size = 900, max(dist.numargs, 2)
+    shapes = np.where(rng.random(size) < 0.5, rng.random(size), rng.integers(1, 40, size))
     values = np.r_[rng.random(300), rng.normal(0, 3, 300), rng.integers(0, 30, 300)]
     inside = np.c_[values, shapes[:, : dist.numargs], np.zeros(900), rng.uniform(0.5, 2, 900)]
     points = np.vstack([[[*row[:-1], *row[-1]] for row in grid], inside])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import operator
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -169,9 +170,18 @@ def _cross(a: Value, b: Value) -> Value:
     return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
 
 
-def _linspace(start: Value, stop: Value, num: int = 50) -> Value:
-    inner = np.multiply.outer(np.arange(num - 1.0), (stop - start) / (num - 1)) + start
-    return np.concatenate([inner, np.broadcast_to(stop, (1, *inner.shape[1:]))])
+def _linspace(
+    start: Value, stop: Value, num: int = 50, endpoint: bool = True, retstep: bool = False
+) -> Value:
+    start, stop, num = as_array(start) * 1.0, as_array(stop) * 1.0, operator.index(num)
+    if num < 0:
+        raise ValueError(f"Number of samples, {num}, must be non-negative.")
+    steps, has_stop = num - 1 if endpoint else num, endpoint and num > 1
+    step = (stop - start) / max(steps, 1)
+    grid = np.multiply.outer(np.arange(float(steps if has_stop else num)), step) + start
+    if has_stop:
+        grid = np.concatenate([grid, np.broadcast_to(stop, grid[:1].shape)])
+    return (grid, step if steps > 0 else np.nan) if retstep else grid
 
 
 def _measure(func: Rule) -> Rule:
@@ -196,6 +206,10 @@ REARRANGEMENTS.update(
         },
         **{f: _rearrangement(f, fills=True) for f in (np.diag, np.diagflat, np.triu, np.tril)},
         **{f: _measure(f) for f in (np.shape, np.ndim, np.size)},
+        **{
+            f: _measure(f)
+            for f in (np.diag_indices_from, np.triu_indices_from, np.tril_indices_from)
+        },
         np.append: _rearrangement(np.append, slice(2)),
         np.insert: _rearrangement(np.insert, slice(0, 3, 2)),
         np.pad: _pad,

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import array
+import types
+from collections import deque
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -31,6 +34,7 @@ from .symbols import (
     items_of,
     on_copies,
     raise_where,
+    require_all_digits,
     symbolic,
     trace_in,
 )
@@ -38,6 +42,13 @@ from .trace import CODES, Rule, Storage, Untraceable, Value
 
 WITH_LABELS: dict[str, Rule] = {}
 """How a "ufunc" and a "function" are called if an argument is one of pandas."""
+
+MATRICES: set[type] = {np.matrix}
+"""NumPy's class, and that of its symbols."""
+WITH_MATRICES: dict[str, Rule] = {}
+"""How a "call" and a "product" are made if an argument is one of those."""
+SEQUENCES: set[type] = {list, tuple, str, bytes, bytearray, deque, array.array, range}
+"""Which `*` repeats, if they are not ranges."""
 
 _UNLABELLED = {Scalar, Array, float, int, np.ndarray}
 _NUMBERS = (float, int, np.float64)
@@ -60,11 +71,25 @@ def is_labelled(value: object) -> bool:
     return type(value) not in _UNLABELLED and hasattr(type(value), "iloc")
 
 
+def has_matrix(values: Iterable[object]) -> bool:
+    return any(
+        type(value) in MATRICES or (type(value) in (list, tuple) and has_matrix(value))  # type: ignore[arg-type]
+        for value in values
+    )
+
+
 def call_ufunc(
     ufunc: np.ufunc, method: str, inputs: Sequence[Value], keywords: dict[str, Value]
 ) -> Value:
     if method == "__call__" and not keywords and ufunc.__name__ in UFUNCS and _are_floats(inputs):
         return UFUNCS[ufunc.__name__](*inputs)
+    if not MATRICES.isdisjoint(map(type, inputs)):
+        return WITH_MATRICES["call"](
+            getattr(ufunc, method),
+            lambda *a, **k: call_ufunc(ufunc, method, a, k),
+            inputs,
+            keywords,
+        )
     if any(map(is_labelled, inputs)):
         return WITH_LABELS["ufunc"](ufunc, method, inputs, keywords)
     is_constant = not any(map(is_live, inputs))
@@ -115,6 +140,7 @@ def _by_rule(ufunc: np.ufunc, inputs: Sequence[Value], operands: list[Value]) ->
         operands = list(map(as_float, operands))
     result = UFUNCS[name](*operands)
     if dtype.kind in "iu" and name in ("floor_divide", "remainder", "fmod"):
+        require_all_digits(*operands)
         result = FUNCTIONS[np.where](np.equal(operands[1], 0), 0.0, result)
     elif dtype.kind in "iu" and name == "reciprocal":
         result = np.trunc(result)
@@ -156,6 +182,10 @@ def _put(result: Value, out: object) -> Value:
 
 
 def call_function(func: Rule, args: Sequence[Value], keywords: dict[str, Value]) -> Value:
+    if has_matrix((*args, *keywords.values())) and trace_in([args, *keywords.values()]):
+        return WITH_MATRICES["call"](
+            func, lambda *a, **k: call_function(func, a, k), args, keywords
+        )
     if any(map(is_labelled, args)):
         return WITH_LABELS["function"](func, args, keywords)
     if not is_live([args, *keywords.values()]):
@@ -175,11 +205,34 @@ def call_function(func: Rule, args: Sequence[Value], keywords: dict[str, Value])
     return _put(_typed_like(FUNCTIONS[func](*args, **keywords), func, args, keywords), out)
 
 
+def _has_no_operator(number: Scalar, ufunc: np.ufunc, items: Value) -> bool:
+    """Beside a sequence. NumPy's numbers take that for an array, unless `*` repeats it."""
+    when = getattr(number, "when", False)  # where the number is Python's
+    is_repeated = ufunc is np.multiply and not isinstance(items, range)
+    if is_repeated and (type(items) in SEQUENCES or not _has_own_product(items)):
+        if number.dtype.kind in "biu" or getattr(number, "choices", None):
+            number._refuse("it repeats a list, a tuple or a string by a count that depends on x")
+        raise TypeError("can't multiply sequence by non-int of type 'float'")
+    if not isinstance(when, bool):
+        number._refuse("it combines a sequence with a number that is Python's at some points only")
+    return when
+
+
+def _has_own_product(items: object) -> bool:
+    return isinstance(getattr(type(items), "__rmul__", None), types.FunctionType)
+
+
 def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
     def operate(self: Symbolic, *other: Value) -> Value:
         inputs = (*other, self) if reflected else (self, *other)
         if other and type(other[0]) is complex:
             return COMPLEX_RULES[complex](ufunc, *inputs)  # which may be Python's arithmetic
+        if other and (kind := type(other[0])) not in _UNLABELLED:
+            if kind in MATRICES and ufunc is np.multiply:
+                return WITH_MATRICES["product"](*inputs)
+            is_sequence = isinstance(self, Scalar) and not SEQUENCES.isdisjoint(kind.__mro__)
+            if is_sequence and _has_no_operator(self, ufunc, other[0]):  # type: ignore[arg-type]
+                return NotImplemented
         return call_ufunc(ufunc, "__call__", inputs, {})
 
     return operate

@@ -62,14 +62,13 @@ def _ufunc(
     if selection_rules.has_selection(inputs):
         return selection_rules.call_ufunc(ufunc, method, inputs, keywords)
     if ufunc is np.matmul:
-        require_no_na()
         return METHODS["dot"](*inputs)
     if (
         ufunc in _COMPARISONS
         or method != "__call__"
         or ufunc.__name__.startswith(("is", "logical", "fm"))
     ):
-        require_no_na()
+        require_no_na(*inputs)
     if method != "__call__":
         template = getattr(ufunc, method)(*samples(inputs), **keywords)
         return labelled(call_ufunc(ufunc, method, list(map(bare, inputs)), keywords), template)

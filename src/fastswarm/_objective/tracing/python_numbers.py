@@ -5,8 +5,11 @@ Unlike NumPy's, their truth values count as 0 and 1, and they raise where there 
 
 from __future__ import annotations
 
+import contextvars
 import functools
 import math
+import operator
+import weakref
 from collections.abc import Callable, Iterable
 from typing import NoReturn
 
@@ -26,12 +29,23 @@ from .symbols import (
     as_array,
     as_float,
     concrete,
+    dtype_of,
     elementwise,
     is_live,
+    raise_where,
+    require_all_digits,
     symbolic,
 )
 from .trace import CODES, NeedsOptions, Rule, Storage, Trace, Untraceable, Value
 from .ufuncs import where
+
+ASSUMED: contextvars.ContextVar[Callable[[Value], bool | None] | None] = contextvars.ContextVar(
+    "assumed", default=None
+)
+"""Asked before numbers of two types become one: the way to take instead, or None to go on."""
+_WITH_WHOLE_POWERS: weakref.WeakSet[Trace] = weakref.WeakSet()
+"""In these a float may stand for an int, as it does for `2**n`."""
+_MOST_EXACT_DECIMALS = 22
 
 
 class Number(Scalar):
@@ -108,7 +122,7 @@ def where_python(value: object) -> Value:
 
 def chosen_float(trace: Trace, truth: int, a: Value, b: Value) -> Scalar | None:
     """Loops with branches spend their time here. None unless the result is a float."""
-    ids, whens, has_float = [], [], False
+    ids, whens, ints = [], [], 0
     for value in (a, b):
         kind = type(value)
         if (kind is Scalar or kind is Number) and value.dtype is FLOAT:
@@ -119,9 +133,9 @@ def chosen_float(trace: Trace, truth: int, a: Value, b: Value) -> Scalar | None:
             ids.append(trace.number(float(value)))
         else:
             return None
-        has_float |= kind is not int
+        ints += kind is int
         whens.append(trace.one if when is True else trace.zero if when is False else when.id)
-    if not has_float:
+    if ints and (ints == 2 or ASSUMED.get()):
         return None
     id_, when_id = trace.select(truth, *ids), trace.select(truth, *whens)
     if id_ < 0:
@@ -140,6 +154,12 @@ def chosen(condition: Value, a: Value, b: Value) -> Value:
         return quick
     if not is_live(condition):
         return a if condition else b
+    if (
+        (ask := ASSUMED.get())
+        and dtype_of(a) != dtype_of(b)
+        and (way := ask(condition)) is not None
+    ):
+        return a if way else b
     value, first, second = where(condition, a, b), where_python(a), where_python(b)
     if not isinstance(value, Scalar) or (first is False and second is False):
         return value
@@ -260,6 +280,7 @@ _OF_TRUTHS = {"and": _plainly("multiply"), "or": _plainly("maximum"), "xor": _pl
 def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
     numpys = getattr(Scalar, f"__r{name}__" if reflected else f"__{name}__")
     is_arithmetic, needs_truths = name in _ARITHMETIC, name in _OF_TRUTHS
+    needs_digits = name in ("floordiv", "mod")
 
     def operate(self: Number, other: Value) -> Value:
         trace, when, choices = self.trace, self.when, self.choices
@@ -278,6 +299,11 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
         own = Scalar(trace, self.id)
         a, b = (operand, own) if reflected else (own, operand)
         result = rule(a, b, when)
+        if needs_digits and (
+            (self.dtype is not FLOAT and kind is not FLOAT)
+            or (trace in _WITH_WHOLE_POWERS and type(other) is not float)
+        ):
+            require_all_digits(a, b)
         dtype: DType
         if not is_arithmetic:
             dtype, trace.has_python_truths = TRUTH, True
@@ -285,6 +311,7 @@ def _operator(name: str, rule: Rule, reflected: bool = False) -> Rule:
             dtype = FLOAT
         elif name == "pow" and (isinstance(b, Scalar) or b < 0):
             dtype = FLOAT  # where the exponent is negative
+            _WITH_WHOLE_POWERS.add(trace)
         else:
             dtype, result = INTEGER, result if name in ("add", "sub") else result + 0.0  # no -0
         number = Number(trace, result.id, dtype, when, choices)
@@ -326,13 +353,57 @@ def whole(value: Value, rounding: np.ufunc = np.trunc) -> Value:
     return Number(value.trace, rounded.id, INTEGER, True, _choices_of(value))
 
 
+def cast_items(items: Value, dtype: DType, when: Value = True) -> Value:
+    """As NumPy converts single numbers one by one, which raises where `int` does."""
+    if dtype.kind in "iu" and items.dtype.kind == "f":
+        raise_where(np.isnan(items) & when, ValueError)
+        raise_where((abs(items) >= 2.0 ** (8 * dtype.itemsize - 1)) & when, OverflowError)
+    return items.astype(dtype)
+
+
+def _halves(a: Value) -> tuple[Value, Value]:
+    """Of 26 bits each, so that their products are exact."""
+    spread = a * (2.0**27 + 1)
+    high = spread - (spread - a)
+    return high, a - high
+
+
+def _lost_in_product(a: Value, b: float) -> Value:
+    """What rounding takes from `a * b`: Dekker (1971), section 5."""
+    (a1, a2), (b1, b2) = _halves(a), _halves(b)
+    return a1 * b1 - a * b + a1 * b2 + a2 * b1 + a2 * b2
+
+
+def _rounded_exactly(value: Value, digits: int) -> Value:
+    """Python rounds the number's exact value, so a tie that scaling has made is none."""
+    if abs(digits) > _MOST_EXACT_DECIMALS:
+        raise Untraceable(f"it rounds to {digits} digits, for which there is no rule")
+    scale = float(10 ** abs(digits))
+    if digits > 0:
+        scaled, lost = value * scale, _lost_in_product(value, scale)
+    else:
+        scaled = value / scale
+        lost = value - scaled * scale - _lost_in_product(scaled, scale)
+    nearest = np.rint(scaled)
+    nearest = where(abs(scaled - nearest) == 0.5, np.rint(scaled + np.sign(lost) / 2), nearest)
+    rounded = np.copysign(nearest / scale if digits > 0 else nearest * scale, value)
+    return where(abs(scaled) < 2.0**53, rounded, value)
+
+
 def _round(value: Value, digits: int | None) -> Value:
     if digits is None or value.dtype is COMPLEX:  # which `whole` refuses
         return whole(value, np.rint)
-    rounded: Value = np.round(symbolic(value), digits)
-    if type(value) is Number:
-        return Number(value.trace, rounded.id, value.dtype, value.when, value.choices)
-    return rounded
+    digits = operator.index(digits)
+    if type(value) is not Number:
+        return np.round(value, digits)
+    own = as_float(value)
+    if value.dtype is not FLOAT:
+        rounded, dtype = own if digits >= 0 else _rounded_exactly(own, digits) + 0.0, INTEGER
+    else:
+        rounded, dtype = _rounded_exactly(own, digits) if digits else np.rint(own), FLOAT
+        if digits and value.when is not True:
+            rounded = where(value.when, rounded, np.round(own, digits))
+    return Number(value.trace, rounded.id, dtype, value.when, value.choices)
 
 
 def one_number(value: Value) -> Value:

@@ -8,6 +8,7 @@ from __future__ import annotations
 import builtins
 import contextlib
 import functools
+import itertools
 import operator
 import os
 import types
@@ -19,11 +20,11 @@ import numpy as np
 from . import writes  # noqa: F401, for its rules
 from .arrays import polyval
 from .choices import require_option
-from .dispatch import call_function, call_ufunc, is_labelled
+from .dispatch import MATRICES, WITH_MATRICES, call_function, call_ufunc, has_matrix, is_labelled
 from .handlers import suppress
 from .outlets import refuse
 from .python_complex import make_complex
-from .python_numbers import Number, chosen, in_python, math_rule, whole
+from .python_numbers import Number, cast_items, chosen, in_python, math_rule, whole
 from .reductions import logsumexp
 from .symbols import (
     BY_NAME,
@@ -108,6 +109,8 @@ def _if_traced(original: Rule, rule: Rule) -> Rule:
         args = tuple(list(arg) if isinstance(arg, _GENERATORS) else arg for arg in args)
         if trace_in((args, list(keywords.values()))) is None:
             return original(*args, **keywords)
+        if has_matrix((*args, *keywords.values())):
+            return WITH_MATRICES["call"](original, rule, args, keywords)
         return rule(*args, **keywords)
 
     return call
@@ -122,7 +125,7 @@ class _Ufunc:
     def __call__(self, *args: Value, **keywords: Value) -> Value:
         if self._method == "at" and not args[0].flags.writeable:  # NumPy does not always look
             raise ValueError("the array is read-only")
-        arrays = [arg if isinstance(arg, Symbolic | float) else symbolic(arg) for arg in args]
+        arrays = [a if isinstance(a, Symbolic | float | np.matrix) else symbolic(a) for a in args]
         if self._method == "__call__" and len(args) == self._ufunc.nin and trace_in(arrays):
             return call_ufunc(self._ufunc, "__call__", arrays, keywords)
         return getattr(self._ufunc, self._method)(*arrays, **keywords)
@@ -140,6 +143,8 @@ class _Joiner:
         parts = key if isinstance(key, tuple) else (key,)
         if trace_in(parts) is None or isinstance(parts[0], str):
             return self._original[key]
+        if has_matrix(parts):
+            raise Untraceable("it gives a matrix to np.r_ or np.c_, for which there is no rule")
         arrays = [np.atleast_1d(np.r_[p] if isinstance(p, slice) else symbolic(p)) for p in parts]
         if self._original is np.r_:
             return np.concatenate(arrays)
@@ -222,12 +227,23 @@ def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
         return made
     if name == "full":
         return _full(trace, *args, **keywords)
+    if name == "asanyarray" and args and type(args[0]) in MATRICES:
+        return WITH_MATRICES["call"](func, functools.partial(_converted, False), args, keywords)
     if name in _CONVERTERS:
         is_scattered = name == "ascontiguousarray" and not symbolic(args[0]).ids.flags.c_contiguous
         if is_scattered:
             return _converted(False, *args, **keywords).copy()
         return _converted(name == "array", *args, **keywords)
     return call_function(func, args, keywords)
+
+
+def _fromiter(iter: Value, dtype: DTypeLike, count: int = -1) -> Value:
+    items = list(iter if count < 0 else itertools.islice(iter, count))
+    if np.dtype(dtype) == object or not is_live(items):
+        return np.fromiter(concrete(items), dtype, count)
+    if len(items) < count or (array := symbolic(items)).ndim != 1:
+        raise ValueError("the iterator does not give as many single numbers as are needed")
+    return cast_items(array, np.dtype(dtype))
 
 
 def _full(
@@ -257,7 +273,11 @@ def _extreme(original: Rule, wins: Callable[[Value, Value], Value]) -> Rule:
 
     def choose(*args: Value, **keywords: Value) -> Value:
         items = list(args[0]) if len(args) == 1 else args
-        if keywords or not is_live(items):
+        has_key = keywords.get("key") is not None
+        is_valid = keywords.keys() <= ({"key", "default"} if len(args) == 1 else {"key"})
+        if has_key and is_valid and items:
+            return FUNCTIONS[original](items, keywords["key"])
+        if not (is_valid and is_live(items)):
             return original(items, **keywords)
         return functools.reduce(lambda best, item: chosen(wins(item, best), item, best), items)
 
@@ -348,6 +368,7 @@ _ALWAYS: dict[tuple[str, str], Rule] = {
     ("builtins", "id"): _of_options(id),
     ("_operator", "is_"): _of_options(operator.is_),
     ("_operator", "is_not"): _of_options(operator.is_not),
+    ("numpy", "fromiter"): _fromiter,
     ("numpy", "isscalar"): lambda value: np.isscalar(_sample(value)),
     ("numpy", "seterr"): _quietly(np.seterr),
     ("warnings", "simplefilter"): _filter_warnings,

@@ -53,9 +53,11 @@ _METHODS = (
     "repeat round searchsorted squeeze std sum swapaxes take trace var"
 )
 _PLAIN_REALS = {float, int, bool, np.float64, np.int64}
+_ARRAYS = {np.ndarray, np.matrix}
 _MULTIPLY = CODES["multiply"]
 INTO_PLAIN = "it puts values that depend on x into a plain array"
 _NOT_REAL = "it gives complex numbers to a function whose rule is for real ones"
+HAS_NA = "its data have missing values as pd.NA; astype(float) makes them NaN"
 _INTO_PANDAS = "it gives a value that depends on x to a part of pandas for which there is no rule"
 
 
@@ -343,12 +345,12 @@ def trace_in(value: object) -> Trace | None:
     return next(filter(None, map(trace_in, items_of(value))), None)
 
 
-def items_of(value: object) -> Iterable[object]:
+def items_of(value: Value) -> Iterable[object]:
     if isinstance(value, (list, tuple)):
         return value
     if type(value) is slice:
         return value.start, value.stop, value.step
-    return value.flat if type(value) is np.ndarray and value.dtype == object else ()
+    return value.flat if type(value) in _ARRAYS and value.dtype == object else ()
 
 
 def dtype_of(value: object) -> DType:
@@ -475,8 +477,10 @@ def ids_of(trace: Trace, value: object) -> Ids:
     return np.arange(first, first - numbers.size, -1).reshape(numbers.shape)
 
 
-def plain_numbers(trace: Trace, value: object) -> Floats:
+def plain_numbers(trace: Trace, value: Value) -> Floats:
     require_plain_meaning(value)
+    if hasattr(getattr(value, "dtype", None), "numpy_dtype") and np.any(value.isna()):
+        raise Untraceable(HAS_NA)
     array = np.asarray(value)
     if array.dtype.kind not in "fiub" or isinstance(value, np.matrix):
         raise Untraceable(f"it combines x with {type(value).__name__} data of type {array.dtype}")
@@ -571,6 +575,17 @@ def raise_where(condition: Value, kind: type[Exception]) -> None:
         raise meant(kind())
 
 
+def require_all_digits(*integers: Value) -> None:
+    """For `%` and `//`. From 2**53 on, the floats that hold whole numbers lose digits."""
+    for value in integers:
+        if is_live(value):
+            is_rounded = elementwise("less_equal", 2.0**53, elementwise("absolute", value))
+            is_rounded = is_rounded if isinstance(is_rounded, Scalar) else np.max(is_rounded)
+            value.trace.raises_if(is_rounded.id)
+        elif np.any(abs(np.asarray(concrete(value), float)) >= 2.0**53):
+            raise Untraceable("it divides whole numbers of which one has more digits than a float")
+
+
 def as_result(value: Value, dtype: DType) -> Value:
     """The result of a rule, in the type that NumPy gives it."""
     if not isinstance(value, Symbolic) or value.dtype == dtype:
@@ -580,6 +595,8 @@ def as_result(value: Value, dtype: DType) -> Value:
     if dtype == TRUTH:
         return UFUNCS["not_equal"](value, 0)
     if dtype.kind in "iu" and dtype.itemsize < 8:
+        if value.dtype != TRUTH:
+            require_all_digits(value)
         least = float(np.iinfo(dtype.name).min)
         value = (as_float(value) - least) % 2.0 ** (8 * dtype.itemsize) + least
     value.trace.has_single_precision |= dtype.kind == "f" and dtype.itemsize < 8

@@ -10,9 +10,10 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
+from ..library.indexing import refuse_key
 from ..library.missing import SKIPPING
 from ..library.tables import no_value_where, numbers
-from ..symbols import concrete, is_live
+from ..symbols import concrete, is_live, raise_where
 from ..trace import Rule, Untraceable, Value
 from .series import METHODS, bare, joined, labelled, positions_of, taken, template_of
 
@@ -42,9 +43,12 @@ class _Rolling:
     def __init__(
         self, data: Value, window: Value, min_periods: int | None = None, center: bool = False
     ) -> None:
-        if not isinstance(window, int | np.integer) or window < 1:
-            getattr(window, "_refuse", _refuse)("rolling")
-        if data.size * window > _MOST_IN_WINDOWS:
+        if is_live(settings := (window, min_periods, center)):
+            refuse_key(settings, "it uses .rolling of pandas with a window that depends on x")
+        if (
+            not isinstance(window, int | np.integer)
+            or not 0 < data.size * window <= _MOST_IN_WINDOWS
+        ):
             _refuse("rolling")
         positions_of(data).rolling(window, min_periods, center)  # raises if pandas does
         self._data, self._fewest = data, window if min_periods is None else min_periods
@@ -78,10 +82,16 @@ def _expanding(data: Value, min_periods: int = 1) -> Value:
 
 class _Decaying:
     def __init__(self, data: Value, *, adjust: bool = True, **decay: Value) -> None:
-        if len(decay) != 1 or is_live([*decay.values()]) or not decay.keys() <= _SHARES.keys():
+        if len(decay) != 1 or not decay.keys() <= _SHARES.keys():
             _refuse("ewm")
-        positions_of(data).ewm(**decay)  # raises if pandas does
         ((name, value),) = decay.items()
+        if not is_live(value):
+            positions_of(data).ewm(**decay)  # raises if pandas does
+        elif (value := numbers(value)).ndim:
+            _refuse("ewm")
+        else:
+            raise_where(_IS_INVALID[name](value), ValueError)
+            no_value_where(np.isnan(value))
         self._data, self._adjust, self._share = data, adjust, _SHARES[name](value)
 
     def mean(self) -> Value:
@@ -89,8 +99,12 @@ class _Decaying:
         is_there = values == values
         has_begun = np.maximum.accumulate(is_there, 0)
         weights = is_there * 1.0
-        if not self._adjust or kept == 0:  # the weights after a gap follow other rules
-            no_value_where(has_begun & ~is_there)
+        forgets = kept == 0 if self._adjust else True
+        if is_live(forgets) or forgets:  # the weights after a gap follow other rules
+            is_unknown = np.any(has_begun & ~is_there) & forgets
+            if not is_live(is_unknown) and is_unknown:
+                _refuse("ewm")
+            no_value_where(is_unknown)
         if not self._adjust:
             weights = weights * np.where(np.cumsum(is_there, 0) == 1, 1.0, self._share)
         total, weight = (
@@ -105,6 +119,12 @@ _SHARES: dict[str, Rule] = {
     "span": lambda span: 2 / (span + 1),
     "com": lambda com: 1 / (1 + com),
     "halflife": lambda halflife: 1 - 0.5 ** (1 / halflife),
+}
+_IS_INVALID: dict[str, Rule] = {
+    "alpha": lambda alpha: (alpha <= 0) | (alpha > 1),
+    "span": lambda span: span < 1,
+    "com": lambda com: com < 0,
+    "halflife": lambda halflife: halflife <= 0,
 }
 
 

@@ -21,6 +21,7 @@ from .series import (
     joined,
     labelled,
     positions_of,
+    require_no_na,
     taken,
     template_of,
 )
@@ -72,6 +73,7 @@ def _scan(name: str, data: Value, axis: Value = 0, skipna: bool = True) -> Value
 
 
 def _dot(a: Value, b: Value) -> Value:
+    require_no_na(a, b)
     template = samples(a) @ samples(b)  # raises if the labels do not match
     if is_labelled(a) and is_labelled(b):
         b = taken(bare(b), positions_of(b).reindex(template_of(a).axes[-1]))

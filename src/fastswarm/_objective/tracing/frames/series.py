@@ -17,6 +17,7 @@ from ..library.indexing import symbols_in
 from ..library.selections import Selection
 from ..symbols import (
     FLOAT,
+    HAS_NA,
     Array,
     Symbolic,
     as_array,
@@ -240,7 +241,9 @@ def watched(value: Value) -> Value:
     return WATCHED[type(value)](value) if type(value) in WATCHED else value
 
 
-def require_no_na() -> None:
+def require_no_na(*data: Value) -> None:
     """`pd.NA` is held as NaN, which is right for arithmetic and for reductions that skip both."""
+    for part in data:
+        bare(part)  # which notes whether it has any
     if CURRENT.get() in _WITH_NA:
-        raise Untraceable("its data have missing values as pd.NA; astype(float) makes them NaN")
+        raise Untraceable(HAS_NA)

@@ -20,9 +20,11 @@ from . import (  # noqa: F401, for their rules
     items,
     least_squares,
     linear_algebra,
+    lists,
     look_up,
     masked,
     matrices,
+    matrix_class,
     missing,
     multivariate_normal,
     operands,
@@ -38,4 +40,5 @@ from . import (  # noqa: F401, for their rules
     statistics,
     statistics_module,
     tables,
+    vectorize,
 )

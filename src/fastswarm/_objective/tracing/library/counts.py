@@ -13,6 +13,7 @@ from .densities import (
     Row,
     beta_tail,
     betainc,
+    betaln,
     gammainc,
     gammaincc,
     gammaln,
@@ -45,6 +46,13 @@ DISCRETE = {
         logpdf=_binomial,
         cdf=lambda k, n, p: beta_tail(k + 1, n - k, p),
         sf=lambda k, n, p: betainc(k + 1, n - k, p),
+    ),
+    "betabinom": Row(
+        lambda n, _a, _b: (0.0, n),
+        valid=lambda n, a, b: (n >= 0) & (n == np.rint(n)) & (a > 0) & (b > 0),
+        logpdf=lambda k, n, a, b: (
+            betaln(k + a, n - k + b) - betaln(a, b) - log(n + 1) - betaln(n - k + 1, k + 1)
+        ),
     ),
     "nbinom": Row(
         (0.0, inf),

@@ -131,6 +131,49 @@ def _wald_logsf(z: Value, mu: Value) -> Value:
     return first + log1p(-exp(2 / mu + log_ndtr(-root * (z / mu + 1)) - first))
 
 
+def _as_gamma(z: Value, skew: Value) -> tuple[Value, Value, Value]:
+    """The value and the shape of Pearson's type III as a gamma, and where SciPy takes a normal."""
+    rate = 2 / skew
+    return rate * (z + rate * rate / rate), rate * rate, abs(skew) < 1.6e-5
+
+
+def _pearson(z: Value, skew: Value) -> Value:
+    y, a, is_normal = _as_gamma(z, skew)
+    inside = log(abs(2 / skew)) + (xlogy(a - 1, y) - y - gammaln(a))
+    return where(is_normal, log(exp(_normal(z))), where(y < 0, -inf, inside))
+
+
+def _pearson_cdf(z: Value, skew: Value) -> Value:
+    y, a, is_normal = _as_gamma(z, skew)
+    y, a = np.maximum(y, 0.0), where(is_normal, 1.0, a)
+    return where(is_normal, ndtr(z), where(skew > 0, gammainc(a, y), gammaincc(a, y)))
+
+
+def _fisk(z: Value, c: Value) -> Value:
+    power = where(z == 0, c, -c)
+    return log(c) + xlogy(power - 1, z) - 2 * log1p(z**power)
+
+
+def _gennorm_cdf(z: Value, beta: Value) -> Value:
+    tail = gammaincc(1 / beta, abs(z) ** beta) / 2
+    return where(z > 0, 1 - tail, tail)
+
+
+def _fisher(z: Value, n: Value, m: Value) -> Value:
+    above = m / 2 * log(m) + n / 2 * log(n) + xlogy(n / 2 - 1, z)
+    return above - ((n + m) / 2 * log(m + n * z) + betaln(n / 2, m / 2))
+
+
+def _beta_of_odds(a: Value, b: Value, u: Value, v: Value) -> Value:
+    """`betainc` at u / (u + v), without a subtraction from 1."""
+    rest = betainc(b, a, v / (u + v))
+    return where((u > v) & (rest < 0.5), 1 - rest, betainc(a, b, u / (u + v)))
+
+
+def _chi(z: Value, df: Value) -> Value:
+    return (1 - df / 2) * _LOG_TWO - gammaln(df / 2) + xlogy(df - 1, z) - z * z / 2
+
+
 def is_share(p: Value) -> Value:
     return (p >= 0) & (p <= 1)
 
@@ -298,6 +341,55 @@ CONTINUOUS = {
         logpdf=lambda z, mu: -_LOG_ROOT_TWO_PI - 1.5 * log(z) - (z / mu - 1) ** 2 / (2 * z),
         logcdf=_wald_logcdf,
         logsf=_wald_logsf,
+    ),
+    "pearson3": Row(
+        valid=np.isfinite,
+        pdf=lambda z, skew: where(np.isinf(z), 0.0, exp(_pearson(z, skew))),
+        logpdf=_pearson,
+        cdf=_pearson_cdf,
+        sf=lambda z, skew: _pearson_cdf(-z, -skew),
+    ),
+    "fisk": Row(  # without sf, which in SciPy loses its digits in the tail
+        _POSITIVE,
+        logpdf=_fisk,
+        cdf=lambda z, c: 1 / (1 + z**-c),
+        logcdf=lambda z, c: -log1p(z**-c),
+    ),
+    "gennorm": Row(
+        logpdf=lambda z, beta: log(beta / 2) - gammaln(1 / beta) - abs(z) ** beta,
+        cdf=_gennorm_cdf,
+        sf=lambda z, beta: _gennorm_cdf(-z, beta),
+    ),
+    "f": Row(
+        _POSITIVE,
+        logpdf=_fisher,
+        cdf=lambda z, n, m: _beta_of_odds(n / 2, m / 2, n * z, m),
+        sf=lambda z, n, m: _beta_of_odds(m / 2, n / 2, m, n * z),
+    ),
+    "chi": Row(
+        _POSITIVE,
+        logpdf=_chi,
+        cdf=lambda z, df: gammainc(df / 2, z * z / 2),
+        sf=lambda z, df: gammaincc(df / 2, z * z / 2),
+    ),
+    "maxwell": Row(
+        _POSITIVE,
+        logpdf=lambda z: _LOG_TWO + 2 * log(z) + _normal(z),
+        cdf=lambda z: gammainc(1.5, z * z / 2),
+        sf=lambda z: gammaincc(1.5, z * z / 2),
+    ),
+    "rice": Row(
+        _POSITIVE,
+        valid=lambda b: b >= 0,
+        pdf=lambda z, b: z * exp((z - b) ** 2 / -2) * i0e(z * b),
+    ),
+    "nakagami": Row(
+        _POSITIVE,
+        logpdf=lambda z, nu: (
+            _LOG_TWO + xlogy(nu, nu) - gammaln(nu) + xlogy(2 * nu - 1, z) - nu * z * z
+        ),
+        cdf=lambda z, nu: gammainc(nu, nu * z * z),
+        sf=lambda z, nu: gammaincc(nu, nu * z * z),
     ),
     "vonmises": Row(
         valid=lambda kappa: kappa >= 0,

@@ -133,7 +133,12 @@ def _attribute(original: Value, name: str, rule: Rule | None = None) -> Value:
     found = getattr(original, name)
     if not inspect.ismethod(found):
         return found
-    return _seeded(served(found, None)) if name == "rvs" else served(found, rule)
+    call = served(found, rule, _name_of(original))
+    return _seeded(call) if name == "rvs" else call
+
+
+def _name_of(original: Value) -> str:
+    return str(getattr(getattr(original, "dist", original), "name", "multivariate_normal"))
 
 
 class _Distribution:
@@ -168,7 +173,9 @@ class _Frozen:
         bound = rule and (lambda x: rule(x, *self.args, **self.kwds))
         if is_live([self.args, *self.kwds.values()]):
             if bound is None or not hasattr(self.dist._original, name):
-                no_rule(name, "of a distribution that depends on x")
+                no_rule(
+                    f"{_name_of(self.dist._original)}.{name}", "with parameters that depend on x"
+                )
             return bound
         if self._original is None:
             keywords = {key: concrete(value) for key, value in self.kwds.items()}

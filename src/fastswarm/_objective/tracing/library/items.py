@@ -1,28 +1,26 @@
-"""The item of a list or a dict at a key that depends on x, and `sorted`."""
+"""The item of a list or a dict at a key that depends on x."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NoReturn
 
 import numpy as np
 
-from ..python_numbers import Number, chosen, in_python
+from ..python_numbers import ASSUMED, Number, chosen, in_python
 from ..symbols import (
-    STAND_INS,
     Array,
     Scalar,
+    dtype_of,
     is_live,
     is_truth,
     raise_where,
     symbolic,
-    trace_in,
 )
 from ..trace import ORIGINAL, Rule, Untraceable, Value
 from .indexing import lend, lent_ids, place_in, refuse_key, symbols_in, within
-from .order import lexsort
-from .selections import Listed, Selection, is_pythons, selection
-from .tables import count_below, entries, no_value_where, numbers, rising
+from .selections import is_pythons, selection
+from .tables import count_below, entries, no_value_where, numbers
 
 _NUMBERS = (Scalar, float, int, np.floating, np.integer, np.bool_)
 _CHANGES = (
@@ -47,56 +45,78 @@ def are_numbers(items: Sequence[object]) -> bool:
     return all(issubclass(kind, _NUMBERS) for kind in set(map(type, items)))
 
 
-def _in_kind(found: Value, items: Sequence[Value], place: Value, key: Value) -> Value:
-    """As Python's number where the item is one."""
+def _in_kind(found: list[Value], items: Sequence[Value], places: Value, key: Value) -> list[Value]:
+    """As Python's numbers where the items are such."""
+    if ASSUMED.get() and len(set(map(dtype_of, items))) > 1:
+        raise Untraceable("the type that np.vectorize gives its results depends on x")
     when = [
         getattr(item, "when", None) if type(item) is Number else is_pythons(item) for item in items
     ]
     if all(part is False for part in when):
         return found
-    number = in_python(found)
-    if isinstance(number, Number):
-        if not all(part is True for part in when):
-            number.when = entries(numbers(when), place) != 0
-        if type(key) is Number and not is_live(list(items)):
-            number.choices = key.choices
-    return number
+    found, whens = list(map(in_python, found)), [True] * len(found)
+    if not all(part is True for part in when):
+        whens = _each(entries(numbers(when), places) != 0, places)
+    for number, own in zip(found, whens, strict=True):
+        if isinstance(number, Number):
+            number.when = own
+            if type(key) is Number and not is_live(list(items)):
+                number.choices = key.choices
+    return found
+
+
+def _each(found: Value, places: Value) -> list[Value]:
+    return list(found) if places.ndim else [found]
 
 
 def merged(items: Sequence[Value], place: Value, key: Value) -> Value:
     """`items[place]`. A list, a dict or an array stands for one of many, and cannot be changed."""
-    first = items[0]
+    reason = "it looks up items that are not numbers of one shape by a value of x"
+    return items_at(items, place, key, lambda: refuse_key(key, reason))[0]
+
+
+def items_at(items: Sequence[Value], places: Value, key: Value, otherwise: Rule) -> list[Value]:
+    """For one place or a row of them. `otherwise` gives what stands for parts that do not merge."""
+    first, count = items[0], places.size
     if all(item is first for item in items):
-        return first
+        return [first] * count
     if are_numbers(items):
-        return _in_kind(entries(numbers(list(items)), place), items, place, key)
-    if all(isinstance(item, Array) or type(item) is np.ndarray for item in items):
+        return _in_kind(_each(entries(numbers(list(items)), places), places), items, places, key)
+    if all(issubclass(kind, Array) or kind is np.ndarray for kind in map(type, items)):
         if len({(item.shape, item.dtype) for item in items}) == 1 and first.dtype.kind in "fiub":
-            found = entries(np.stack(items), place)
-            if not isinstance(found, Array):
-                return found
-            return found._like(lent_ids(found.trace, found.ids, list(items)))
+            found = entries(np.stack(items), places)
+            if isinstance(found, Array):
+                found = found._like(lent_ids(found.trace, found.ids, list(items)))
+            return _each(found, places)
     elif len(kinds := {getattr(type(item), ORIGINAL, type(item)) for item in items}) == 1:
+
+        def rows_of(rows: Iterable[Iterable[Value]]) -> list[tuple[Value, ...]]:
+            parts = [items_at(part, places, key, otherwise) for part in zip(*rows, strict=True)]
+            return list(zip(*parts, strict=True)) or [()] * count
+
         kind = kinds.pop()
         is_row = kind in (list, tuple) or (issubclass(kind, tuple) and hasattr(kind, "_make"))
         if is_row and len(set(map(len, items))) == 1:
-            parts = [merged(column, place, key) for column in zip(*items, strict=True)]
             if kind is not list:
-                return tuple(parts) if kind is tuple else type(first)._make(parts)
-            return _lent(_UNCHANGEABLE[list](parts), items, place, list)
+                return list(map(tuple if kind is tuple else type(first)._make, rows_of(items)))
+            return _lent(list(map(_UNCHANGEABLE[list], rows_of(items))), items, places, list)
         if kind is dict and all(list(item) == list(first) for item in items):
-            named = {name: merged([item[name] for item in items], place, key) for name in first}
-            return _lent(_UNCHANGEABLE[dict](named), items, place, lambda d: list(d.values()))
-    refuse_key(key, "it looks up items that are not numbers of one shape by a value of x")
+            rows = rows_of(item.values() for item in items)
+            named = [_UNCHANGEABLE[dict](zip(first, row, strict=True)) for row in rows]
+            return _lent(named, items, places, lambda d: list(d.values()))
+    return [otherwise()] * count
 
 
-def _lent(copy: object, items: Sequence[Value], place: Value, parts_of: Rule) -> Value:
+def _lent(copies: list[Value], items: Sequence[Value], places: Value, parts_of: Rule) -> Value:
     def identities() -> list[list[int]]:
         return [list(map(id, parts_of(item))) for item in items]
 
     held, before = [parts_of(item) for item in items], identities()  # held, so no id is reused
-    lend(place.trace, copy, lambda: bool(held) and before != identities())
-    return copy
+    loan = np.empty(0)  # which lasts as long as any of the copies
+    for copy in copies:
+        copy._loan = loan
+    lend(places.trace, loan, lambda: bool(held) and before != identities())
+    return copies
 
 
 def _place_in_sequence(items: Sequence[Value], key: Value) -> Value:
@@ -157,32 +177,3 @@ def write_item(container: Value, key: Value, value: Value) -> None:
     place.trace.before_change(container)
     for k, name in enumerate(keys):
         container[name] = chosen(place == k, value, container[name])
-
-
-def _sorted(iterable: Value, /, *, key: Value = None, reverse: bool = False) -> Value:
-    if isinstance(iterable, Selection):
-        if key is not None or iterable.ndim > 1:
-            iterable.refuse()
-        a: Value = iterable.values
-        no_value_where(np.isnan(a))
-        a = -np.sort(-a.astype(float)).astype(a.dtype) if reverse else np.sort(a)
-        return Listed(a.full, a.mask, iterable.in_python, a.cause)
-    items = list(iterable)
-    keys = items if key is None else list(map(key, items))
-    if len(items) < 2 or not is_live(keys):
-        return [items[k] for k in sorted(range(len(items)), key=keys.__getitem__, reverse=reverse)]
-    are_rows = all(isinstance(k, tuple | list) for k in keys) and len(set(map(len, keys))) == 1
-    columns = list(zip(*keys, strict=True)) if are_rows else [keys]
-    if not all(map(are_numbers, columns)):
-        raise Untraceable("it sorts by keys that depend on x and are not all numbers")
-    rows = [symbolic(numbers(list(column)), trace_in(keys)) for column in columns]
-    for row in rows:  # Python's order with NaN depends on the steps that its sort takes
-        no_value_where(symbolic(np.any(np.isnan(row)), row.trace))
-    if key is None and not are_rows and len(set(map(is_pythons, items))) == 1:
-        found = rising(rows[0])[:: -1 if reverse else 1]
-        return list(map(in_python, found) if is_pythons(items[0]) else found)
-    order = lexsort([-row.astype(float) if reverse else row for row in reversed(rows)])
-    return [merged(items, place, place) for place in order]
-
-
-STAND_INS.append(lambda value, _trace: _sorted if value is sorted else None)

@@ -14,12 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.linalg import LinAlgError
 
-from ..symbols import INTEGER, is_live, raise_where
-from ..trace import Value
+from ..dispatch import call_function
+from ..symbols import FLOAT, INTEGER, Scalar, is_live, raise_where
+from ..trace import Untraceable, Value
 from .factors import transposed
 from .linear_algebra import checked
 from .operands import EPSILON, Withheld, cover, fixed, floats, no_rule, require_finite
 from .rotations import Rows, ascending, orthogonalised, stacked, unit_of
+from .tables import no_value_where
 
 _ABSENT = object()
 
@@ -120,6 +122,37 @@ class _Residuals(Withheld):
         return self.sum() if func is np.sum and len(args) == 1 and not named else self._refuse()
 
 
+class _Residual(Scalar):
+    """SciPy's for one right side: a number, but an empty array unless the rank is full."""
+
+    __slots__ = ("_is_empty", "_sum")
+
+    def __init__(self, residuals: _Residuals) -> None:
+        self._sum, self._is_empty = residuals._sums[0], residuals._is_empty
+        self.trace, self.dtype = self._sum.trace, FLOAT
+
+    size = property(lambda self: np.where(self._is_empty, 0, 1).item())
+
+    @property
+    def id(self) -> int:  # type: ignore[override]
+        no_value_where(self._is_empty)  # Python would go on computing with no number
+        return int(self._sum.id)
+
+    def sample(self) -> Value:
+        """A question about its type is a branch."""
+        return np.empty(0) if self._is_empty else np.float64(1)
+
+    def _length(self) -> Value:
+        raise Untraceable("it takes len of the residual of lstsq, whose shape depends on x")
+
+    def __array_function__(self, func: Value, _types: object, args: Value, named: Value) -> Value:
+        if func is np.size and len(args) == 1 and not named:
+            return self.size
+        if func is np.sum and len(args) == 1 and not named:
+            return np.where(self._is_empty, 0.0, self._sum)
+        return call_function(func, args, named)
+
+
 def _lstsq(a: Value, b: Value, rcond: float | None = None) -> Value:
     a, b, (rcond,) = _matrix("lstsq", a), floats(b), fixed("lstsq", rcond)
     if a.ndim != 2 or b.ndim not in (1, 2) or len(a) != len(b) or b.size == 0:
@@ -160,7 +193,7 @@ def _scipy_lstsq(
     a, b = checked("lstsq", check_finite, overwrite_a or overwrite_b, a, b)
     x, sums, rank, values = _lstsq(a, b, EPSILON if cond is None else cond)
     if isinstance(sums, _Residuals):
-        sums = sums if b.ndim == 2 else Withheld("the residual of lstsq, whose shape depends on x")
+        sums = sums if b.ndim == 2 else _Residual(sums)
     elif b.ndim == 1 and sums.size:
         sums = sums[0]
     return x, sums, rank.item(), values

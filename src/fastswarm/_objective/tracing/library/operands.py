@@ -9,6 +9,7 @@ from typing import NoReturn
 
 import numpy as np
 
+from ..dispatch import WITH_MATRICES, has_matrix
 from ..symbols import (
     FUNCTIONS,
     STAND_INS,
@@ -52,9 +53,10 @@ def _stand_in(value: Value, _trace: Trace) -> Rule | None:
     return None
 
 
-def served(original: Rule, rule: Rule | None) -> Rule:
+def served(original: Rule, rule: Rule | None, owner: str = "") -> Rule:
     """By the rule where an argument depends on x, and else by the original."""
     name = getattr(original, "__name__", "a function")
+    title = f"{owner}.{name}" if owner else name
 
     def call(*args: Value, **keywords: Value) -> Value:
         given = [args, *keywords.values()]
@@ -63,11 +65,13 @@ def served(original: Rule, rule: Rule | None) -> Rule:
         if not is_live(given):
             return on_copies(original, args, keywords)
         if rule is None:
-            raise Untraceable(f"it calls {name}, for which there is no rule")
+            raise Untraceable(f"it calls {title}, for which there is no rule")
         try:
             _signature(rule).bind(*args, **keywords)
         except TypeError:
-            no_rule(name, f"with {', '.join(keywords) or 'these arguments'}")
+            no_rule(title, f"with {', '.join(keywords) or 'these arguments'}")
+        if has_matrix((*args, *keywords.values())):
+            return WITH_MATRICES["call"](original, rule, args, keywords)
         return rule(*args, **keywords)
 
     call.__name__ = name

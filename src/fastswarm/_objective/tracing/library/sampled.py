@@ -121,9 +121,7 @@ def _evenly(name: str, start: Value, stop: Value, num: int, endpoint: bool) -> V
     num, endpoint = fixed(name, num, endpoint)
     if num < 2:
         no_rule(name, "for under two points")
-    steps = num - 1 if endpoint else num
-    inner = np.multiply.outer(np.arange(float(steps)), (stop - start) / steps) + start
-    return np.concatenate([inner, np.broadcast_to(stop, inner[:1].shape)]) if endpoint else inner
+    return FUNCTIONS[np.linspace](start, stop, num, endpoint)
 
 
 def _logspace(

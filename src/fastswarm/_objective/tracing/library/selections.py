@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
+from ..dispatch import SEQUENCES
 from ..python_numbers import in_python
 from ..symbols import (
     FUNCTIONS,
@@ -238,6 +239,7 @@ class Listed(Selection):
         self.refuse()
 
 
+SEQUENCES.add(Listed)
 for _name in ("setitem", "lt", "le", "gt", "ge", "eq", "ne", "add", "radd", "mul", "rmul"):
     setattr(Listed, f"__{_name}__", Selection.refuse)
 

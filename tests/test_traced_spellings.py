@@ -1,6 +1,7 @@
 """Where Python, NumPy and pandas mean more than the arithmetic that they seem to."""
 
 import math
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -168,7 +169,10 @@ def test_the_methods_of_a_list():
         return found + items
 
     expected = [use(x, lambda method: method) for x in POINTS]
-    program = program_of(lambda x: use(x, lambda method: FUNCTIONS[method]), 3)
+    # By weak references, since the tracer would copy the rules as if they were the function's.
+    methods = (list.index, list.count, list.remove, list.sort)
+    rules = {method: weakref.ref(FUNCTIONS[method]) for method in methods}
+    program = program_of(lambda x: use(x, lambda method: rules[method]()), 3)
     assert_array_equal(program.evaluate(POINTS), expected)
 
 

@@ -48,6 +48,8 @@ def test_each_distribution_inside_outside_and_at_the_edges(name, method):
     points = points[:, :-1] if name in DISCRETE else points
     if name == "t":  # SciPy's cdf is exactly 1/2 there, for one degree of freedom
         points = points[points[:, 0] != 1e-9]
+    if name == "pearson3" and "pdf" in method:  # the test of small skews has these
+        points = points[~((points[:, 1] > 0) & (points[:, 1] < 0.05))]
     found = program_of(lambda x: getattr(dist, method)(*x), points.shape[1]).evaluate(points)[:, 0]
     expected = getattr(dist, method)(*points.T)
     if "log" in method:  # SciPy's special functions give 0 for most subnormal results
@@ -55,6 +57,14 @@ def test_each_distribution_inside_outside_and_at_the_edges(name, method):
     is_difference = f"{name}.{method}" in ("truncnorm.cdf", "exponnorm.cdf", "invgauss.sf")
     atol = 1e-13 if "log" in method else 1e-14 if is_difference else 1e-300
     assert_allclose(found, expected, rtol=1e-11, atol=atol)
+
+
+@pytest.mark.parametrize("skew", [-1e-5, 1e-4, -1e-3, 0.01, 0.05])
+def test_pearson3_with_small_skews(skew):
+    """SciPy subtracts terms of this size, and keeps their rounding errors."""
+    size = 4 / skew**2 * np.log(4 / skew**2) if abs(skew) > 1.6e-5 else 1
+    points = [[z, skew] for z in DATA]
+    assert_same(lambda x: stats.pearson3.logpdf(*x), points, atol=2e-15 * size)
 
 
 def test_student_with_many_degrees_of_freedom():

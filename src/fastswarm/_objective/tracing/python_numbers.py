@@ -397,6 +397,7 @@ def _round(value: Value, digits: int | None) -> Value:
     if type(value) is not Number:
         return np.round(value, digits)
     own = as_float(value)
+    dtype: DType
     if value.dtype is not FLOAT:
         rounded, dtype = own if digits >= 0 else _rounded_exactly(own, digits) + 0.0, INTEGER
     else:

@@ -351,6 +351,7 @@ CONTINUOUS = {
     ),
     "fisk": Row(  # without sf, which in SciPy loses its digits in the tail
         _POSITIVE,
+        pdf=lambda z, c: c * z ** (where(z == 0, c, -c) - 1) / (1 + z ** where(z == 0, c, -c)) ** 2,
         logpdf=_fisk,
         cdf=lambda z, c: 1 / (1 + z**-c),
         logcdf=lambda z, c: -log1p(z**-c),

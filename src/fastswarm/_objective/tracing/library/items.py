@@ -107,7 +107,9 @@ def items_at(items: Sequence[Value], places: Value, key: Value, otherwise: Rule)
     return [otherwise()] * count
 
 
-def _lent(copies: list[Value], items: Sequence[Value], places: Value, parts_of: Rule) -> Value:
+def _lent(
+    copies: list[Value], items: Sequence[Value], places: Value, parts_of: Rule
+) -> list[Value]:
     def identities() -> list[list[int]]:
         return [list(map(id, parts_of(item))) for item in items]
 

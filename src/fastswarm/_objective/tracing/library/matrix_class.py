@@ -110,7 +110,7 @@ class Matrix(Symbolic):
         return _product(other, self)
 
     def __pow__(self, exponent: Value) -> Value:
-        return np.linalg.matrix_power(self, operator.index(exponent))  # type: ignore[arg-type]
+        return np.linalg.matrix_power(self, operator.index(exponent))
 
     def _in_place(self, name: str, other: Value) -> Matrix:
         if name in ("mul", "pow"):

@@ -86,6 +86,14 @@ def written(x):
     return m, m.A1
 
 
+def steps(t, x):
+    if t < x[0]:
+        return 0
+    if t < x[2]:
+        return t * x[1] + 0.5
+    return 2
+
+
 def whole(x):
     return MATRIX + np.diag(x)
 
@@ -120,6 +128,7 @@ def with_words(x):
         lambda x: np.vectorize(lambda t, a: math.exp(t) * a[0], excluded=["a"])(x[1], a=x),
         risk,
         written,
+        lambda x: np.vectorize(steps, excluded=[1])(TIMES, x),
         lambda x: [whole(x) * whole(x), whole(x) ** 2, whole(x).I, x * MATRIX, x[0] * MATRIX * 2],
         lambda x: [whole(x)[0], whole(x)[:, 1], whole(x)[1, 2], whole(x).A * x, whole(x).T.A1],
         lambda x: [whole(x).sum(0), np.mean(whole(x), 1), np.trace(whole(x))],

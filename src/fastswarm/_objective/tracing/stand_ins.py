@@ -273,11 +273,12 @@ def _extreme(original: Rule, wins: Callable[[Value, Value], Value]) -> Rule:
 
     def choose(*args: Value, **keywords: Value) -> Value:
         items = list(args[0]) if len(args) == 1 else args
-        has_key = keywords.get("key") is not None
-        is_valid = keywords.keys() <= ({"key", "default"} if len(args) == 1 else {"key"})
-        if has_key and is_valid and items:
-            return FUNCTIONS[original](items, keywords["key"])
-        if not (is_valid and is_live(items)):
+        if keywords and items:
+            if keywords.keys() - ({"key", "default"} if len(args) == 1 else {"key"}):
+                raise TypeError(f"{original.__name__}() does not take these keywords")
+            if keywords.get("key") is not None:
+                return FUNCTIONS[original](items, keywords["key"])
+        if not is_live(items):
             return original(items, **keywords)
         return functools.reduce(lambda best, item: chosen(wins(item, best), item, best), items)
 

@@ -55,8 +55,10 @@ def _first_types(call: Rule) -> list[tuple[Value, list[DType]]]:
 
     # These calls mean nothing at the points that go other ways, so they must not fail there.
     site, failures, handlers, trace.handlers = trace.rolled_site, trace.failures, trace.handlers, []
+    mask = trace.mask
     try:
         while waiting:
+            trace.mask = mask  # so that each call comes to the same truths
             (when, ways), forks[:] = waiting.pop(), []
             with _asking(functools.partial(way_at, ways)):
                 result = call()
@@ -71,7 +73,7 @@ def _first_types(call: Rule) -> list[tuple[Value, list[DType]]]:
     except BaseException:
         _refuse()
     finally:
-        trace.failures, trace.handlers = failures, handlers
+        trace.failures, trace.handlers, trace.mask = failures, handlers, mask
     return found
 
 

@@ -164,7 +164,9 @@ FORMS = {
         ),
         likelihood_in_numba,
     ),
-    "Ten-bar truss, by a solve": Forms(Case(truss, truss_in_jax, [(0.1, 35)] * 10, ten_bars()), truss),
+    "Ten-bar truss, by a solve": Forms(
+        Case(truss, truss_in_jax, [(0.1, 35)] * 10, ten_bars()), truss
+    ),
 }
 
 

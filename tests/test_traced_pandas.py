@@ -199,3 +199,17 @@ def test_objects_built_from_x(func):
 )
 def test_refusals(func, reason):
     assert_refused(func, reason)
+
+
+@pytest.mark.parametrize(
+    "func",
+    [
+        lambda x: pd.Series(x).clip(x[0], x[1]),
+        lambda x: np.clip(pd.Series(x), 1, -1),
+        lambda x: pd.DataFrame({"a": x[:2], "b": x[2:4]}).sub([1, 2], axis="rows"),
+        lambda x: pd.Series(x).astype(int) % pd.Series(x[::-1]).astype(int),
+        lambda x: pd.Series(x).astype(int) // 0,
+    ],
+)
+def test_where_pandas_differs_from_numpy(func):
+    assert_alike(lambda x: [np.arctan(func(x).to_numpy())], odd=())

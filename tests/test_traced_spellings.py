@@ -104,6 +104,18 @@ def residual(x):
     return -1.0 if isinstance(found, np.ndarray) and found.size == 0 else found * 2
 
 
+def window(x):
+    y = np.real((SERIES.to_numpy() + 1j) * x[0])
+    return np.min(y[np.argmax(y) : np.argmax(y) + 3]), y[np.argmin(y)]
+
+
+@np.vectorize
+def ramp(t, start, slope):
+    if t < start:
+        return 0
+    return t * slope
+
+
 def with_words(x):
     rows = sorted(zip(x, [3, 1, 2], "abc", strict=True), key=lambda row: -row[0])
     return [a * b for a, b, _ in rows]
@@ -126,6 +138,8 @@ def with_words(x):
             TIMES[:, None], x
         ),
         lambda x: np.vectorize(lambda t, a: math.exp(t) * a[0], excluded=["a"])(x[1], a=x),
+        lambda x: ramp(TIMES, x[0], slope=x[1]),
+        window,
         risk,
         written,
         lambda x: np.vectorize(steps, excluded=[1])(TIMES, x),

@@ -13,9 +13,9 @@ namespace {
 
 using std::size_t;
 
-// A call costs about as much as three steps. Code for more steps than the most would be slower to
-// fetch than they are to interpret.
-constexpr size_t least_joined_steps = 4, most_steps = 100'000;
+// A call costs about as much as three steps. Code for more steps than the most would take too much
+// memory.
+constexpr size_t least_joined_steps = 4, most_steps = 1'000'000;
 
 Instruction as_instruction(const Step& step) {
   const auto place = [](std::uint32_t bytes) {

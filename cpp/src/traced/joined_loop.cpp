@@ -13,6 +13,8 @@ using x86::Value;
 
 // The processor could not overlap the rounds of a much longer loop.
 constexpr size_t most_joined = 24;
+// It forgets the branches of a long program between calls, and then each loop costs a wrong guess.
+constexpr size_t many_steps = 20'000, most_joined_of_many = 192;
 constexpr int spare_register = 0, sign_register = 1, first_result = 2, most_sum_registers = 4;
 constexpr double only_a_sign = -0.0;
 
@@ -100,7 +102,9 @@ void write_operation(x86::Writer& writer, std::uint8_t op, int out, const Value 
 
 JoinedLoop::JoinedLoop(const Code& code, std::span<const Instruction> rest, x86::Writer& writer)
     : code_(code), rest_(rest), writer_(writer) {
-  while (size() < std::min(rest.size(), most_joined) && admits(rest[size()])) take_next();
+  const bool is_long = code.steps.size() > many_steps && rest.size() > most_joined_of_many;
+  const size_t most = std::min(rest.size(), is_long ? most_joined_of_many : most_joined);
+  while (size() < most && admits(rest[size()])) take_next();
 }
 
 void JoinedLoop::take_next() {

@@ -20,12 +20,16 @@ constexpr std::size_t page = 4096 / sizeof(double);
 Store::Store(const Graph& graph, const Layout& layout, Code& code)
     : graph_(graph), layout_(layout), code_(code) {
   const bool across_points = layout.across == Across::points;
+  std::size_t steps = 0;
+  for (const Group& group : layout.groups) steps += group.length == 0 ? group.nodes.size() : 0;
   const bool has_loops =
       std::ranges::any_of(layout.groups, [](const Group& g) { return g.length > 0; });
+  // Many steps cost more to fetch again than their values cost to keep.
+  const bool must_be_cached = has_loops && steps < 2 * slots_;
   const std::size_t most = across_points ? most_packs : most_single_points;
   code.across = layout.across;
   code.data.reserve(graph.constants.size() + 8 * page);  // which mostly spares moving it
-  code.units = has_loops ? std::clamp<std::size_t>(cached_packs / slots_, 1, most) : most;
+  code.units = must_be_cached ? std::clamp<std::size_t>(cached_packs / slots_, 1, most) : most;
   slot_ = across_points ? code.units * row_lanes : row_lanes;
   element_ = across_points ? slot_ : 1;
 }

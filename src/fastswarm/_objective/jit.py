@@ -7,29 +7,28 @@ import functools
 import pickle
 import time
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, NamedTuple, TypeVar, overload
+from typing import TYPE_CHECKING, TypeVar, overload
 
 import numpy as np
 
 from .. import _core
-from .._confirm.copies import Answers, Copy
-from .._confirm.judge import Judge
+from .._confirm.copies import Copy
 from .._confirm.places import Places
-from .._problem.answer import Answer, failed
+from .._problem.answer import Answer
 from .._problem.constraints import InCore
 from .._problem.space import taking_arrays
 from .._support.convert import SEVERAL, Floats, import_extra, one_of
 from .._support.types import StartLike, UserFunction, UserValue
-from .fallback import has_numba, pays_to_compile, warn, warn_of_python
+from .fallback import has_numba, pays_to_compile, warn_of_python
 from .kinds import Compilable, Evaluate, direct
 from .objective import Direct
-from .original import Original, Read
 from .plain_data import as_plain, joined
 from .task import Task
+from .tracing.refusals import NotTraced
+from .vetting import Job, checked_numba, checked_trace, is_vectorized, require_own_rows, trials
 
 if TYPE_CHECKING:
     from .numba.compiler import Compiler
-    from .tracing.refusals import NotTraced
     from .tracing.tracer import Traced
 
 _T = TypeVar("_T")
@@ -39,22 +38,6 @@ _T = TypeVar("_T")
 _STEPS_WORTH_COMPILING = 5e8
 _MOST_OPERATIONS = {False: 5_000_000, True: 1_500_000}  # the second if Numba may take over
 _USUAL_POINTS = 2500  # per variable, for a constraint, which is compiled before there is a run
-# Numba sums float32 data in another way than NumPy does, which shows from the sixth digit.
-_NUMBA_TOLERANCE = 1e-5
-
-
-class _Job(NamedTuple):
-    """What a function is compiled for."""
-
-    args: tuple[object, ...]
-    domain: _core.Domain
-    read: Read
-    places: Places | None
-    """Where it may be compared with the original. A worker leaves that to its caller."""
-    started: float
-    length: tuple[float, float]
-    """The evaluations that it is likely to be used for, and the most seconds."""
-    takes_rows: bool
 
 
 class Jit(Compilable):
@@ -106,11 +89,22 @@ class Jit(Compilable):
         self, task: Task, domain: _core.Domain, engine: _core.Engine | None, runs: int = 1
     ) -> tuple[Direct, Copy | None]:
         places = None if engine is None else Places(domain, engine)
-        started, self._has_rows = time.perf_counter(), self._takes_rows(task, domain, places)
+        started = time.perf_counter()
+        self._has_rows = is_vectorized(self._source, task, domain, places)
         task = task._replace(vectorized=self._has_rows)
         length = (runs * engine.likely_points, runs * engine.seconds_left) if engine else (0, 0)
         read = task.first_answer if task.vectorized else task.answer
-        job = _Job(task.args, domain, read, places, started, length, task.vectorized)
+        job = Job(
+            self._source,
+            self._name,
+            task.args,
+            domain,
+            read,
+            places,
+            started,
+            length,
+            task.vectorized,
+        )
         lone_points = engine.lone_points if engine and runs == 1 else 0
 
         def rows_at(points: Floats) -> Floats:
@@ -124,16 +118,19 @@ class Jit(Compilable):
                 with contextlib.suppress(TypeError, ValueError):
                     return by_numba()
             objective = Direct(_evaluator_of(found, task), native=True)
-            _require_own_rows(job, found, rows_at)
-            return objective, self._checked_trace(job, objective.answers, found)
+            require_own_rows(job, found, rows_at)
+            copy, self.backend = checked_trace(job, objective.answers, found), "trace"
+            return objective, copy
 
         def by_numba() -> tuple[Direct, Copy | None]:
             if task.gives_answers:
                 function = self._compiler.of_x_alone(job.args, domain)
                 objective = Direct(_core.python_answers(function, (), False, task.answer), False)
             else:
-                objective = self._compiler.objective(job.args, domain, _trials(job))
-            return objective, self._checked_numba(job, lambda x: objective.answers(x[None])[0])
+                objective = self._compiler.objective(job.args, domain, trials(job))
+            copy = checked_numba(job, lambda x: objective.answers(x[None])[0])
+            self.backend = "numba"
+            return objective, copy
 
         def in_python() -> tuple[Direct, Copy | None]:
             return direct(task._replace(func=self._source), domain), None
@@ -169,7 +166,17 @@ class Jit(Compilable):
         function = taking_arrays(self._source, domain, takes_rows)
         length = (_USUAL_POINTS * domain.dimension, np.inf)
         places, started = Places(domain, None), time.perf_counter()
-        job = _Job(args, domain, _all_as_values, places, started, length, takes_rows)
+        job = Job(
+            self._source,
+            self._name,
+            args,
+            domain,
+            _all_as_values,
+            places,
+            started,
+            length,
+            takes_rows,
+        )
 
         def by_tracing(found: Traced) -> InCore:
             def answers(points: Floats) -> list[Answer]:
@@ -181,13 +188,14 @@ class Jit(Compilable):
                 share, size = copy.judge.tolerance / 1000, copy.judge.size
                 return found.program.constraint(lower, upper, copy.original, share, size)
 
-            _require_own_rows(job, found, lambda points: function(points, *args))
-            copy = self._checked_trace(job, answers, found)
+            require_own_rows(job, found, lambda points: function(points, *args))
+            copy, self.backend = checked_trace(job, answers, found), "trace"
             return InCore(None, limited, copy)
 
         def by_numba() -> InCore:
             compiled = self._compiler.of_x_alone(args, domain)
-            copy = self._checked_numba(job, lambda x: Answer(*job.read(compiled(x.copy()))))
+            copy = checked_numba(job, lambda x: Answer(*job.read(compiled(x.copy()))))
+            self.backend = "numba"
             return InCore(compiled, None, copy)
 
         def in_python() -> InCore:
@@ -197,14 +205,12 @@ class Jit(Compilable):
 
     def _by_a_backend(
         self,
-        job: _Job,
+        job: Job,
         by_tracing: Callable[[Traced], _T],
         by_numba: Callable[[], _T],
         in_python: Callable[[], _T],
     ) -> _T:
         """A trace is never kept: only the function itself can say what it does now."""
-        from .tracing.refusals import NotTraced
-
         if self._wanted == "numba" and job.takes_rows:
             raise TypeError("Numba needs a function of one point: leave out backend='numba'")
         if self._wanted == "numba" or (self._may_use_numba(job) and self._is_compiled):
@@ -247,119 +253,12 @@ class Jit(Compilable):
             warn_of_python(self._name, str(refusal), refusal.way_out)
         self.backend = "trace" if refusal is None else "python"
 
-    def _pays_to_compile(self, job: _Job) -> bool:
+    def _pays_to_compile(self, job: Job) -> bool:
         function = taking_arrays(self._source, job.domain, False)
-        return pays_to_compile(lambda x: function(x, *job.args), _trials(job), *job.length)
+        return pays_to_compile(lambda x: function(x, *job.args), trials(job), *job.length)
 
-    def _may_use_numba(self, job: _Job) -> bool:
+    def _may_use_numba(self, job: Job) -> bool:
         return self._wanted == "auto" and not job.takes_rows and has_numba()
-
-    def _takes_rows(self, task: Task, domain: _core.Domain, places: Places | None) -> bool:
-        """`vectorized` may also be given for a function of one point. A worker has been told."""
-        if not task.vectorized or places is None:
-            return task.vectorized
-        points = _batch(places, 3)
-        try:
-            with np.errstate(all="ignore"):
-                direct(task._replace(func=self._source), domain).answers(points)
-        except Exception:
-            with contextlib.suppress(Exception), np.errstate(all="ignore"):
-                return not Original(self._source, task.args, domain, task.answer)(points[0]).values
-            return not self._is_compiled
-        return True
-
-    def _copy(
-        self, job: _Job, answers: Answers, tolerance: float, program: _core.Program | None
-    ) -> Copy:
-        assert job.places is not None
-        original = Original(self._source, job.args, job.domain, job.read, job.takes_rows)
-        return Copy(
-            self._name, answers, Judge(original, tolerance), job.places, job.started, program
-        )
-
-    def _checked_trace(self, job: _Job, answers: Answers, found: Traced) -> Copy | None:
-        from .tracing.refusals import NotTraced
-
-        copy = None
-        if job.places is not None:
-            copy = self._copy(job, answers, found.tolerance, found.program)
-            copy.may_not_end, place = found.may_not_end, found.place
-            difference = copy.difference_before_run()
-            if copy.judge.has_varied:
-                raise NotTraced(
-                    f"{place}: two calls at one point differ, by noise or a side effect"
-                )
-            if difference is not None:
-                raise NotTraced(f"{place}: {copy.told(difference)}")
-            if copy.error:
-                raise NotTraced(f"{place}: in Python it raises {copy.error}")
-            if found.side_effect:
-                copy.leaves_marks = True
-                warn(
-                    f"{place}: the function changes its own data ({found.side_effect}). Traced, it "
-                    "no longer does, so its value must not depend on that."
-                )
-        self.backend = "trace"
-        return copy
-
-    def _checked_numba(self, job: _Job, answer: Callable[[Floats], Answer]) -> Copy | None:
-        """Whoever compiled a function may rely on what Numba does. A difference is then only a
-        warning, and the compiled function is the user's own."""
-
-        def forgiving(x: Floats) -> Answer:
-            try:
-                return answer(x)
-            except Exception as error:
-                return failed(error)
-
-        copy = None
-        if job.places is not None:
-            copy = self._copy(job, lambda p: list(map(forgiving, p)), _NUMBA_TOLERANCE, None)
-            if (difference := copy.difference_before_run()) is not None:
-                message = (
-                    f"{copy.told(difference)} Numba's integers have 64 bits and no negative "
-                    "powers, so pass them as floats; pandas objects and array subclasses become "
-                    "plain arrays; and numba.njit keeps the globals that it first saw. Or leave "
-                    "out jit."
-                )
-                if not self._is_compiled:
-                    raise ValueError(message)
-                warn(message)
-                copy = None
-            elif copy.error and not self._is_compiled:
-                warn(f"jit could not check {copy.name}, which in Python raises {copy.error}")
-        self.backend = "numba"
-        return copy
-
-
-def _trials(job: _Job) -> Floats:
-    return np.empty((0, 0)) if job.places is None else job.places.landmarks()[:3]
-
-
-def _batch(places: Places, size: int) -> Floats:
-    """Not as many points as variables, so that rows cannot pass for columns."""
-    points = places.anywhere(size + 1, 0)
-    return points[:-1] if len(points) == points.shape[1] else points
-
-
-def _require_own_rows(job: _Job, found: Traced, rows_at: Evaluate) -> None:
-    """The program has been traced on one row, and `rows_at` calls the function on many."""
-    from .batches import difference_in
-    from .tracing.refusals import NotTraced
-
-    if job.places is None or not job.takes_rows:
-        return
-    points = _batch(job.places, 16)
-    claimed = found.program.evaluate(points)
-    is_sound = ~np.isnan(claimed).all(axis=1)  # or Python may raise, or never end
-    points, claimed = points[is_sound], claimed[is_sound]
-    try:
-        with np.errstate(all="ignore"):
-            own = np.reshape(rows_at(points.copy()), claimed.shape)
-    except Exception:
-        return  # it may need a whole swarm, and is still compared row by row
-    if difference := difference_in(points, claimed, own, found.tolerance):
-        raise NotTraced(f"{found.place}: a point's value depends on the other rows: {difference}")
 
 
 def _evaluator_of(found: Traced, task: Task) -> _core.Evaluator:

@@ -82,6 +82,8 @@ class _Part(Array):
     flags = property(lambda self: self._whole.flags)
 
     def __getitem__(self, key: Value) -> Value:
+        if is_live(key):
+            return super().__getitem__(key)
         return _part(self._whole[key], self._which)
 
     def __setitem__(self, key: Value, value: Value) -> None:

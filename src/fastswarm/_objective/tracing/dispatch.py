@@ -14,6 +14,7 @@ from .symbols import (
     COMPLEX_RULES,
     FLOAT,
     FUNCTIONS,
+    INTEGER,
     INTO_PLAIN,
     REARRANGEMENTS,
     TRUTH,
@@ -39,6 +40,7 @@ from .symbols import (
     trace_in,
 )
 from .trace import CODES, Rule, Storage, Untraceable, Value
+from .unusable import Unusable
 
 WITH_LABELS: dict[str, Rule] = {}
 """How a "ufunc" and a "function" are called if an argument is one of pandas."""
@@ -228,6 +230,8 @@ def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
         if other and type(other[0]) is complex:
             return COMPLEX_RULES[complex](ufunc, *inputs)  # which may be Python's arithmetic
         if other and (kind := type(other[0])) not in _UNLABELLED:
+            if issubclass(kind, Unusable):  # which may have an operator of its own
+                return NotImplemented
             if kind in MATRICES and ufunc is np.multiply:
                 return WITH_MATRICES["product"](*inputs)
             is_sequence = isinstance(self, Scalar) and not SEQUENCES.isdisjoint(kind.__mro__)
@@ -240,15 +244,18 @@ def _operator(ufunc: np.ufunc, reflected: bool) -> Rule:
 
 def _quick_operator(ufunc: np.ufunc, reflected: bool) -> Rule:
     """Loops over single numbers spend their time here."""
-    name, dtype, is_swapped = _QUICK[ufunc]
+    name, usual, is_swapped = _QUICK[ufunc]
+    of_integers = TRUTH if usual is TRUTH else INTEGER if name in ("add", "subtract") else None
     code, general, is_second = CODES[name], _operator(ufunc, reflected), reflected != is_swapped
 
     def operate(self: Scalar, other: Value) -> Value:
-        trace = self.trace
-        if self.dtype is not FLOAT and (
-            self.dtype is COMPLEX or getattr(other, "dtype", None) is not FLOAT
-        ):
-            return general(self, other)
+        trace, dtype = self.trace, usual
+        if self.dtype is not FLOAT:
+            kind = INTEGER if type(other) is int else getattr(other, "dtype", None)
+            if self.dtype is INTEGER and kind is INTEGER and of_integers is not None:
+                dtype = of_integers
+            elif self.dtype is COMPLEX or kind is not FLOAT:
+                return general(self, other)
         if isinstance(other, Scalar) and other.trace is trace and other.dtype is not COMPLEX:
             theirs = other.id
         elif isinstance(other, (float, int)):

@@ -122,7 +122,7 @@ class Elements(Place):
 
     __slots__ = ("dtype", "view")
 
-    def __init__(self, view: np.ndarray, dtype: object, key: UserValue = ...) -> None:
+    def __init__(self, view: np.ndarray, dtype: UserValue, key: UserValue = ...) -> None:
         self.view, self.dtype, self.owner, self.key = view, dtype, root_of(view), key
 
     def name(self) -> Hashable:

@@ -40,7 +40,17 @@ from .library import selection_rules
 from .library.indexing import symbols_in
 from .library.selections import Selection
 from .python_numbers import in_python
-from .symbols import FLOAT, STAND_INS, Array, Scalar, concrete, is_live, is_truth, symbolic
+from .symbols import (
+    FLOAT,
+    STAND_INS,
+    Array,
+    Scalar,
+    as_array,
+    concrete,
+    is_live,
+    is_truth,
+    symbolic,
+)
 from .trace import CURRENT, ORIGINAL, Rule, Storage, Trace, Untraceable, Value
 
 __all__ = ["WATCHED", "Labelled", "watched"]
@@ -78,6 +88,10 @@ def _ufunc(
         operands, template = [bare(inputs[0])], template_of(inputs[0])
     else:
         *operands, template = aligned(*inputs)
+        if ufunc in (np.remainder, np.floor_divide) and (
+            is_live(operands[1]) or not np.all(concrete(operands[1]))
+        ):
+            operands[0] = as_array(operands[0]).astype(float)  # pandas divides integers by 0 so
     if any(map(is_labelled, keywords.get("out", ()) if type(keywords.get("out")) is tuple else ())):
         refuse_write()
     result = call_ufunc(ufunc, method, operands, keywords)

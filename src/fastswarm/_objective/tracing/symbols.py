@@ -54,6 +54,7 @@ _METHODS = (
 )
 _PLAIN_REALS = {float, int, bool, np.float64, np.int64}
 _ARRAYS = {np.ndarray, np.matrix}
+_WHOLE = {int, np.int64}
 _MULTIPLY = CODES["multiply"]
 INTO_PLAIN = "it puts values that depend on x into a plain array"
 _NOT_REAL = "it gives complex numbers to a function whose rule is for real ones"
@@ -136,7 +137,7 @@ class Symbolic:
         return wrapped(self.trace, ids, self.dtype)
 
     def __getitem__(self, key: Value) -> Value:
-        if type(key) is int or (type(key) is slice and not is_live(key)):
+        if type(key) in _WHOLE or (type(key) is slice and not is_live(key)):
             return self._like(self.ids[key])
         if is_live(key):
             return FUNCTIONS[operator.getitem](self, key)
@@ -258,7 +259,11 @@ class Scalar(Symbolic):
         self.trace, self.id, self.dtype = trace, id_, dtype
 
     ids = property(lambda self: np.array(self.id))
+    shape, ndim, size = (), 0, 1
     __iter__ = None
+
+    def sample(self) -> Value:
+        return self.dtype.type(1)
 
     def __pow__(self, exponent: Value) -> Value:
         if type(exponent) is int and exponent == 2 and self.dtype is FLOAT:
@@ -294,6 +299,11 @@ class Array(Symbolic):
         return (self._like(self.ids[k]) for k in range(len(self.ids)))
 
     def __setitem__(self, key: Value, value: Value) -> None:
+        is_plain = type(key) in _WHOLE and self.dtype is FLOAT and isinstance(value, Scalar)
+        if is_plain and value.dtype is FLOAT and value.trace is self.trace:  # as in a loop
+            self.trace.before_write(self, key)
+            self.ids[key] = value.id
+            return
         if is_live(key) and is_truth(key) and key.shape == self.shape and np.ndim(value) == 0:
             key, value = ..., FUNCTIONS[np.where](key, value, self)
         elif is_live(key):
@@ -570,7 +580,8 @@ def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
 def raise_where(condition: Value, kind: type[Exception]) -> None:
     """For a rule whose function raises at the points where any of `condition` holds."""
     if is_live(condition):
-        condition.trace.raises_if(symbolic(np.any(condition)).id, kind)
+        is_one = isinstance(condition, Scalar) and condition.dtype == TRUTH
+        condition.trace.raises_if(symbolic(condition if is_one else np.any(condition)).id, kind)
     elif np.any(concrete(condition)):
         raise meant(kind())
 

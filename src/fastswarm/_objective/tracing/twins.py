@@ -174,7 +174,7 @@ class Twins:
             return types.SimpleNamespace(name=value.name, get=lambda *a: self.of(value.get(*a)))
         if isinstance(value, types.SimpleNamespace | threading.local) and is_library(kind):
             return self._instance(value, types.SimpleNamespace())
-        is_users = self.of(kind) is not kind and not is_library(kind)
+        is_users = self.of(kind) is not kind and (kind is np.vectorize or not is_library(kind))
         if is_stream_or_queue(value):
             return Outlet(value, self.cleanup)
         if is_users or _is_library_data(value):
@@ -391,7 +391,7 @@ class _CachedProperty(functools.cached_property[object]):
         super().__init__(func)
         self._trace, self.attrname = trace, name
 
-    def __get__(self, instance: object, owner: type | None = None) -> Value:  # type: ignore[override]
+    def __get__(self, instance: object, owner: type | None = None) -> Value:
         if instance is None or self.attrname is None:
             return self
         value = self.func(instance)

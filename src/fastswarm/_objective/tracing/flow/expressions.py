@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+from collections import Counter
 from dataclasses import dataclass, field
 
 from ...source import in_scope
@@ -23,6 +24,7 @@ class Scope:
     """Those that other functions may assign to as well."""
     is_generator: bool = False
     """Then other code runs in the middle of its blocks, so they cannot be labels."""
+    reads: Counter[str] = field(default_factory=Counter)
 
 
 def name(identifier: str) -> ast.Name:

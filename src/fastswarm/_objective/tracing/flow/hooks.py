@@ -195,10 +195,18 @@ class Hooks(Flow):
         return functools.partial(self._call, func)
 
     def _call(self, func: Value, /, *args: Value, **keywords: Value) -> Value:
+        if (
+            not keywords
+            and _NEVER_CHANGED.issuperset(map(type, args))
+            and type(func) is types.FunctionType
+            and id(func) not in self.unseen
+            and not func.__code__.co_flags & inspect.CO_GENERATOR
+        ):
+            return func(*args)  # such as `min` or `math.exp`
         trace, owner = self.trace, func.__self__ if type(func) is types.BuiltinMethodType else None
         rule = FUNCTIONS.get(getattr(list, func.__name__)) if type(owner) is list else None
         if rule and is_live([owner, args]):
-            if func.__name__ == "sort":
+            if func.__name__ in ("sort", "remove"):
                 before_any_change(trace, owner)
             return rule(owner, *args, **keywords)
         if not (trace.journal.waiting or trace.aliases.has_any or self.open_lists or self.implied):

@@ -76,6 +76,7 @@ class Label:
 
     def __init__(self, flow: Flow, site: Site = NOWHERE, variables: Variables = None) -> None:
         self.flow, self.trace, self.site, self._variables = flow, flow.trace, site, variables
+        self.cells: Sequence[types.CellType] = (variables and variables.__closure__) or ()
         self.groups: list[Group] = []
         self.value: Value = None
         """What a function returns or an expression gives, or what a handler has caught."""
@@ -101,14 +102,11 @@ class Label:
         self.hold(self.trace.mask)
         raise Ended
 
-    def cells(self) -> Sequence[types.CellType]:
-        return (self._variables and self._variables.__closure__) or ()
-
     def group_of(self, mask: int, selector: int, facts: Facts) -> Group:
         journal = self.trace.journal
         journal.waiting += 1
         journal.clock += 1
-        values = [*map(held_by, self.cells()), self.value]
+        values = [*map(held_by, self.cells), self.value]
         position = len(journal.entries)
         return Group(mask, selector, self.trace.site, facts, values, position, journal.clock)
 
@@ -135,7 +133,7 @@ class Label:
         journal = self.trace.journal
         for place, old in journal.changes(group.position, len(journal.entries), group.clock):
             journal.write(place, old)
-        for cell, value in zip(self.cells(), group.variables, strict=False):
+        for cell, value in zip(self.cells, group.variables, strict=False):
             put_into(cell, value)
         self.value, self.trace.mask, self.flow.facts = group.variables[-1], group.mask, group.facts
 
@@ -149,22 +147,24 @@ class Label:
             self.resume(groups.pop())
         # A write is unknown to all groups that waited by then. Merging it once for them all keeps
         # the work linear in the length of a loop.
-        selectors, lists = [trace.zero], dict[int, list[object]]()
+        selectors = [trace.zero]
+        lists: dict[int, list[object]] = {}
         for group in groups:
             selectors.append(self._either(selectors[-1], group.selector))
             flow.facts &= group.facts
-        for group, selector in zip(reversed(groups), reversed(selectors), strict=False):
+        backwards = list(zip(reversed(groups), reversed(selectors), strict=False))
+        for group, selector in backwards:
             for place, old in journal.changes(group.position, end, group.clock, lists):
                 flow.merge_into(group.site, selector, place, old)
             end = group.position
-        values = later = [*map(held_by, self.cells()), self.value]
-        for group, selector in zip(reversed(groups), reversed(selectors), strict=False):
+        values = later = [*map(held_by, self.cells), self.value]
+        for group, selector in backwards:
             values = [
                 value if own is next_one else flow.merged(group.site, selector, own, value)
                 for own, next_one, value in zip(group.variables, later, values, strict=True)
             ]
             later = group.variables
-        for cell, value in zip(self.cells(), values, strict=False):
+        for cell, value in zip(self.cells, values, strict=False):
             put_into(cell, value)
         self.value, trace.mask = values[-1], self._mask_with(groups, selectors[-1])
         journal.release(count)

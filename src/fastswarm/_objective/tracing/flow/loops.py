@@ -46,7 +46,9 @@ class Loop(Label):
     def over(self, func: Value, *limits: Value) -> Iterator[Value]:
         """For `range(...)`, whose limits may depend on x."""
         if getattr(func, ORIGINAL, func) is itertools.count and all(type(n) is int for n in limits):
-            start, step = (*limits, *(0, 1)[len(limits) :])
+            numbers = func(*limits)
+            start = next(numbers)
+            step = next(numbers) - start
             self.trace.has_loops = True
             return self._between(start, math.copysign(math.inf, step), step)
         if func is not range or not is_live(limits):
@@ -126,7 +128,7 @@ class Loop(Label):
         trace, flow, journal = self.trace, self.flow, self.trace.journal
         trace.merged_sites[self.site] = None
         trace.has_loops |= step is None
-        carried = Carried(flow, self.site, [*self.cells(), self._counter])
+        carried = Carried(flow, self.site, [*self.cells, self._counter])
         failures, outer_site = trace.failures, trace.rolled_site
         for _ in range(_MOST_TRIALS):
             trace.site = trace.rolled_site = self.site

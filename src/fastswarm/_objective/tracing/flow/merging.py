@@ -56,7 +56,7 @@ class OneOf(Unusable):
         return self.merger.test(self, lambda option: option != other)
 
     __hash__ = Unusable.__hash__
-    __class__ = property(type)  # type: ignore[assignment]
+    __class__ = property(type)
     __array_ufunc__ = None  # so that an array leaves arithmetic to the operators below
 
     def __getattr__(self, name: str) -> Value:
@@ -205,7 +205,8 @@ class Merger:
     def _labelled(self, site: Site, truth: int, a: Value, b: Value) -> Value:
         from ..labelled import Labelled
 
-        first, second = (getattr(own, "template", own) for own in (a, b))
+        templates: list[Value] = [getattr(own, "template", own) for own in (a, b)]
+        first, second = templates
         is_alike = first.ndim == second.ndim and all(
             own.equals(other) for own, other in zip(first.axes, second.axes, strict=True)
         )
@@ -216,7 +217,8 @@ class Merger:
         return result
 
     def _records(self, site: Site, truth: int, a: Value, b: Value) -> Value:
-        first, second, kind = fields_of(a), fields_of(b), type(a)
+        kind: Value = type(a)
+        first, second = fields_of(a), fields_of(b)
         if first is None or second is None or list(first) != list(second):
             return NotImplemented
         # Two objects that the function has had all along may be told apart by their identity.

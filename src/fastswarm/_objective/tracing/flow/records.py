@@ -9,9 +9,9 @@ from ..changes import attributes_of, slots_of
 from ..trace import ORIGINAL, Value
 
 
-def fields_of(value: Value) -> dict[object, Value] | None:
+def fields_of(value: Value) -> dict[Value, Value] | None:
     """None if it is anything else."""
-    kind = type(value)
+    kind: Value = type(value)
     if issubclass(kind, tuple) or kind is list:
         return dict(enumerate(value))
     if kind is dict:

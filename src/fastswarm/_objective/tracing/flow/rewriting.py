@@ -14,6 +14,7 @@ from ...source import Source, assigned_in, in_scope
 from ..bytecode import codes_in
 from .expressions import HOOKS, Expressions, Scope, can_wait, hook, last_name, later, method, name
 from .patterns import as_branches
+from .variables import lasting_in, reads_in
 
 _FRAME = "__frame__"
 _READS_LOCALS = {"locals", "eval", "exec", "_getframe", "currentframe"}
@@ -90,7 +91,7 @@ class _Statements(Expressions):
         return [node for part in parts for node in (part if isinstance(part, list) else [part])]
 
     def _label(self, kind: str, node: ast.stmt, *more: ast.expr) -> ast.expr:
-        variables = sorted(assigned_in([node]) - self.scope.shared)
+        variables = sorted(lasting_in(node, self.scope.reads) - self.scope.shared)
         cells = later(ast.Tuple(list(map(name, variables)), ast.Load()))
         return hook(kind, self.site(node), cells, *more)
 
@@ -132,7 +133,10 @@ class _Statements(Expressions):
         lent = (own | parameters) & nonlocals
         is_generator = _has(ast.Yield | ast.YieldFrom, node.body)
         variables = self.scope.variables | own | declared | parameters
-        self.scope, self._caught = Scope(variables, declared | lent, is_generator), ""
+        self.scope, self._caught = (
+            Scope(variables, declared | lent, is_generator, reads_in([node])),
+            "",
+        )
         nested = [n for n in node.body if not isinstance(n, ast.Return)]
         self._has_frame = not is_generator and _has(ast.Return, nested)
         if self._has_frame:

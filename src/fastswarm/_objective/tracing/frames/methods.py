@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..dispatch import call_ufunc, is_labelled, samples
 from ..library.tables import entries
-from ..symbols import FLOAT, Scalar, as_array, as_float, dtype_of, ids_of, is_live
+from ..symbols import FLOAT, Scalar, as_array, as_float, dtype_of, ids_of, is_live, is_truth
 from ..trace import Untraceable, Value
 from .series import (
     METHODS,
@@ -126,10 +126,20 @@ def _items(data: Value) -> Value:
 
 def _clip(data: Value, lower: Value = None, upper: Value = None) -> Value:
     values = bare(data)
+    if all(bound is not None and np.ndim(bound) == 0 for bound in (lower, upper)):
+        swaps = np.greater(lower, upper)  # as pandas does with two numbers
+        ends: Value = np.where(swaps, [upper, lower], [lower, upper])
+        lower, upper = ends
     for bound, passes in ((lower, np.less), (upper, np.greater)):
         if bound is not None:
             values = np.where(passes(values, beside(data, bound)), beside(data, bound), values)
     return labelled(values, template_of(data))
+
+
+def _diff(data: Value, periods: int = 1) -> Value:
+    if is_truth(bare(data)):
+        raise Untraceable("it calls .diff of pandas on truth values, for which there is no rule")
+    return data - data.shift(periods)
 
 
 def _moved(name: str, data: Value, *args: Value, **keywords: Value) -> Value:
@@ -156,7 +166,7 @@ def _operate(
     fill_value: Value = None,
     reflected: bool = False,
 ) -> Value:
-    if data.ndim == 2 and axis in (0, "index"):
+    if data.ndim == 2 and axis in (0, "index", "rows"):
         turned = other.T if is_labelled(other) else np.transpose(other)
         return _operate(name, data.T, turned, fill_value=fill_value, reflected=reflected).T
     if fill_value is not None:  # for a number that only one side lacks
@@ -200,7 +210,7 @@ METHODS |= {
     "where": _where,
     "mask": lambda data, cond, other=np.nan: _where(data, ~cond, other),
     "fillna": lambda data, value: _where(data, ~_is_missing(data), value),
-    "diff": lambda data, periods=1: data - data.shift(periods),
+    "diff": _diff,
     "shift": _shift,
     "pct_change": _pct_change,
     "ffill": functools.partial(_filled_from, 1),

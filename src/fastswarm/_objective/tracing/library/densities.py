@@ -59,7 +59,7 @@ def _student(z: Value, df: Value) -> Value:
     series = (-1 / 8 + r * (1 / 192 + r * (-1 / 640 + r * 17 / 14336))) / half
     ratio = where(half > 30, series, gammaln(half + 0.5) - gammaln(half) - log(half) / 2)
     df = np.minimum(df, 1e100)  # which is as good as infinity
-    return (ratio - _LOG_ROOT_TWO_PI) - (df + 1) / 2 * log1p(z * z / df)
+    return (ratio - _LOG_ROOT_TWO_PI) - (df + 1) / 2 * log1p(z * z * (1 / df))
 
 
 def _student_cdf(z: Value, df: Value) -> Value:

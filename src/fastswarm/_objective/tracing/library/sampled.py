@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_tuple
 
-from ..symbols import FUNCTIONS, is_live, raise_where
+from ..symbols import FUNCTIONS, is_live, is_truth, raise_where
 from ..trace import Value
 from .operands import cover, fixed, floats, no_rule, replaced
 
@@ -58,9 +58,15 @@ def _gradient(f: Value, *spacings: Value, axis: Value = None, edge_order: int = 
     return slopes[0] if len(slopes) == 1 else slopes
 
 
+def _heights(y: Value) -> Value:
+    if is_truth(y):  # which SciPy adds by "or"
+        no_rule("an integral", "on truth values")
+    return floats(y)
+
+
 def _samples(y: Value, x: Value, dx: Value, axis: int) -> tuple[Value, Value]:
     """The values and the steps between them, with the axis last."""
-    y = np.moveaxis(floats(y), axis, -1)
+    y = np.moveaxis(_heights(y), axis, -1)
     if y.shape[-1] < 2 or np.ndim(dx):
         no_rule("an integral", "on under two samples, or with an array as dx")
     if x is None:
@@ -146,7 +152,7 @@ def _geomspace(start: Value, stop: Value, num: int = 50, endpoint: bool = True) 
 cover("numpy", gradient=_gradient, logspace=_logspace, geomspace=_geomspace)
 cover(
     "scipy.integrate",
-    trapezoid=lambda y, x=None, dx=1.0, axis=-1: FUNCTIONS[np.trapezoid](floats(y), x, dx, axis),
+    trapezoid=lambda y, x=None, dx=1.0, axis=-1: FUNCTIONS[np.trapezoid](_heights(y), x, dx, axis),
     cumulative_trapezoid=_cumulative_trapezoid,
     simpson=_simpson,
 )

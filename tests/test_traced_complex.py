@@ -15,8 +15,8 @@ import scipy.special
 from numpy.testing import assert_allclose
 
 import fastswarm as fs
+from fastswarm._objective.fallback import NotTraced
 from fastswarm._objective.tracing.python_numbers import chosen
-from fastswarm._objective.tracing.refusals import NotTraced
 from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 

@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+from fastswarm._objective.fallback import NotTraced
 from fastswarm._objective.tracing.flow.loops import MOST_ROUNDS
-from fastswarm._objective.tracing.refusals import NotTraced
 from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 
@@ -442,6 +442,28 @@ def bisection(x):
     return middle
 
 
+def hydrographs(x):
+    base = 0.5 + abs(x[0])
+    short, long = math.ceil(base), math.ceil(2 * base)
+    first, second = [0] * short, np.zeros(long)
+    for t in range(1, short + 1):
+        first[t - 1] = min(t / base, 1) ** 2.5
+    second += np.arange(long) + sum(t / base for t in range(long))
+    rolled = pd.Series(RAIN[:30] * x[1]).rolling(short).mean().sum()
+    return np.convolve(RAIN[:30], first).sum() + second.sum() + rolled + np.arange(base).sum()
+
+
+def trades(x):
+    gains = []
+    for rain in RAIN[:80]:
+        if rain > x[0]:
+            gains.append(rain - x[1])
+    flows = RAIN[:80] ** x[2] - x[1]
+    is_known = flows > -1
+    fit = np.corrcoef(flows[is_known], RAIN[80:160][is_known])[0, 1] if is_known.sum() > 2 else 0
+    return len([gain for gain in gains if gain > 0]) + sum(gain**2 for gain in gains) + fit
+
+
 WITH_BRANCHES = [
     guards, chain, searches, reservoir, none_from_a_helper, flagged, objects, aliases, lengths,
     filtered, shapes, unread_list, handlers, raised_in_a_helper, cleanup,
@@ -458,6 +480,17 @@ WITH_LOOPS = [
     walks_data,
     bisection,
     machine,
+    hydrographs,
+    trades,
+    lambda x: sum(np.argmax(x) * (1, 2)) + len("ab" * (float(x[1]) > 0)) + x[0],
+    lambda x: np.vectorize(lambda t: piece(t, x))(RAIN[:9]).sum(),
+    lambda x: np.apply_along_axis(lambda v, k: v * k if v[0] > 0 else v, 0, x * [[1], [2]], 3)[
+        1, 2
+    ],
+    lambda x: (
+        np.apply_along_axis(lambda v: v[0] if v[1] > x[0] else 0.0, 1, RAIN[:20].reshape(10, 2))
+        @ RAIN[:10]
+    ),
     masks_in_a_loop,
 ]
 

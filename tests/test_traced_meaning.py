@@ -17,7 +17,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import fastswarm as fs
-from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.fallback import NotTraced
 from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 from fastswarm._problem.space import AMONG, CHOICE, INTEGER, named_space, taking_arrays

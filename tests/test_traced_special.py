@@ -7,8 +7,8 @@ import scipy.special as sc
 from numpy.testing import assert_allclose, assert_array_equal
 from test_traced_values import program_of
 
+from fastswarm._objective.fallback import NotTraced
 from fastswarm._objective.tracing.library import special
-from fastswarm._objective.tracing.refusals import NotTraced
 from fastswarm._objective.tracing.symbols import UFUNCS
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")

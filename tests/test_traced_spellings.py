@@ -29,10 +29,8 @@ WITH_GAP = SERIES.where(SERIES.index != 4)
 @pytest.mark.parametrize(
     ("func", "reason"),
     [
-        (lambda x: len([0] * int(x[0])), "repeats a list"),
-        (lambda x: sum(np.argmax(x) * (1, 2)), "repeats a list"),
-        (lambda x: len("ab" * (float(x[0]) > 0)), "repeats a list"),
-        (lambda x: sum(int(x[0]) * x[x > 0].tolist()), "repeats a list"),
+        (lambda x: len([0] * int(99 * x[0])), "or a count"),
+        (lambda x: sum(int(x[0]) * x[x > 0].tolist()), "depends on x"),
         (lambda x: x[0] * [1, 2], "TypeError"),
         (lambda x: [1, 2] * float(x[0]), "TypeError"),
         (lambda x: float(x[0]) + [1, 2], "TypeError"),  # noqa: RUF005
@@ -48,7 +46,7 @@ WITH_GAP = SERIES.where(SERIES.index != 4)
         (lambda x: np.ma.log(x).sum(), "np.ma.log"),
         (lambda x: np.ma.sum(x), "np.ma.sum"),
         (lambda x: np.ma.masked_array(x, [0, 1, 0]).sum(), "np.ma.MaskedArray"),
-        (lambda x: SERIES.rolling(int(x[0])).mean().sum(), "a window that depends on x"),
+        (lambda x: SERIES.rolling(int(99 * x[0])).mean().sum(), "or a count"),
         (lambda x: WITH_GAP.ewm(alpha=x[0], adjust=False).mean().sum(), ".ewm"),
         (lambda x: stats.burr.pdf(1, x[0], 2), "burr.pdf"),
         (lambda x: stats.rice(x[0]).cdf(1), "rice.cdf"),

@@ -125,8 +125,8 @@ def test_data_changed_between_runs_are_seen(tmp_path, monkeypatch):
 
 
 def sifts(x):
-    """Numba takes it, but its shapes depend on x."""
-    return np.sum(np.arange(abs(x[0]) + 1)) + x[1] ** 2
+    """Numba takes it, but its array has too many sizes."""
+    return np.sum(np.arange(20 * abs(x[0]) + 1)) + x[1] ** 2
 
 
 def drifts(x, calls=[]):  # noqa: B006
@@ -137,7 +137,7 @@ def drifts(x, calls=[]):  # noqa: B006
 @pytest.mark.parametrize(
     ("func", "reason"),
     [
-        (sifts, r"test_tracing.py, line \d+: it gives a value .*\n +return np.sum\(np.arange"),
+        (sifts, r"test_tracing.py, line \d+: it uses .* a count\n +return np.sum\(np.arange"),
         (lambda x: x @ x + NOISE.normal(), r"line \d+: it draws random numbers"),
         (lambda x: x @ x + (np.random.rand() < 1e-6), "it draws random numbers"),
         (lambda x: x @ x + np.random.default_rng().random(), "two calls at one point differ"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from fastswarm._objective.tracing.refusals import NotTraced
+from fastswarm._objective.fallback import NotTraced
 from fastswarm._objective.tracing.tracer import traced
 from fastswarm._problem.bounds import domain_of
 

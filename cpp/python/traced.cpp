@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "traced/order.hpp"
 #include "traced/program.hpp"
+#include "traced/ranges.hpp"
 #include "traced/repetition.hpp"
 
 namespace fastswarm::python {
@@ -99,6 +100,10 @@ void bind_traced(py::module_& module) {
              return to_array(detail::searched(g, to_ids(table), to_ids(values), or_equal));
            })
       .def("unknowns", [](Graph& g, std::size_t size) { return to_array(g.unknowns(size)); })
+      .def("range_of",
+           [](const Graph& g, Id id, const Doubles& lower, const Doubles& upper) {
+             return detail::range_of(g, id, to_span(lower), to_span(upper));
+           })
       .def("repeat", &repeat)
       .def("program", [](Graph& g, const IdArray& outputs) {
         return std::make_shared<Program>(std::exchange(g, Graph(0)), to_ids(outputs));

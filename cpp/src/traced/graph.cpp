@@ -108,13 +108,16 @@ Operand Graph::view_of(Ids ids) {
   return {Operand::view, node_of(copy), 0, 1};
 }
 
+Id Graph::id_in(const Operand& operand, std::size_t element) const {
+  if (operand.kind == Operand::scattered) return lists[operand.source][element];
+  const Id place = operand.start + static_cast<Id>(element) * operand.step;
+  return operand.kind == Operand::view ? (Id{operand.source} << 32) + place : -1 - place;
+}
+
 std::vector<Id> Graph::ids_in(const Operand& operand, std::size_t length) const {
   if (operand.kind == Operand::scattered) return lists[operand.source];
   std::vector<Id> ids(operand.step == 0 ? 1 : length);
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    const Id place = operand.start + static_cast<Id>(i) * operand.step;
-    ids[i] = operand.kind == Operand::view ? (Id{operand.source} << 32) + place : -1 - place;
-  }
+  for (std::size_t i = 0; i < ids.size(); ++i) ids[i] = id_in(operand, i);
   return ids;
 }
 

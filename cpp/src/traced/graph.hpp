@@ -89,6 +89,7 @@ class Graph {
   std::vector<Id> unknowns(std::size_t size);
   /// Adds a node of another graph, whose ids `own` translates, and gives the id of its start.
   Id add_like(const Graph& other, Node node, const std::function<Id(Id)>& own);
+  Id id_in(const Operand& operand, std::size_t element) const;
   /// The ids as elements of nodes, which constants are not.
   std::vector<Id> as_elements(Ids ids);
 

@@ -157,9 +157,7 @@ class LoopAssembler {
     const Place tile = spent_.emplace_back(take_tile());
     body_.push_back({.kind = Instruction::gather, .out = tile, .table = code_.places.size()});
     for (size_t i = 0; i < group_.length; ++i) {
-      const Id id = operand.kind == Operand::scattered
-                        ? graph_.lists[operand.source][i]
-                        : (Id{operand.source} << 32) + operand.start + Id(i) * operand.step;
+      const Id id = graph_.id_in(operand, i);
       code_.places.push_back(static_cast<uint32_t>(store_.place_of(node_of(id), element_of(id))));
     }
     return tile;

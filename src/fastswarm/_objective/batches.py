@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from .._confirm.judge import Difference, Judge
 from .._problem.answer import Answer
 from .._problem.bounds import domain_of
 from .._support.convert import Floats
-from .fallback import warn
+from .fallback import NotTraced, warn
 from .kinds import Evaluate
-from .tracing.refusals import NotTraced
-from .tracing.tracer import Traced
+
+if TYPE_CHECKING:
+    from .tracing.tracer import Traced
 
 _MOST_RECORDS = 64
 _NEARLY = 1000  # tolerances
@@ -58,7 +60,7 @@ class Batches:
         given, values = points.copy(), self._plain(points)
         self._size = len(points)
         try:
-            found = self._trace(domain_of([(0, 1)] * points.shape[1]))
+            found = self._trace(domain_of([(-1e300, 1e300)] * points.shape[1]))
             if found.changes_x or found.side_effect:
                 change = "its points" if found.changes_x else found.side_effect
                 raise NotTraced(f"{found.place}: it changes {change}, which the core would not")

@@ -18,6 +18,16 @@ from .._support.convert import Floats
 _COMPILING, _A_CALL, _A_LINE = 2.0, 2e-6, 0.5e-6
 
 
+class NotTraced(Exception):
+    """The function's line, and what it does there."""
+
+    way_out = "See docs/native.md for what can be traced, or leave out jit."
+    has_output = False
+    """Whether it prints or writes, which no backend is to take."""
+    is_of_a_limit = False
+    """Whether it may be traced with more operations, or if it may write to its data."""
+
+
 def has_numba() -> bool:
     if "numba" in sys.modules:
         return sys.modules["numba"] is not None

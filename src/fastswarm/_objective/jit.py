@@ -19,12 +19,11 @@ from .._problem.constraints import InCore
 from .._problem.space import taking_arrays
 from .._support.convert import SEVERAL, Floats, import_extra, one_of
 from .._support.types import StartLike, UserFunction, UserValue
-from .fallback import has_numba, pays_to_compile, warn_of_python
+from .fallback import NotTraced, has_numba, pays_to_compile, warn_of_python
 from .kinds import Compilable, Evaluate, direct
 from .objective import Direct
 from .plain_data import as_plain, joined
 from .task import Task
-from .tracing.refusals import NotTraced
 from .vetting import Job, checked_numba, checked_trace, is_vectorized, require_own_rows, trials
 
 if TYPE_CHECKING:

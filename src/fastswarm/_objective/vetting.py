@@ -16,11 +16,10 @@ from .._problem.answer import Answer, failed
 from .._support.convert import Floats
 from .._support.types import UserFunction
 from .batches import difference_in
-from .fallback import warn
+from .fallback import NotTraced, warn
 from .kinds import Evaluate, direct
 from .original import Original, Read
 from .task import Task
-from .tracing.refusals import NotTraced
 
 if TYPE_CHECKING:
     from .tracing.tracer import Traced

@@ -213,7 +213,7 @@ def _has_no_operator(number: Scalar, ufunc: np.ufunc, items: Value) -> bool:
     is_repeated = ufunc is np.multiply and not isinstance(items, range)
     if is_repeated and (type(items) in SEQUENCES or not _has_own_product(items)):
         if number.dtype.kind in "biu" or getattr(number, "choices", None):
-            number._refuse("it repeats a list, a tuple or a string by a count that depends on x")
+            return True  # and the sequence asks for its `__index__`
         raise TypeError("can't multiply sequence by non-int of type 'float'")
     if not isinstance(when, bool):
         number._refuse("it combines a sequence with a number that is Python's at some points only")

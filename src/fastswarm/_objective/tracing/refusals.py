@@ -8,27 +8,19 @@ import traceback
 import types
 
 from ..._support.types import UserFunction
+from ..fallback import NotTraced
 from .trace import HasOutput, Hopeless, TooManyPaths, Untraceable, is_users
 
 _WAYS_OUT = {
     "random": "Draw them beforehand and pass them in args, or leave out jit.",
     "into text": "Keep it a number, or leave out jit.",
     "no rule": "Write that with what docs/native.md lists, or leave out jit.",
-    "needs a number": "Give arrays a size that does not depend on x, or leave out jit.",
+    "count": "Narrow the range of that count, or leave out jit.",
+    "needs a number": "Use arrays of float64 whose size does not depend on x, or leave out jit.",
     "operations": "Write its longest loop with arrays, or leave out jit.",
 }
 _IF_BRANCHED = "Let both arms give values of one type and size, or leave out jit."
 _IF_WITHOUT_SOURCE = "Define it in a file or a notebook, so that jit can read its source."
-
-
-class NotTraced(Exception):
-    """The function's line, and what it does there."""
-
-    way_out = "See docs/native.md for what can be traced, or leave out jit."
-    has_output = False
-    """Whether it prints or writes, which no backend is to take."""
-    is_of_a_limit = False
-    """Whether it may be traced with more operations, or if it may write to its data."""
 
 
 def place_of(func: object) -> str:

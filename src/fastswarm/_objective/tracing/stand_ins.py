@@ -36,6 +36,7 @@ from .symbols import (
     Scalar,
     Symbolic,
     as_array,
+    as_size,
     checked,
     concrete,
     dtype_of,
@@ -218,6 +219,8 @@ def _sample(value: object) -> Value:
 
 def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
     name = func.__name__
+    if args and name in ("zeros", "ones", "empty", "eye", "identity", "full"):
+        args = as_size(args[0]), *args[1:]
     if trace_in((args, list(keywords.values()))) is None:
         made = (np.zeros if func is np.empty else func)(*args, **keywords)
         is_new = made.base is None and not (args and made is args[0])
@@ -235,6 +238,16 @@ def _make(trace: Trace, func: Rule, *args: Value, **keywords: Value) -> Value:
             return _converted(False, *args, **keywords).copy()
         return _converted(name == "array", *args, **keywords)
     return call_function(func, args, keywords)
+
+
+def _arange(*limits: Value, dtype: DTypeLike | None = None) -> Value:
+    start, stop, step = (0, *limits, 1) if len(limits) == 1 else (*limits, 1)[:3]
+    if all(dtype_of(limit).kind in "iu" for limit in limits):
+        return np.arange(*as_size(limits), dtype=dtype)
+    if len(limits) > 3 or dtype not in (None, float):
+        raise Untraceable("it calls arange with a dtype, for which there is no rule")
+    length = operator.index(whole(np.maximum(symbolic((stop - start) / step), 0.0), np.ceil))
+    return start + np.arange(length) * ((start + step) - start)  # as NumPy fills it
 
 
 def _fromiter(iter: Value, dtype: DTypeLike, count: int = -1) -> Value:
@@ -382,6 +395,7 @@ _ALWAYS: dict[tuple[str, str], Rule] = {
 }
 BY_NAME.update(
     {
+        ("numpy", "arange"): _arange,
         ("numpy.polynomial", "polyval"): lambda x, c: polyval(as_array(c)[::-1], x),
         ("scipy.special", "logsumexp"): logsumexp,
         ("scipy.special", "softmax"): _softmax,

@@ -19,6 +19,7 @@ import numpy as np
 from ..._support.convert import Floats
 from ..plain_data import require_plain_meaning
 from .pairs import MOST_PAIRS
+from .sizes import count_of
 from .trace import CODES, Rule, Storage, Trace, Untraceable, Value, is_users, meant
 
 if TYPE_CHECKING:
@@ -214,9 +215,14 @@ class Symbolic:
         reason = "it gives a value that depends on x to code that needs a number"
         return complex(self._plain(reason, Storage.ALL_FLOATS))
 
-    def __index__(self) -> NoReturn:
+    def __index__(self) -> int:
         if not is_live(self):
             raise TypeError("only integer scalar arrays can be converted to a scalar index")
+        is_whole = isinstance(self, Scalar) and self.dtype.kind in "biu"
+        if is_whole and not getattr(self, "choices", None):
+            operator.index(self.sample())  # raises if NumPy does
+            if (count := count_of(self.trace, self.ids.item())) is not None:
+                return count
         self._refuse("it uses a value that depends on x as an index or a count")
 
     def __hash__(self) -> int:
@@ -575,6 +581,15 @@ def elementwise(name: str, *operands: object, dtype: DType = FLOAT) -> Value:
         trace.too_long()
     result = result.reshape(shape)
     return wrapped(trace, np.asfortranarray(result) if is_by_columns else result, dtype)
+
+
+def as_size(value: Value) -> Value:
+    """A whole number, or a shape, for this path."""
+    if type(value) in (tuple, list):
+        return type(value)(map(as_size, value))
+    return (
+        operator.index(value) if isinstance(value, Scalar) and value.dtype.kind in "iu" else value
+    )
 
 
 def raise_where(condition: Value, kind: type[Exception]) -> None:

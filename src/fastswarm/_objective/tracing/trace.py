@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, NoReturn, Protocol, TypeAlias, TypeVar
 
 from ... import _core
+from ..._support.convert import Floats
 from ..._support.types import UserFunction, UserValue
 from ..captured import is_library
 from .bytecode import is_in_try
@@ -119,9 +120,10 @@ class Handler(Protocol):
 class Trace:
     """Truths are ids of numbers that are 0 or 1."""
 
-    def __init__(self, dimension: int, most_nodes: int, manner: Manner) -> None:
-        self.dimension, self.manner, self.storage = dimension, manner, manner.storage
-        self.graph = _core.Graph(dimension)
+    def __init__(self, domain: _core.Domain, most_nodes: int, manner: Manner) -> None:
+        self.dimension, self.manner, self.storage = domain.dimension, manner, manner.storage
+        self._domain = domain
+        self.graph = _core.Graph(self.dimension)
         self.apply, self.number = self.graph.apply, self.graph.number
         self.zero, self.one = self.number(0.0), self.number(1.0)
         self.last_id = most_nodes << 32
@@ -153,6 +155,10 @@ class Trace:
         """The points that are running the present line."""
         self.failures = self.zero
         """Above 0 at the points for which this call gives no value."""
+        self.counts: dict[int, int] = {}
+        """By their ids, the values that sizes have on this path."""
+        self.box: tuple[Floats, ...] = self._domain.lower, self._domain.upper
+        """The lower and the upper ends of one that holds the points of this path."""
         self.journal, self.aliases = Journal(), Aliases()
         self.site = NOWHERE
         """Where points were last set aside."""

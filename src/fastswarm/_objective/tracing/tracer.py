@@ -71,7 +71,7 @@ def traced(
         if (attempt := waiting.pop(0)) in tried:
             continue
         tried.add(attempt)
-        trace = Trace(domain.dimension, most_nodes, attempt.manner)
+        trace = Trace(domain, most_nodes, attempt.manner)
         try:
             given = as_plain(args) if attempt.is_plain else args
             job = Job(func, given, space, writable, vectorized)

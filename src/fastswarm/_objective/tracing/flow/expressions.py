@@ -163,7 +163,9 @@ class Expressions(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         called = getattr(node.func, "id", "")
         items = node.args[0] if called in _GATHERING and node.args else None
-        if isinstance(items, ast.GeneratorExp) and items.generators[-1].ifs:
+        if isinstance(items, ast.GeneratorExp) and (
+            items.generators[-1].ifs or _is_over_a_variable(items)
+        ):
             node.args[0] = ast.copy_location(ast.ListComp(items.elt, items.generators), items)
         if called in ("any", "all") and any(isinstance(n, ast.NamedExpr) for n in ast.walk(node)):
             raise SyntaxError("the variable would have to stop where the search does")
@@ -176,13 +178,18 @@ class Expressions(ast.NodeTransformer):
         return node
 
     def visit_ListComp(self, node: ast.ListComp) -> ast.AST:
-        last = node.generators[-1]
-        if not last.ifs or not can_wait(node.elt, *last.ifs):
+        last, site = node.generators[-1], self.site(node)
+        if not (last.ifs or _is_over_a_variable(node)) or not can_wait(node.elt, *last.ifs):
             return self.generic_visit(node)
-        test, last.ifs = ast.copy_location(ast.BoolOp(ast.And(), last.ifs), node), []
-        node.generators = list(map(self.visit, node.generators))
-        node.elt = hook("kept", self.site(node), self.test(test), later(self.visit(node.elt)))
-        return hook("gathered", self.site(node), node)
+        is_simple, item = _is_over_a_variable(node), self.visit(node.elt)
+        if last.ifs:
+            test, last.ifs = ast.copy_location(ast.BoolOp(ast.And(), last.ifs), node), []
+            item = hook("kept", site, self.test(test), later(item))
+        if is_simple:
+            each = hook("each", site, self.visit(last.iter), later(item, last_name(last.target)))
+            return hook("gathered", site, each)
+        node.elt, node.generators = item, list(map(self.visit, node.generators))
+        return hook("gathered", site, node)
 
     def visit_JoinedStr(self, node: ast.JoinedStr) -> ast.AST:
         is_deferred = can_wait(node)
@@ -198,6 +205,16 @@ class Expressions(ast.NodeTransformer):
         )
         visited: Value = super().generic_visit(node)
         return hook("new", visited) if is_made or is_repeated else visited
+
+
+def _is_over_a_variable(node: ast.ListComp | ast.GeneratorExp) -> bool:
+    """And with no function in it, which would see its variable change."""
+    first, *others = node.generators
+    is_plain = isinstance(first.iter, ast.Name | ast.Attribute) and isinstance(
+        first.target, ast.Name
+    )
+    defers = any(isinstance(part, ast.Lambda | ast.GeneratorExp) for part in ast.walk(node.elt))
+    return is_plain and not (others or defers)
 
 
 def _held(place: ast.expr, context: ast.expr_context) -> ast.expr:

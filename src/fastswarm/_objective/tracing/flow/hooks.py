@@ -249,9 +249,18 @@ class Hooks(Flow):
         """For a comprehension with an `if`."""
         return self.pick(site, test, item, lambda: GAP)
 
+    def each(self, site: Site, items: Value, func: Callable[[Value], Value]) -> list[Value]:
+        """For a comprehension over what may be an open list."""
+        if type(items) is not OpenList:
+            return [func(item) for item in self.items(items)]
+        entries = items._entries()
+        return [self.kept(site, holds, functools.partial(func, item)) for holds, item in entries]
+
     def gathered(self, site: Site, items: list[Value]) -> Value:
         items = self.new([item for item in items if item is not GAP])
-        if any(map(is_unusable, items)):
+        if any(
+            type(item) is OneOf and any(own is GAP for _, own in item.options) for item in items
+        ):
             self.open_lists[id(items)] = items, site
         return as_seen(self, items)
 

@@ -34,11 +34,15 @@ class OpenList(Unusable):
 
     def _selection(self) -> Value:
         """Which can be counted, summed and so on."""
+        truths, items = zip(*self._entries(), strict=True)
+        return selection(list(items), list(truths), unmerged(self._site, _LENGTH))
+
+    def _entries(self) -> list[tuple[Value, Value]]:
+        """Where each item is there, and what it is."""
         options = list(map(self._without_gap, self._items))
         if any(type(item) is Unusable for _, item in options):
             self._refuse()
-        truths = [self._merger.as_bool(truth) for truth, _ in options]
-        return selection([item for _, item in options], truths, unmerged(self._site, _LENGTH))
+        return [(self._merger.as_bool(truth), item) for truth, item in options]
 
     def _last(self) -> Value:
         uncertain, last = [], unmerged(self._site, _LENGTH)

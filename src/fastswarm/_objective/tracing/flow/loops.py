@@ -14,6 +14,7 @@ import types
 from collections.abc import Generator, Iterable, Iterator
 
 from ..journal import Site, held_by, put_into
+from ..sizes import MOST_VALUES, limits_of
 from ..symbols import Scalar, is_live
 from ..trace import ORIGINAL, Unmergeable, Untraceable, Value
 from .carried import Carried
@@ -51,6 +52,7 @@ class Loop(Label):
             step = next(numbers) - start
             self.trace.has_loops = True
             return self._between(start, math.copysign(math.inf, step), step)
+        limits = tuple(map(self._if_known, limits)) if func is range else limits
         if func is not range or not is_live(limits):
             items = func(*limits)
             may_roll = func is range and len(items) > _FEW_ROUNDS and not self._walks_data
@@ -60,6 +62,17 @@ class Loop(Label):
             operator.index(limit.sample() if isinstance(limit, Scalar) else limit)
         range(0, 0, step)  # which asks for a plain step, and raises for 0
         return self._between(start, stop, step)
+
+    def _if_known(self, limit: Value) -> Value:
+        is_whole = isinstance(limit, Scalar) and limit.dtype.kind in "iu"
+        low, high = limits_of(self.trace, limit.id) if is_whole else (0, 1)
+        return int(low) if low == high else limit
+
+    def _most_rounds(self, start: Value, stop: Value, step: int) -> float:
+        """As far as the box tells."""
+        if is_live(start) or not is_live(stop):
+            return math.inf
+        return max((end - start) / step for end in limits_of(self.trace, stop.id))  # type: ignore[no-any-return]
 
     def _counted(self, items: range) -> Iterator[Value]:
         rest = items[(yield from self._unrolled(items, False)) or len(items) :]
@@ -71,9 +84,12 @@ class Loop(Label):
 
     def _between(self, start: Value, stop: Value, step: int) -> Iterator[Value]:
         end = self._end = Label(self.flow, self.site, self._variables)
+        most = self._most_rounds(start, stop, step)
         for k in itertools.count():
             self._counter.cell_contents = start + k * step
-            if k > 0 and not self.flow.is_split(self.site):
+            if k >= most:
+                return end.join(True) if end.groups else None
+            if k > 0 and most > MOST_VALUES and not self.flow.is_split(self.site):
                 break
             self._require_an_end(k)
             self._leave_at(stop, step)

@@ -13,7 +13,7 @@ import pandas as pd
 from ..library.indexing import refuse_key
 from ..library.missing import SKIPPING
 from ..library.tables import no_value_where, numbers
-from ..symbols import concrete, is_live, raise_where
+from ..symbols import as_size, concrete, is_live, raise_where
 from ..trace import Rule, Untraceable, Value
 from .series import METHODS, bare, joined, labelled, positions_of, taken, template_of
 
@@ -43,6 +43,7 @@ class _Rolling:
     def __init__(
         self, data: Value, window: Value, min_periods: int | None = None, center: bool = False
     ) -> None:
+        window = as_size(window)
         if is_live(settings := (window, min_periods, center)):
             refuse_key(settings, "it uses .rolling of pandas with a window that depends on x")
         if (

@@ -8,9 +8,10 @@ from typing import ClassVar
 import numpy as np
 
 from ..dispatch import is_labelled
-from ..symbols import raise_where
+from ..symbols import as_array, raise_where
 from ..trace import Value
 from .operands import EPSILON, cover, fixed, floats, no_rule, replaced, special
+from .selections import Selection
 
 
 class _Result(tuple[Value, ...]):
@@ -95,11 +96,23 @@ def _cov(
 
 
 def _corrcoef(x: Value, y: Value = None, rowvar: bool = True) -> Value:
+    if isinstance(x, Selection) and isinstance(y, Selection):
+        return _corrcoef_of_selected(x, y)
     c = _cov(x, y, rowvar)
     if c.ndim == 0:
         return c / c
     spread = np.sqrt(np.diagonal(c))
     return np.clip(c / spread[:, None] / spread, -1.0, 1.0)
+
+
+def _corrcoef_of_selected(x: Value, y: Value) -> Value:
+    """As after `dropna`, on the way to the efficiency of Kling and Gupta."""
+    a, b = (own.values - np.mean(own.values) for own in (x, y))
+    if a.ndim != 1 or b.ndim != 1:
+        no_rule("corrcoef", "on matrices whose length depends on x")
+    squares = np.sum(a * a), np.sum(b * b)
+    r = np.clip(np.sum(a * b) / np.sqrt(squares[0]) / np.sqrt(squares[1]), -1.0, 1.0)
+    return as_array([[squares[0] / squares[0], r], [r, squares[1] / squares[1]]])
 
 
 def _p_value(r: Value, count: int, alternative: str) -> Value:

@@ -1,4 +1,4 @@
-"""`np.vectorize`, which gives all its results the type of the first. That may depend on x."""
+"""`np.vectorize` and `apply_along_axis`, which give all results the type of the first."""
 
 from __future__ import annotations
 
@@ -30,7 +30,13 @@ def _asking(ask: Callable[[Value], bool | None]) -> Iterator[None]:
         ASSUMED.reset(token)
 
 
+def _without_none(result: Value) -> Value:
+    """NumPy cannot cast the None of a function whose tests have all failed."""
+    return result * 1 if hasattr(type(result), "options") else result
+
+
 def _types_in(result: Value) -> list[DType]:
+    result = _without_none(result)
     parts = result if isinstance(result, tuple) else (result,)
     return [dtype_of(part) if is_live(part) else np.asarray(part).dtype for part in parts]
 
@@ -62,7 +68,7 @@ def _first_types(call: Rule) -> list[tuple[Value, list[DType]]]:
             (when, ways), forks[:] = waiting.pop(), []
             with _asking(functools.partial(way_at, ways)):
                 result = call()
-            if not forks:
+            if not forks and result is not None:
                 found.append((when, _types_in(result)))
             for way in (True, False) if forks else ():
                 waiting.append(((symbolic(forks[0]) == way) & when, ways | {forks[0].id: way}))
@@ -115,7 +121,7 @@ class _Vectorize(np.vectorize):
             types = [(True, list(map(np.dtype, self.otypes)))]
         shape = np.broadcast_shapes(*(array.shape for array in arrays))
         columns = [np.ravel(np.broadcast_to(array, shape)).tolist() for array in arrays]
-        results = list(map(func, *columns))
+        results = list(map(_without_none, map(func, *columns)))
         if len(types[0][1]) == 1:
             return _gathered(results, shape, [(when, own[0]) for when, own in types])
         return tuple(
@@ -124,5 +130,30 @@ class _Vectorize(np.vectorize):
         )
 
 
+def _apply_along_axis(
+    func1d: Rule, axis: int, arr: Value, *args: Value, **keywords: Value
+) -> Value:
+    rows = np.moveaxis(concrete(as_array(arr)), axis, -1)
+    if not rows.size:
+        raise Untraceable("it calls apply_along_axis on an empty array")
+    first, *others = np.ndindex(rows.shape[:-1])
+    found: list[Value] = []
+
+    def call(place: tuple[int, ...]) -> Value:
+        found.append(_without_none(func1d(rows[place], *args, **keywords)))
+        return found[-1:]
+
+    types = _first_types(functools.partial(call, first))
+    if len({own[0] for _, own in types}) > 1:
+        raise Untraceable("the type that apply_along_axis gives its results depends on x")
+    for place in others if len(found) == 1 else (first, *others):
+        call(place)
+    results = as_array(found[-1 - len(others) :])
+    results = results.astype(types[0][1][0]).reshape(rows.shape[:-1] + results.shape[1:])
+    inner = range(rows.ndim - 1, results.ndim)
+    return np.moveaxis(results, inner, [k - rows.ndim + 1 + axis % rows.ndim for k in inner])
+
+
 setattr(_Vectorize, ORIGINAL, np.vectorize)
 STAND_INS.append(lambda value, _trace: _Vectorize if value is np.vectorize else None)
+STAND_INS.append(lambda value, _trace: _apply_along_axis if value is np.apply_along_axis else None)

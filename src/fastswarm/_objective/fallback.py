@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import importlib.util
 import sys
 import traceback
@@ -29,8 +30,11 @@ class NotTraced(Exception):
 
 
 def has_numba() -> bool:
-    if "numba" in sys.modules:
-        return sys.modules["numba"] is not None
+    return sys.modules["numba"] is not None if "numba" in sys.modules else _can_find_numba()
+
+
+@functools.cache
+def _can_find_numba() -> bool:
     try:
         return importlib.util.find_spec("numba") is not None
     except ImportError:

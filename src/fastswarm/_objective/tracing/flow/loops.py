@@ -89,7 +89,8 @@ class Loop(Label):
             self._counter.cell_contents = start + k * step
             if k >= most:
                 return end.join(True) if end.groups else None
-            if k > 0 and most > MOST_VALUES and not self.flow.is_split(self.site):
+            is_short = most <= (MOST_VALUES if self._walks_data else _FEW_ROUNDS)
+            if k > 0 and not (is_short or self.flow.is_split(self.site)):
                 break
             self._require_an_end(k)
             self._leave_at(stop, step)

@@ -5,7 +5,6 @@ import collections
 import csv
 import functools
 import io
-import itertools
 import json
 import logging
 import pickle
@@ -157,7 +156,7 @@ CALLS = 0
 
 
 def test_changes_of_names_are_told_and_not_made():
-    calls, log, counter = 0, [], itertools.count()
+    calls, log, counter = 0, [], iter(range(9))
     module, local, append = types.ModuleType("plant"), threading.local(), log.append
 
     def in_closure(_x):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import interpolate as si
 from scipy.interpolate import CubicSpline, interp1d
-from traced_alike import assert_alike, assert_refused, program_of
+from traced_alike import ODD, assert_alike, assert_refused, program_of
 
 RNG = np.random.default_rng(4)
 KNOTS, MANY = np.array([-2.0, -1, 0, 0.5, 1, 2]), np.arange(-2, 2.1, 0.25)
@@ -48,7 +48,9 @@ def test_interp_in_a_long_table_takes_few_steps():
 )
 def test_interp1d(kind, settings):
     held = interp1d(MANY[::-1], MANY_Y, kind, **settings)
-    assert_alike(lambda x: [held(x[0]), interp1d(KNOTS, WIDE, kind, **settings)(x[1:3])])
+    is_line = kind == "linear" and "extrapolate" in settings.values()
+    odd = (np.nan,) if is_line else ODD  # versions of SciPy disagree on a line at infinity
+    assert_alike(lambda x: [held(x[0]), interp1d(KNOTS, WIDE, kind, **settings)(x[1:3])], odd)
     assert_alike(lambda x: interp1d(KNOTS[::-1], x, kind, **settings)([x[0], 0.2, 1]), odd=())
     assert_alike(lambda x: interp1d(KNOTS, x, kind, **settings)(MANY), odd=())
 

@@ -60,7 +60,7 @@ CASES = [
     lambda x: nl.cholesky(positive(x) + TIMES[:, None, None] * np.eye(4)),
     lambda x: nl.cholesky(positive(x) - 1.1 * np.eye(4)),
     lambda x: [sl.cholesky(positive(x)), sl.cholesky(positive(x), lower=True)],
-    lambda x: [cho_factor(positive(x))[0], cho_solve(cho_factor(positive(x), True), m(x))],
+    lambda x: [np.triu(cho_factor(positive(x))[0]), cho_solve(cho_factor(positive(x), True), m(x))],
     lambda x: cho_solve(cho_factor(FIXED @ FIXED.T), x[:4]),
     with_factor,
     lambda x: [sl.solve(m(x), x[:4], transposed=True), sl.solve(x[0], x[1])],

@@ -48,6 +48,8 @@ def test_each_distribution_inside_outside_and_at_the_edges(name, method):
     points = points[:, :-1] if name in DISCRETE else points
     if name == "t":  # SciPy's cdf is exactly 1/2 there, for one degree of freedom
         points = points[points[:, 0] != 1e-9]
+    if name == "exponnorm":  # where versions of SciPy disagree
+        points = points[points[:, 0] != -np.inf]
     if name == "pearson3" and "pdf" in method:  # the test of small skews has these
         points = points[~((points[:, 1] > 0) & (points[:, 1] < 0.05))]
     found = program_of(lambda x: getattr(dist, method)(*x), points.shape[1]).evaluate(points)[:, 0]

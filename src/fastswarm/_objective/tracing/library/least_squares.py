@@ -179,6 +179,13 @@ def _lstsq(a: Value, b: Value, rcond: float | None = None) -> Value:
     return x.reshape(size, *b.shape[1:]), sums, found.rank, found.singular_values
 
 
+def _marks_residuals_by_nan() -> bool:
+    """Where the rank is not full. Before version 1.18, SciPy gives an empty array."""
+    import scipy.linalg
+
+    return bool(np.size(scipy.linalg.lstsq(np.zeros((2, 1)), np.ones(2))[1]))
+
+
 def _scipy_lstsq(
     a: Value,
     b: Value,
@@ -192,7 +199,11 @@ def _scipy_lstsq(
         no_rule("lstsq", f"with lapack_driver={lapack_driver!r}")
     a, b = checked("lstsq", check_finite, overwrite_a or overwrite_b, a, b)
     x, sums, rank, values = _lstsq(a, b, EPSILON if cond is None else cond)
-    if isinstance(sums, _Residuals):
+    if len(a) > a.shape[1] and _marks_residuals_by_nan():
+        is_full = rank == a.shape[1]
+        sides = np.sum((b - a @ x) ** 2, 0)
+        sums = np.where(is_full, sides, np.nan)[()]
+    elif isinstance(sums, _Residuals):
         sums = sums if b.ndim == 2 else _Residual(sums)
     elif b.ndim == 1 and sums.size:
         sums = sums[0]

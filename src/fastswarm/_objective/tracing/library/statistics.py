@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from typing import ClassVar
 
 import numpy as np
@@ -150,7 +151,11 @@ def _linregress(x: Value, y: Value, alternative: str = "two-sided") -> Value:
     if x.ndim != 1 or x.shape != y.shape or len(x) < 3:
         no_rule("linregress", "on other than two vectors of three or more points")
     count, x_mean, y_mean = len(x), np.mean(x), np.mean(y)
-    raise_where((np.max(x) == np.min(x)) & ~np.isnan(np.max(y)), ValueError)
+    is_vertical = (np.max(x) == np.min(x)) & ~np.isnan(np.max(y))
+    if _raises_if_vertical():
+        raise_where(is_vertical, ValueError)
+    else:
+        x_mean = replaced(is_vertical, np.nan, x_mean)
     x, y = x - x_mean, y - y_mean
     xx, xy, yy = x @ x / count, x @ y / count, y @ y / count
     r = np.clip(xy / np.sqrt(xx * yy), -1.0, 1.0)
@@ -161,6 +166,18 @@ def _linregress(x: Value, y: Value, alternative: str = "two-sided") -> Value:
     )
     result.intercept_stderr = error * np.sqrt(xx + x_mean * x_mean)
     return result
+
+
+def _raises_if_vertical() -> bool:
+    """From version 1.18 on, SciPy gives NaN."""
+    import scipy.stats
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            scipy.stats.linregress([0.0, 0.0, 0.0], [0.0, 1.0, 2.0])
+    except ValueError:
+        return True
+    return False
 
 
 def _r_without_spread() -> float:

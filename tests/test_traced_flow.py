@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import enum
+import functools
 import importlib.util
 import itertools
 import math
@@ -298,6 +299,19 @@ def iterators(x):
     return sum(items) + x[1] + len([*kept, 1]) + (kept == [])
 
 
+def caches(x):
+    state = [x[0]]
+
+    @functools.cache
+    def remembered():
+        return state[0]
+
+    if x[1] > 0:
+        remembered()
+    state[0] = 5
+    return remembered()
+
+
 def worklist(x):
     jobs = [1.0]
     for job in jobs:
@@ -467,7 +481,7 @@ def trades(x):
 WITH_BRANCHES = [
     guards, chain, searches, reservoir, none_from_a_helper, flagged, objects, aliases, lengths,
     filtered, shapes, unread_list, handlers, raised_in_a_helper, cleanup,
-    what_exceptions_hold, patterns, iterators, worklist, without_else,
+    what_exceptions_hold, patterns, iterators, caches, worklist, without_else,
     lambda x: x[0] if (x[1].item() > 0) is True else 1 if (x[2] > 0) is True else 2,
 ]  # fmt: skip
 WITH_LOOPS = [

@@ -196,6 +196,8 @@ def watched_call(merger: Merger, func: Value, args: Value, keywords: dict[str, V
             before_any_change(trace, method.__self__)
     if is_generator(owner) or isinstance(owner, _STATEFUL) or keywords.get("inplace"):
         trace.before_change(owner)
+    elif hasattr(type(func), "cache_clear"):  # a cache that the function has made for itself
+        trace.before_change(func)
     elif func is delattr:
         trace.before_change(args[0])
     elif getattr(func, "__module__", "") in _CHANGING_MODULES and args:

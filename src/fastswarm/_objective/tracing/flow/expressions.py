@@ -162,7 +162,8 @@ class Expressions(ast.NodeTransformer):
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         called = getattr(node.func, "id", "")
-        items = node.args[0] if called in _GATHERING and node.args else None
+        gathers = called in _GATHERING and called not in self.scope.variables
+        items = node.args[0] if gathers and node.args else None
         if isinstance(items, ast.GeneratorExp) and (
             items.generators[-1].ifs or _is_over_a_variable(items)
         ):

@@ -20,7 +20,7 @@ from ..._support.convert import Floats
 from ..plain_data import require_plain_meaning
 from .pairs import MOST_PAIRS
 from .sizes import count_of
-from .trace import CODES, Rule, Storage, Trace, Untraceable, Value, is_users, meant
+from .trace import CODES, INTO_TEXT, Rule, Storage, Trace, Untraceable, Value, is_users, meant
 
 if TYPE_CHECKING:
     from numpy.typing import DTypeLike
@@ -229,7 +229,7 @@ class Symbolic:
         return hash(self._plain("it uses a value that depends on x as a key, or puts it in a set"))
 
     def _shown(self) -> object:
-        return self._plain("it turns a value that depends on x into text")
+        return self._plain(INTO_TEXT)
 
     def __repr__(self) -> str:
         return repr(self._shown())

@@ -342,7 +342,7 @@ class Hooks(Flow):
         try:
             return make()
         except Untraceable as error:
-            if "into text" not in str(error) or self.trace.journal.waiting != masked:
+            if INTO_TEXT not in str(error) or self.trace.journal.waiting != masked:
                 raise
             self.trace.refusal = refusal
             return Unusable(lambda: Untraceable(INTO_TEXT))

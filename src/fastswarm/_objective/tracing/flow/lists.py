@@ -8,9 +8,7 @@ from ..journal import Item, Site
 from ..library.selections import selection
 from ..trace import Unmergeable, Value
 from ..unusable import Unusable
-from .merging import GAP, Merger, OneOf, unmerged
-
-_LENGTH = "the length of a list"
+from .merging import GAP, LIST_LENGTH, Merger, OneOf, unmerged
 
 
 class OpenList(Unusable):
@@ -27,7 +25,7 @@ class OpenList(Unusable):
             object.__setattr__(self, name, value)
 
     def _refuse(self, *_args: object, **_keywords: object) -> NoReturn:
-        raise Unmergeable(self._site, _LENGTH)
+        raise Unmergeable(self._site, LIST_LENGTH)
 
     def append(self, item: Value) -> None:
         self._merger.trace.journal.write(Item(self._items, len(self._items)), item)
@@ -35,7 +33,7 @@ class OpenList(Unusable):
     def _selection(self) -> Value:
         """Which can be counted, summed and so on."""
         truths, items = zip(*self._entries(), strict=True)
-        return selection(list(items), list(truths), unmerged(self._site, _LENGTH))
+        return selection(list(items), list(truths), unmerged(self._site, LIST_LENGTH))
 
     def _entries(self) -> list[tuple[Value, Value]]:
         """Where each item is there, and what it is."""
@@ -45,7 +43,7 @@ class OpenList(Unusable):
         return [(self._merger.as_bool(truth), item) for truth, item in options]
 
     def _last(self) -> Value:
-        uncertain, last = [], unmerged(self._site, _LENGTH)
+        uncertain, last = [], unmerged(self._site, LIST_LENGTH)
         for truth, item in map(self._without_gap, reversed(self._items)):
             if truth == self._merger.trace.one:
                 last = item

@@ -19,6 +19,8 @@ from ..ufuncs import where
 from ..unusable import Unusable
 from .records import fields_of, with_fields
 
+LIST_LENGTH = "the length of a list"
+
 Facts: TypeAlias = frozenset[int]
 """Truths that hold at none of the points that are running."""
 
@@ -116,7 +118,7 @@ class Merger:
 
     def require_known_length(self, value: object) -> None:
         if self.open_lists and (site := self.cause_of_gaps(value)):
-            raise Unmergeable(site, "the length of a list")
+            raise Unmergeable(site, LIST_LENGTH)
 
     def facts_if(self, truth: int, holds: bool) -> Facts:
         more = self.implied.get((truth, holds))
@@ -179,7 +181,7 @@ class Merger:
                 return result
         for value in (a, b):
             if type(value) is not OneOf and is_unusable(value):
-                return value if type(value) is Unusable else unmerged(site, "the length of a list")
+                return value if type(value) is Unusable else unmerged(site, LIST_LENGTH)
         if type(a) is not OneOf and type(b) is not OneOf:
             result = self._alike(site, truth, a, b)
             if result is not NotImplemented:
@@ -321,7 +323,7 @@ class Merger:
     def leave_open(self, site: Site, items: Value, last: Value) -> None:
         """Its length depends on x, which does no harm if the function reads only the `last`."""
         self.open_lists[id(items)] = items, site
-        self.trace.journal.write(Contents(items), [unmerged(site, "the length of a list"), last])
+        self.trace.journal.write(Contents(items), [unmerged(site, LIST_LENGTH), last])
 
 
 def is_array(value: object) -> bool:

@@ -13,7 +13,7 @@ import pandas as pd
 from ..library.indexing import symbols_in
 from ..library.tables import numbers
 from ..symbols import concrete, is_live, is_truth
-from ..trace import CURRENT, Untraceable, Value
+from ..trace import CURRENT, INTO_TEXT, Untraceable, Value
 from .groups import Groups, grouping
 from .rows import Rows, dropna, read, written
 from .series import METHODS, WATCHED, bare, labelled, positions_of, taken, template_of, watched
@@ -83,7 +83,7 @@ class Table:
         return _refuse(name) if isinstance(whole, Table) else getattr(whole, name)
 
     def __repr__(self) -> str:
-        raise Untraceable("it turns a value that depends on x into text")
+        raise Untraceable(INTO_TEXT)
 
     def numbered(self) -> pd.DataFrame:
         """With the numbers of the rows in place of what depends on x."""
